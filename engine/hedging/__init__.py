@@ -1,0 +1,1 @@
+"""Strategies, the ledger, the block runner and risk figures."""

@@ -1,0 +1,128 @@
+"""The base of every input model, and the one error that bad input raises.
+
+A field is declared once, with `spec`. That gives the scenario key, the cache key, the error message and the slider.
+"""
+
+import difflib
+from collections.abc import Iterable, Sequence
+from typing import Any, Self
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
+from pydantic_core import ErrorDetails
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the field or row and the cause, and is fit to show to a user."""
+
+    def __init__(self, reason: str, field: str = "") -> None:
+        super().__init__(reason, field)
+        self.reason = reason
+        self.field = field
+
+    def __str__(self) -> str:
+        return f"{self.field}: {self.reason}" if self.field else self.reason
+
+
+class AmbiguousError(InputError):
+    """A file that can be read in more than one way. Setting `option` to one of `choices` settles it."""
+
+    def __init__(self, reason: str, option: str, choices: Sequence[str]) -> None:
+        super().__init__(reason)
+        self.args = (reason, option, choices)
+        self.option = option
+        self.choices = tuple(choices)
+
+
+def spec(
+    label: str,
+    description: str,
+    *,
+    unit: str = "",
+    slider: tuple[float, float, float] | None = None,
+    example: Any = None,
+    **bounds: Any,
+) -> Any:
+    """Describe a field, for use inside `Annotated`.
+
+    `unit` is "%" for a fraction that is shown as a percentage. `bounds` (`ge`, `gt`, `le`, `lt`) are what is
+    accepted; `slider` is the narrower (low, high, step) that a page offers, starting at `example`.
+    """
+    extra: dict[str, Any] = {"unit": unit, "slider": slider, "example": example}
+    return Field(title=label, description=description, json_schema_extra=extra, **bounds)
+
+
+class Inputs(BaseModel):
+    """Frozen, hashable inputs that raise `InputError` when they are wrong."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    def __init__(self, /, **values: Any) -> None:
+        try:
+            super().__init__(**values)
+        except ValidationError as failure:
+            # A misspelt key also shows up as a missing one; the misspelling is the useful half.
+            first = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
+            raise _explain(type(self), first) from None
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _no_booleans(cls, value: Any) -> Any:
+        if isinstance(value, bool):
+            raise InputError("cannot be true or false")
+        return value
+
+    def replace(self, **changes: Any) -> Self:
+        """A validated copy with some fields changed."""
+        kept = {name: getattr(self, name) for name in self.model_fields_set}
+        return type(self)(**{**kept, **changes})
+
+
+def suggest(word: object, known: Iterable[str]) -> str:
+    """The end of a message about an unknown word: the nearest known one, or else all of them."""
+    options = list(known)
+    nearest = difflib.get_close_matches(str(word).lower(), options, n=1)
+    return f"Did you mean '{nearest[0]}'?" if nearest else f"Choose from: {', '.join(options)}."
+
+
+_BOUNDS = {
+    "greater_than": "above",
+    "greater_than_equal": "at least",
+    "less_than": "below",
+    "less_than_equal": "at most",
+}
+
+
+def _explain(model: type[Inputs], error: ErrorDetails) -> InputError:
+    kind, given, context = error["type"], error["input"], error.get("ctx", {})
+    name, *inner = error["loc"] or ("",)
+    # Words after the first are the tags of unions, which are not part of a key.
+    field = str(name) + "".join(f"[{part + 1}]" for part in inner if isinstance(part, int))
+    shown = repr(given)[:60]
+
+    if isinstance(cause := context.get("error"), InputError):
+        if isinstance(cause, AmbiguousError):
+            return cause
+        return InputError(cause.reason, ".".join(filter(None, (field, cause.field))))
+    if kind == "extra_forbidden":
+        return InputError(f"is not a key here. {suggest(name, model.model_fields)}", field)
+    if kind.startswith("union_tag"):
+        field += "." + context["discriminator"].strip("'")
+        if kind == "union_tag_not_found":
+            return InputError("is missing.", field)
+        tags = context["expected_tags"].replace("'", "").split(", ")
+        return InputError(f"'{context['tag'][:60]}' is not known. {suggest(context['tag'], tags)}", field)
+    if kind == "literal_error":
+        return InputError(f"must be {context['expected']}, not {shown}.", field)
+
+    info = model.model_fields.get(str(name))
+    if kind == "missing":
+        return InputError(f"is missing. {(info and info.description) or ''}".strip(), field)
+    if kind in _BOUNDS:
+        (bound,) = context.values()
+        reason = f"must be {_BOUNDS[kind]} {bound:,.10g}, not {shown}."
+        extra = info.json_schema_extra if info else None
+        is_fraction = isinstance(extra, dict) and extra["unit"] == "%"
+        if is_fraction and isinstance(given, int | float) and 1 <= abs(given) <= 100 * abs(bound):
+            reason += f" It is a fraction: write {given:g}% as {given / 100:g}."
+        return InputError(reason, field)
+    return InputError(f"{error['msg'].replace('Input should', 'must', 1)}, not {shown}.", field)

@@ -1,0 +1,1 @@
+"""Each paper's closed forms, presets and printed figures."""

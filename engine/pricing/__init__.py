@@ -1,0 +1,1 @@
+"""Option values and Greeks under Black-Scholes and Heston."""
