@@ -1,0 +1,75 @@
+"""What headings mean, in the languages that vendors use. Each list is in order of preference."""
+# ruff: noqa: RUF001
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+_BRACKETED = re.compile(r"\(.*?\)|\[.*?\]")
+
+
+def fold(text: object) -> str:
+    """Lower case, without accents."""
+    parts = unicodedata.normalize("NFKD", str(text).casefold().replace("\u0131", "i").replace("ł", "l"))
+    return "".join(part for part in parts if not unicodedata.combining(part))
+
+
+def key(text: object) -> str:
+    """Letters and digits alone, so that 'Adj. Close', 'adj_close' and 'AdjClose' are one heading."""
+    return "".join(filter(str.isalnum, fold(text)))
+
+
+def words(text: object) -> list[str]:
+    return re.findall(r"[^\W_]+", fold(text))
+
+
+def names(text: str) -> tuple[str, ...]:
+    """A list of headings, written with spaces between them."""
+    return tuple(map(key, text.split()))
+
+
+def matches(header: Sequence[object], wanted: Sequence[str]) -> list[int]:
+    """The columns under the first of `wanted` that the header holds. A unit in brackets is ignored."""
+    keys = [(key(cell), key(_BRACKETED.sub("", str(cell)))) for cell in header]
+    for name in wanted:
+        if found := [column for column, spellings in enumerate(keys) if name in spellings]:
+            return found
+    return []
+
+
+DATE = names(
+    "date dates datetime tradedate tradingday observationdate effectivedate exchangedate pricedate caldt dlycaldt "
+    "datadate dtyyyymmdd fecha datum data dato päivämäärä päivä tarih дата ημερομηνία 日付 日期 날짜 일자 tanggal "
+    "timestamp time day month period tag jour zeit"
+)
+ADJUSTED = names("adjclose adjustedclose closeadj adjusted adjcloseprice adjustedclosingprice cierreajustado")
+CLOSE = names(
+    "close closelast closeprice closingprice closing pxlast last lastprice último ultimo cierre schluss schlusskurs "
+    "zuletzt letzter dernier clôture fermeture chiusura fechamento slot slotkoers laatste zamknięcie ostatnio "
+    "senaste stängning slutkurs sidste lukkekurs siste viimeisin päätöskurssi závěr záró şimdi kapanış закрытие "
+    "цена τελευταία κλείσιμο 終値 收盘 收盘价 收市 종가 terakhir settle price precio prix preis prezzo preço prijs "
+    "kurs cours koers cena fiyat prc dlyprc nav level indexlevel indexvalue value valor valeur wert"
+)
+NOT_CLOSE = names(
+    "open high low volume vol change chg return returns dividends splits bid ask turnover openint prev previous "
+    "apertura máximo mínimo eröffnung hoch tief ouverture haut bas volumen var id permno"
+)
+TICKER = names("ticker symbol tic ric isin permno instrument security name code stock asset símbolo symbole")
+TOTAL = names("total totals totale totaal sum summe gesamt suma average mean subtotal grandtotal итого")
+
+# Spellings by which a month's name starts; the longest match wins, which tells juin from juillet.
+_MONTHS = (
+    "jan ene gen jän sty led tammi oca янв ιαν",
+    "feb fév fev lut úno helmi şub фев φεβ",
+    "mar mär mrz maa mrt bře мар μαρ",
+    "apr abr avr kwi dub huhti nis ápr апр απρ",
+    "may mai mag mei maj kvě touko май мая μαι",
+    "jun juin giu cze čvn červen června kesä haz июн ιουν",
+    "jul juil lug lip čvc červenec července heinä tem июл ιουλ",
+    "aug ago aoû sie srp elo ağu авг αυγ",
+    "sep set wrz zář syys eyl szep сен σεπ",
+    "oct okt ott out paź říj loka eki окт οκτ",
+    "nov lis marras kas ноя νοε",
+    "dec dez dic gru pro joulu ara des дек δεκ",
+)
+MONTHS = {start: number for number, text in enumerate(_MONTHS, 1) for start in names(text)}
