@@ -75,11 +75,11 @@ def _choose(wanted: str | None, options: list[str], likely: list[str]) -> str:
 
 def _date_columns(sheet: Sheet) -> list[int]:
     """The columns of dates, the likeliest first."""
-    sample = [row[:200] for row in sheet.sample(60)]
+    sample = [row[:60] for row in sheet.sample(60)]
     found = Counter(column for row in sample for column, cell in enumerate(row) if is_date(cell))
     dated = sorted(column for column, count in found.items() if count >= max(found.values()) / 2)
     for index, row in enumerate(sheet.rows[:HEADER_SEARCH_ROWS]):
-        headed = matches(row, DATE)
+        headed = matches(row[:60], DATE)
         below = sheet.rows[index + 1 : index + 21]
         # A heading is what makes plain numbers into dates.
         if headed and sum(is_date(_at(each, headed[0]), counts=True) for each in below) > len(below) / 2:

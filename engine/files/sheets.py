@@ -45,7 +45,7 @@ class LayoutError(InputError):
     """The sheet is not this kind of table at all, so another sheet or another reader may be tried."""
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=1)
 def read_sheets(file: DataFile) -> tuple[Sheet, ...]:
     """Every sheet that holds something."""
     sheets = _workbook(file.content) if file.content.startswith(b"PK\x03\x04") else [_delimited(decode(file.content))]
@@ -140,7 +140,7 @@ def _workbook(content: bytes) -> list[Sheet]:
             sheets, cells = [], 0
             for page in sorted(book.worksheets, key=lambda page: page.sheet_state != "visible"):
                 # Some writers declare a wrong size, which would cut the table short.
-                page.reset_dimensions()  # type: ignore[attr-defined]
+                page.reset_dimensions()
                 sheet, cells = _worksheet(page.title, page.iter_rows(values_only=True), cells)
                 sheets.append(sheet)
         return sheets

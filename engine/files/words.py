@@ -4,13 +4,16 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 
 _BRACKETED = re.compile(r"\(.*?\)|\[.*?\]")
 
 
 def fold(text: object) -> str:
     """Lower case, without accents."""
-    parts = unicodedata.normalize("NFKD", str(text).casefold().replace("\u0131", "i").replace("ł", "l"))
+    parts = unicodedata.normalize("NFKD", str(text).casefold().replace("ı", "i").replace("ł", "l"))
+    if parts.isascii():
+        return parts
     return "".join(part for part in parts if not unicodedata.combining(part))
 
 
@@ -30,11 +33,16 @@ def names(text: str) -> tuple[str, ...]:
 
 def matches(header: Sequence[object], wanted: Sequence[str]) -> list[int]:
     """The columns under the first of `wanted` that the header holds. A unit in brackets is ignored."""
-    keys = [(key(cell), key(_BRACKETED.sub("", str(cell)))) for cell in header]
+    keys = [_spellings(cell) if isinstance(cell, str) else () for cell in header]
     for name in wanted:
         if found := [column for column, spellings in enumerate(keys) if name in spellings]:
             return found
     return []
+
+
+@lru_cache(maxsize=4096)
+def _spellings(heading: str) -> tuple[str, ...]:
+    return key(heading), key(_BRACKETED.sub("", heading[:200]))
 
 
 DATE = names(
