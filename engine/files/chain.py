@@ -14,7 +14,7 @@ from .chain_fields import Fields
 from .chain_layout import find_options
 from .data_file import DataFile
 from .dates import DateOrder
-from .sheets import Sheet, read_first, sheet_names
+from .sheets import Sheet, passed_over, read_first, sheet_names
 from .table import Numbers, counted
 
 _NOMINAL_SPOT = 100.0
@@ -68,6 +68,7 @@ def read_chain(
                 "That overstates their volatility, mostly for puts that are long-dated or in the money."
             )
         dropped = counted(not_data=len(fields.table.notes), another_day=(~that_day).sum()) | dropped
+        fields.warnings += passed_over(file, sheet, page)
         where = page.name, sheet_names(file)
         return Chain(usable, day, level, quotes["term"].nunique(), *where, dropped, tuple(fields.warnings))
 
@@ -114,6 +115,8 @@ def _add_terms(fields: Fields, quotes: pd.DataFrame, that_day: np.ndarray, spot:
         spot, level = _NOMINAL_SPOT, np.full(fields.size, _NOMINAL_SPOT)
         forward, discount = fields.carry(spot, term)
         fields.warnings.append(f"The strikes are relative and the file gives no spot, so the spot is set to {spot:g}.")
+    elif relative and not spot:
+        fields.warnings.append("The strikes are relative and the file gives no spot, so they are taken on the forward.")
     quotes["strike"] = strike * level if relative else strike
     quotes["forward"], quotes["discount"] = forward, discount
     return spot

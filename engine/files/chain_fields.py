@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -40,9 +41,9 @@ class Fields:
     def numbers(self, wanted: Sequence[str], fact: str = "") -> Numbers:
         """From a column, else from a line above the table, else NaN."""
         for name in wanted if fact else ():
-            # Short headings such as 'Underlying' hold names as often as numbers.
             column = self.table.find([name])
-            if column is not None and any(map(is_number, self.table.cells(column))):
+            # 'Underlying' heads names as often as prices.
+            if column is not None and (name != "underlying" or any(map(is_number, self.table.cells(column)))):
                 return _carry_down(self.table.numbers(column))
         if fact:
             return np.full(self.size, self.facts[fact].numbers(0)[0] if fact in self.facts else np.nan)
@@ -56,7 +57,8 @@ class Fields:
 
     def inferred_quote_date(self, expiry: Dates) -> datetime.date:
         if (column := self.table.find(w.LAST_TRADE)) is not None:
-            trades = self.table.dates(column, self.order)
+            rows: list[list[Cell]] = [[_in_utc(cell)] for cell in self.table.cells(column)]
+            trades = replace(self.table, header=[self.table.header[column]], rows=rows).dates(0, self.order)
             if not np.isnat(trades).all():
                 day = trades[~np.isnat(trades)].max().item()
                 self.warnings.append(f"The file gives no quote date; {day}, the day of its latest trade, is used.")
@@ -147,11 +149,15 @@ class Fields:
         return None
 
     def volatilities(self) -> Numbers:
-        values = self.numbers(w.VOLATILITY)
-        usual = np.median(values[values > 0]) if (values > 0).any() else 0
+        values, column = self.numbers(w.VOLATILITY), self.table.find(w.VOLATILITY)
+        if column is None:
+            return values
+        # A cell with a percent sign is a fraction already.
+        bare = np.array(["%" not in shown(cell) for cell in self.table.cells(column)]) & (values > 0)
+        usual = np.median(values[bare]) if bare.any() else 0
         if usual > 300:
             raise InputError(f"the volatilities are usually about {usual:,.0f}, which is not a fraction or a percent.")
-        return values / 100 if usual > 3 else values
+        return np.where(bare & (usual > 3), values / 100, values)
 
     def carry(self, spot: float, term: Numbers) -> tuple[Numbers, Numbers]:
         """The forward and the discount factor, where the file states them or the rate and yield that give them."""
@@ -198,6 +204,15 @@ class Fields:
 
     def _dated_fact(self, fact: str) -> Dates | None:
         return self.facts[fact].dates(0, self.order).repeat(self.size) if fact in self.facts else None
+
+
+def _in_utc(cell: Cell) -> Cell:
+    """A New York session lies within one UTC day, but not within one day of every zone that it may be saved in."""
+    try:
+        moment = datetime.datetime.fromisoformat(str(cell))
+        return moment.astimezone(datetime.UTC).isoformat() if moment.tzinfo else cell
+    except (ValueError, OverflowError):
+        return cell
 
 
 def _carry_down(values: np.ndarray) -> np.ndarray:

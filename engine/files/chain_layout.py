@@ -86,37 +86,44 @@ def _stack(table: Table, sides: list[tuple[str | None, str]], *, puts_first: boo
 
 def _grid(sheet: Sheet, index: int, row: list[Cell]) -> Table | None:
     """A grid of volatilities with strikes along one edge and expiries along the other."""
-    if _is_label(row[0]):
+    if _is_label(row[0]) and _is_label(row[-1]):
         return None
-    below = [each for each in sheet.rows[index + 1 : index + 30] if any(map(is_number, each))]
     inner = [column for column, cell in enumerate(row) if _is_label(cell)]
+    below = [each for each in sheet.rows[index + 1 : index + 30] if any(map(is_number, each))]
     if len(inner) < 2 or not below:
         return None
-    edge = inner[0] - 1
+    edge = inner[0] - 1 if inner[0] else inner[-1] + 1
     labels = [row[column] for column in inner]
     down = [each[edge] for each in below if edge < len(each)]
     # A corner such as 'Strike \ Expiry' names the rows first.
     corner = [part.strip() for part in re.split(r"\\| / |(?<=\w\w)/|/(?=T$)", shown(row[edge]))]
-    outer = [shown(cell) for cell in row[:edge]] + corner[:1]
+    outer = {column: shown(cell) for column, cell in enumerate(row) if not _is_label(cell)} | {edge: corner[0]}
+    headings = list(outer.values())
 
-    timed = matches(outer, w.EXPIRY + w.TERM)
+    timed = matches(headings, w.EXPIRY + w.TERM)
+    if timed and ("delta" in words(row[edge]) or (all(map(_is_when, down)) and any(map(_is_delta, row)))):
+        raise InputError(f"line {sheet.lines[index]}: a grid by delta cannot be read. Give strikes or moneyness.")
     if _is_strike_axis(labels) and (timed or (not matches(corner, DATE) and down and all(map(_is_when, down)))):
-        outer[edge] = outer[edge] if timed else "expiry"
+        outer[edge] = corner[0] if timed else "expiry"
         across = "moneyness" if matches(corner, w.MONEYNESS) else "strike or moneyness"
-    elif _is_strike_axis(down) and (matches(outer, w.STRIKE + w.MONEYNESS) or all(map(_is_when, labels))):
-        outer[edge] = "moneyness" if matches(corner[:1], w.MONEYNESS) else "strike or moneyness"
+    elif _is_strike_axis(down) and (matches(headings, w.STRIKE + w.MONEYNESS) or all(map(_is_when, labels))):
+        outer[edge] = corner[0] if matches(corner[:1], w.STRIKE + w.MONEYNESS) else "strike or moneyness"
         across = corner[-1] if matches(corner[-1:], w.TERM + w.EXPIRY) else "expiry"
     else:
         return None
     table = table_under(sheet, row, index + 1)
-    rows = [[*each[: edge + 1], row[column], each[column]] for each in table.rows for column in inner]
-    lines = [line for line in table.lines for _ in inner]
+    rows = [[*(each[at] for at in outer), row[column], each[column]] for each in table.rows for column in inner]
     rows = [["100%" if key(cell) == "atm" else cell for cell in each] for each in rows]
-    return replace(table, header=[*outer, across, "volatility"], rows=rows, lines=lines)
+    lines = [line for line in table.lines for _ in inner]
+    return replace(table, header=[*outer.values(), across, "volatility"], rows=rows, lines=lines)
 
 
 def _is_label(cell: Cell) -> bool:
     return is_number(cell) or _is_when(cell) or key(cell) == "atm"
+
+
+def _is_delta(cell: Cell) -> bool:
+    return bool(re.fullmatch(r"\d\dd(elta)?[cp]?", key(cell)))
 
 
 def _is_when(cell: Cell) -> bool:

@@ -85,7 +85,9 @@ def _named(text: str) -> datetime.date | None:
     if not months:
         return None
     if len(digits) == 1:
-        return _date(_year(digits[0]), months[0], 1) if len(letters) == 1 else None
+        # 'Mar-24' is a month, but '24-Mar' is a day without its year.
+        is_month = len(letters) == 1 and (len(digits[0]) == 4 or not text[0].isdigit())
+        return _date(_year(digits[0]), months[0], 1) if is_month else None
     day, year = digits[::-1] if len(digits[0]) == 4 else digits
     return _date(_year(year), months[0], int(day))
 

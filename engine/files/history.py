@@ -15,7 +15,7 @@ from .data_file import DataFile
 from .dates import DateOrder
 from .history_checks import FREQUENCIES, on_weekend, price_warnings, rows_per_year, spacing_warnings
 from .history_columns import Series, find_series
-from .sheets import read_first, sheet_names
+from .sheets import passed_over, read_first, sheet_names
 from .table import Dates, Numbers, counted
 
 MIN_ROWS = 3
@@ -65,7 +65,7 @@ def read_history(
         dates, closes, dropped, warnings = _clean(series, date_order)
         dates, closes = _between(dates, closes, start, end)
         per_year = rows_per_year(dates)
-        warnings += spacing_warnings(dates, per_year)
+        warnings += [*spacing_warnings(dates, per_year), *passed_over(file, sheet, series.table.sheet)]
         if volatility_series:
             closes = _fractions(closes, series.name)
         else:

@@ -50,6 +50,8 @@ def find_series(sheet: Sheet, wanted: str | None) -> Series:
     else:
         options = {label: (column, "") for column, label in labels.items()}
         likely = [labels[column] for column in _closes(table, numeric)]
+    if wanted is None and len(likely) == 1 and key(likely[0]) in NOT_CLOSE:
+        raise AmbiguousError(f"there are no closing prices, only '{likely[0]}'. Name it to use it.", "column", likely)
     name = _choose(wanted, list(options), likely)
     prices, ticker = options[name]
     if tickers:
@@ -128,7 +130,8 @@ def _table(sheet: Sheet, dated: list[int]) -> tuple[Table, str]:
 def _closes(table: Table, numeric: list[int]) -> list[int]:
     """The columns that are most likely the closing price."""
     header = [table.header[column] for column in numeric]
-    possible = [column for column in numeric if not set(words(table.header[column])) & set(NOT_CLOSE)]
+    # Only the first words count, as some vendors follow a heading with its explanation.
+    possible = [column for column in numeric if not set(words(table.header[column])[:3]) & set(NOT_CLOSE)]
     for wanted in (ADJUSTED, CLOSE):
         if found := matches(header, wanted):
             return [numeric[index] for index in found]
@@ -139,7 +142,7 @@ def _closes(table: Table, numeric: list[int]) -> list[int]:
 
 
 def _phrases(heading: str) -> set[str]:
-    parts = words(heading)
+    parts = words(heading)[:3]
     return {"".join(parts[start : start + size]) for start in range(len(parts)) for size in (1, 2)}
 
 

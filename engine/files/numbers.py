@@ -9,6 +9,9 @@ from collections.abc import Iterable
 Cell = str | float
 """Text, or a number that a workbook stored as one."""
 
+# Nothing in finance is this large, and later arithmetic must not overflow.
+LARGEST = 1e100
+
 _MISSING = frozenset(
     {"", ".", "..", "-", "--", "---", "–", "—", "?", "na", "n/a", "n.a.", "nan", "nat", "null", "none"}
 )
@@ -42,8 +45,7 @@ def number(cell: Cell, decimal: str = ".") -> float:
             return math.nan
         digits = found[2].replace("," if decimal == "." else ".", "").replace(",", ".")
         value = float(digits) / _PER[found[3]] * (-1 if found[1] == "-" or found[4] else 1)
-    # Nothing in finance is this large, and later arithmetic must not overflow.
-    return value if abs(value) < 1e100 else math.nan
+    return value if abs(value) < LARGEST else math.nan
 
 
 def is_number(cell: Cell) -> bool:

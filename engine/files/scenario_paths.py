@@ -11,9 +11,9 @@ from ..inputs import AmbiguousError, InputError, suggest
 from .data_file import DataFile
 from .dates import is_date
 from .numbers import Cell, is_missing, is_number, number
-from .sheets import LayoutError, Sheet, read_first, sheet_names
+from .sheets import LayoutError, Sheet, passed_over, read_first, sheet_names
 from .table import HEADER_SEARCH_ROWS, Numbers, Table, counted, table_under
-from .words import DATE, matches, names
+from .words import DATE, key, matches, names
 
 Values = Literal["levels", "factors", "returns"]
 _ID = names("scenario scenarioid scenariono scenarionumber scen scn path pathid id trial sim simulation run szenario")
@@ -53,7 +53,7 @@ def read_scenario_paths(file: DataFile, *, values: Values | None = None, sheet: 
             raise InputError(
                 f"line {table.lines[np.argwhere(wild)[0][0]]}: read as {kind}, the path leaves all bounds."
             )
-        levels = np.exp(logs)
+        levels, warnings = np.exp(logs), (*warnings, *passed_over(file, sheet, page))
         levels.flags.writeable = False  # The result is cached, and so shared between callers.
         return ScenarioPaths(levels, kind, page.name, sheet_names(file), counted(not_data=len(table.notes)), warnings)
 
@@ -74,7 +74,7 @@ def _table(sheet: Sheet) -> Table:
     body = [(_width(row), line) for row, line in zip(sheet.rows[start:], sheet.lines[start:], strict=True)]
     width = Counter(each for each, _ in body).most_common(1)[0][0] if body else 0
     above = sheet.rows[start - 1] if start else []
-    header = above if _width(above) == width else [""] * width
+    header = above if _width(above) >= max(width, 3) or _width(above) == width else [""] * width
     table = table_under(sheet, header + [""] * (max((each for each, _ in body), default=0) - len(header)), start)
     for row, line in zip(table.rows, table.lines, strict=True):
         if _width(row) != width:
@@ -99,7 +99,7 @@ def _counts_time(row: list[Cell], decimal: str) -> bool:
 
 def _value_columns(table: Table) -> list[int]:
     """Every column but the blank ones and those that label the paths."""
-    columns = [column for column in range(len(table.header)) if any(row[column] != "" for row in table.rows)]
+    columns = [column for column in range(len(table.header)) if table.header[column] or any(table.cells(column))]
     if matches(table.header[columns[0] : columns[0] + 3], _TIME) or is_date(table.rows[0][columns[0]]):
         raise InputError("time runs down the rows. Give one path a row, with its dates across.")
     for ends in (0, -1):
@@ -107,6 +107,11 @@ def _value_columns(table: Table) -> list[int]:
             columns.pop(ends)
     if len(columns) < 2:
         raise LayoutError("each path needs at least two numbers on its row.")
+    headings = [table.header[column] for column in columns]
+    if sum(heading.isalpha() for heading in map(key, headings)) > len(headings) / 2:
+        raise LayoutError(f"the columns ({', '.join(headings[:3])}, ...) are not the dates of a path.")
+    if len(set(table.cells(columns[-1]))) == 1 < len(set(table.cells(columns[0]))) and len(table.rows) > 2:
+        raise InputError("the paths all end at one level but start apart. Put the earliest date on the left.")
     top = {number(table.rows[0][column], table.sheet.decimal or ".") for column in columns}
     if top in ({1}, {100}) and len(set(table.cells(columns[0]))) > 1:
         raise InputError("every column starts at the same level, so paths run down. Give one path a row.")
@@ -117,9 +122,13 @@ def _is_label(table: Table, column: int, *, leading: bool) -> bool:
     cells = table.cells(column)
     if matches([table.header[column]], _ID) or not any(is_number(cell) or is_missing(cell) for cell in cells):
         return True
+    if not any(cells) and not any(map(str.isdigit, table.header[column])):
+        return True
     ids = np.array([number(cell, table.sheet.decimal or ".") for cell in cells])
-    if not leading or len(ids) < 2 or (ids % 1 != 0).any() or len(set(ids)) < len(ids):
+    if len(ids) < 2 or (ids % 1 != 0).any() or len(set(ids)) < len(ids):
         return False
+    if not leading:
+        return len(ids) > 2 and bool((np.diff(ids) == 1).all())
     # Levels rounded to whole numbers are not ids, and then the next column is whole too.
     beside = [number(row[min(column + 1, len(row) - 1)], table.sheet.decimal or ".") for row in table.rows]
     return bool((np.diff(ids) == 1).all() or len(set(beside)) == 1 or any(value % 1 for value in beside))

@@ -80,6 +80,14 @@ def read_first(file: DataFile, name: str | None, read: Callable[[Sheet], _Result
     raise failures[0]
 
 
+def passed_over(file: DataFile, name: str | None, sheet: Sheet) -> list[str]:
+    """A warning if `read_first` chose a sheet other than the first."""
+    first = read_sheets(file)[0].name
+    if name is not None or sheet.name == first:
+        return []
+    return [f"Sheet '{sheet.name}' is used, as no such table was found on the first sheet, '{first}'."]
+
+
 def _check_size(cells: int) -> None:
     if cells > MAX_CELLS:
         raise InputError(f"the file has more than {MAX_CELLS:,} cells. Keep only the rows and columns that you need.")

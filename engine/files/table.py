@@ -10,6 +10,7 @@
 ([1250.5], [3])
 """
 
+import contextlib
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -20,9 +21,9 @@ from numpy.typing import NDArray
 
 from ..inputs import AmbiguousError, InputError
 from .dates import DATE_ORDERS, DateOrder, is_date, readings
-from .numbers import Cell, decimal_mark, is_missing, is_number, number, shown
+from .numbers import LARGEST, Cell, decimal_mark, is_missing, is_number, number, shown
 from .sheets import LayoutError, Sheet
-from .words import TOTAL, key, matches
+from .words import FOOTNOTE, TOTAL, key, matches, words
 
 Dates = NDArray[np.datetime64]
 Numbers = NDArray[np.float64]
@@ -68,6 +69,10 @@ class Table:
         """A column's values, NaN where one is missing. Anything that is neither is an error."""
         cells = self.cells(column)
         mark = decimal_mark(cells) or self.sheet.decimal or self._undisputed_mark(column)
+        # Scenario files have millions of plain numbers, which NumPy converts far faster in one go.
+        with contextlib.suppress(ValueError):
+            if mark == "." and (np.abs(plain := np.array(cells, dtype=float)) < LARGEST).all():
+                return plain
         values = np.array([number(cell, mark) for cell in cells], dtype=float)
         for row in np.flatnonzero(np.isnan(values)).tolist():
             if is_number(cells[row]):
@@ -158,7 +163,8 @@ def _is_remark(row: Sequence[Cell], sheet: Sheet) -> bool:
     first = next(cell for cell in row if cell != "")
     if not isinstance(first, str) or first[0].isdigit():
         return False
-    return key(first) in TOTAL or (bool(sheet.separator) and first.startswith("# "))
+    commented = bool(sheet.separator) and first.startswith(("# ", "©"))
+    return commented or key(first) in TOTAL or any(word in FOOTNOTE for word in words(first)[:1])
 
 
 def _shown_order(cells: Sequence[Cell]) -> DateOrder | None:

@@ -63,6 +63,9 @@ NOT_CLOSE = names(
     "apertura máximo mínimo eröffnung hoch tief ouverture haut bas volumen var id permno"
 )
 TICKER = names("ticker symbol tic ric isin permno instrument security name code stock asset símbolo symbole")
+FOOTNOTE = names(
+    "source sources note notes copyright disclaimer downloaded exported generated quelle fuente fonte bron"
+)
 TOTAL = names("total totals totale totaal sum summe gesamt suma average mean subtotal grandtotal итого")
 
 # Spellings by which a month's name starts; the longest match wins, which tells juin from juillet.
