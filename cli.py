@@ -1,1 +1,146 @@
-"""The hedgelab command."""
+"""The `hedgelab` command. Heavy modules are imported by the commands that need them, so that it starts quickly."""
+
+import argparse
+import json
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, NoReturn
+
+_BAD_INPUT = 2
+_INTERRUPTED = 130
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(_BAD_INPUT, f"{self.prog}: {message}. See {self.prog} --help.\n")
+
+
+def _port(text: str) -> int:
+    if not text.isdecimal() or not 1 <= int(text) <= 65535:
+        raise argparse.ArgumentTypeError(f"must be a number from 1 to 65535, not '{text}'")
+    return int(text)
+
+
+def _parser() -> argparse.ArgumentParser:
+    # Abbreviations are off: a flag added later would make them ambiguous, and break the scripts that used them.
+    parser = _Parser(
+        "hedgelab", description="Explore hedging error. Without a command, opens the dashboard.", allow_abbrev=False
+    )
+    parser.add_argument("--version", action="version", version=f"Hedge Lab {version('hedgelab')}")
+    parser.add_argument("--port", type=_port, help="the dashboard's port (default: 8501, or the next free one)")
+    parser.add_argument("--address", default="127.0.0.1", help="the address to listen on (default: %(default)s)")
+    parser.set_defaults(command=_dashboard)
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+
+    def command(function: Any, help: str, file: str | None = None) -> argparse.ArgumentParser:
+        sub = commands.add_parser(function.__name__.lstrip("_"), help=help, description=help, allow_abbrev=False)
+        if file:
+            sub.add_argument("file", metavar="FILE", help=file)
+        sub.add_argument("--json", action="store_true", help="print JSON and nothing else")
+        sub.set_defaults(command=function)
+        return sub
+
+    run = command(_run, "run a scenario file", "a scenario in TOML")
+    run.add_argument(
+        "--out", type=Path, metavar="FILE", help="also write a report: .xlsx, .html, or .csv for the errors"
+    )
+    run.add_argument("--no-cache", action="store_true", help="neither read nor write the cache")
+
+    inspect = command(_inspect, "say how a data file is read, and what is dropped", "a CSV file or Excel workbook")
+    inspect.add_argument("--column", help="the column of prices")
+    inspect.add_argument("--values", choices=("levels", "factors", "returns"), help="what scenario paths hold")
+    for sub in (inspect,):
+        sub.add_argument("--sheet", help="the sheet of a workbook")
+        sub.add_argument("--date-order", choices=("day-first", "month-first"), help="for dates such as 01/02/2024")
+    return parser
+
+
+def _dashboard(options: argparse.Namespace) -> None:
+    from streamlit.web import cli
+
+    arguments = ["run", str(Path(__file__).with_name("app.py")), "--server.address", options.address]
+    if options.address in ("0.0.0.0", "::"):
+        # Otherwise Streamlit asks a web service for this machine's public address, only to print it.
+        arguments += ["--browser.serverAddress", "localhost"]
+    cli.main(arguments + (["--server.port", str(options.port)] if options.port else []), prog_name="hedgelab")
+
+
+@contextmanager
+def _progress_bar() -> Iterator[None]:
+    """Shown only on a terminal, and only once the work has proved to be long."""
+    from tqdm import tqdm
+
+    from hedgelab.engine.hedging.runner import running
+
+    layout = "{percentage:3.0f}%|{bar}| {remaining} left"
+    bar = tqdm(total=1.0, disable=None, leave=False, delay=0.5, bar_format=layout)
+    with bar, running(progress=lambda done: bar.update(done - bar.n)):
+        yield
+
+
+def _run(options: argparse.Namespace) -> None:
+    from hedgelab.cache import cached
+    from hedgelab.engine import InputError, load_scenario, simulate
+    from hedgelab.engine.hedging.result import as_json
+
+    if options.out and options.out.suffix.lower() not in (".xlsx", ".html", ".csv"):
+        raise InputError(f"must end in .xlsx, .html or .csv, not '{options.out.name}'.", "--out")
+    if options.out and not options.out.parent.is_dir():
+        raise InputError(f"there is no folder {options.out.parent}.", "--out")
+    scenario = load_scenario(options.file)
+    with ExitStack() as stack:
+        stack.enter_context(_progress_bar())
+        result = simulate(scenario) if options.no_cache else cached(simulate, scenario)
+    if options.out:
+        from hedgelab.reports.files import write_report
+
+        write_report(result, Path(options.file).stem, options.out)
+    if options.json:
+        return _print_json(as_json(result))
+
+    from hedgelab.reports import distributions, text
+
+    print(f"Hedging error on {result.paths:,} paths, in present value ({text.LOSS})\n")
+    print(distributions.figures_table(result).to_string(index=False))
+    return print("", distributions.finding(result), *result.notes, sep="\n")
+
+
+def _inspect(options: argparse.Namespace) -> None:
+    from hedgelab.engine.files.data_file import open_file
+    from hedgelab.engine.files.describe import describe
+
+    chosen = {name: getattr(options, name) for name in ("column", "sheet", "date_order", "values")}
+    (_print_json if options.json else _print_keys)(describe(open_file(options.file), **chosen))
+
+
+def _print_json(value: Any) -> None:
+    print(json.dumps(value, indent=2, allow_nan=False))
+
+
+def _print_keys(keys: dict[str, Any]) -> None:
+    width = max(map(len, keys))
+    for name, value in keys.items():
+        items = [f"{key}: {each}" for key, each in value.items()] if isinstance(value, dict) else value
+        lines = items if isinstance(items, list | tuple) else [f"{value:.8g}" if isinstance(value, float) else value]
+        for number, line in enumerate(lines or [None]):
+            print(f"{'' if number else name.replace('_', ' '):<{width}}  {'none' if line is None else line}")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = _parser().parse_args(arguments)
+    if hasattr(sys.stdout, "reconfigure"):
+        # A Windows console or pipe may lack a character of a name.
+        sys.stdout.reconfigure(errors="replace")
+
+    from hedgelab.engine import InputError
+
+    try:
+        return options.command(options) or 0
+    except InputError as error:
+        print(f"hedgelab: {error}", file=sys.stderr)
+        return _BAD_INPUT
+    except KeyboardInterrupt:
+        return _INTERRUPTED

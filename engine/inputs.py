@@ -7,7 +7,7 @@ import difflib
 from collections.abc import Iterable, Sequence
 from typing import Any, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from pydantic_core import ErrorDetails
 
 
@@ -39,15 +39,17 @@ def spec(
     *,
     unit: str = "",
     slider: tuple[float, float, float] | None = None,
+    stops: tuple[float, ...] | None = None,
     example: Any = None,
     **bounds: Any,
 ) -> Any:
     """Describe a field, for use inside `Annotated`.
 
     `unit` is "%" for a fraction that is shown as a percentage. `bounds` (`ge`, `gt`, `le`, `lt`) are what is
-    accepted; `slider` is the narrower (low, high, step) that a page offers, starting at `example`.
+    accepted; `slider` is the narrower (low, high, step) that a page offers, or `stops` its uneven
+    positions, starting at `example`.
     """
-    extra: dict[str, Any] = {"unit": unit, "slider": slider, "example": example}
+    extra: dict[str, Any] = {"unit": unit, "slider": slider, "stops": stops, "example": example}
     return Field(title=label, description=description, json_schema_extra=extra, **bounds)
 
 
@@ -57,19 +59,16 @@ class Inputs(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
     def __init__(self, /, **values: Any) -> None:
+        for name, value in values.items():
+            # Pydantic would read true as the number 1.
+            if isinstance(value, bool) and name in type(self).model_fields:
+                raise InputError("cannot be true or false.", name)
         try:
             super().__init__(**values)
         except ValidationError as failure:
             # A misspelt key also shows up as a missing one; the misspelling is the useful half.
             first = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
             raise _explain(type(self), first) from None
-
-    @field_validator("*", mode="before")
-    @classmethod
-    def _no_booleans(cls, value: Any) -> Any:
-        if isinstance(value, bool):
-            raise InputError("cannot be true or false")
-        return value
 
     def replace(self, **changes: Any) -> Self:
         """A validated copy with some fields changed."""

@@ -1,1 +1,8 @@
-"""x"""
+"""What was sold: one file a family. A new contract joins the union below."""
+
+from .annual_reset import AnnualReset
+from .annuities import PointToPoint, VariableAnnuity
+from .european import Call, Put
+from .fund_put import FundPut
+
+AnyContract = Call | Put | PointToPoint | VariableAnnuity | AnnualReset | FundPut

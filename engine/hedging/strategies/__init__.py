@@ -1,1 +1,21 @@
-"""x"""
+"""What the hedger holds: one file a family. A new strategy joins the union below."""
+
+from .band import WhalleyWilmott
+from .delta import Delta, Leland, MinimumVariance
+from .passive import BuyAndHold, Unhedged
+from .proxy import ProxyHedge
+from .spanning import Spanning
+from .with_options import DeltaGamma, DeltaVega
+
+AnyHedge = (
+    Unhedged
+    | Delta
+    | DeltaGamma
+    | DeltaVega
+    | MinimumVariance
+    | Leland
+    | WhalleyWilmott
+    | ProxyHedge
+    | BuyAndHold
+    | Spanning
+)

@@ -1,0 +1,84 @@
+"""How the error shrinks as a hedge is rebalanced more often."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats
+from ..contracts.european import Call, Put
+from ..hedging.hedge import Hedge
+from ..hedging.plan import Job, Plan
+from ..hedging.risk import figures
+from ..hedging.runner import run
+from ..hedging.scenario import Scenario
+from ..inputs import InputError
+from ..pricing.black_scholes import BlackScholes
+from ..pricing.heston import Heston, mean_variance
+
+# Each divides the next, so that the paths need no more dates than the last.
+DOUBLINGS = (4, 8, 16, 32, 64, 128, 256, 512)
+
+
+@dataclass(frozen=True)
+class Convergence:
+    """One hedge's sd at each number of rebalances, and the line fitted through them on log-log axes."""
+
+    name: str
+    rebalances: Floats
+    sd: Floats
+    standard_error: Floats | None
+    slope: float | None
+    """None where fewer than two counts leave any error to fit."""
+    fitted: Floats | None
+
+
+def fit_order(counts: Floats, sizes: Floats) -> tuple[float, Floats] | tuple[None, None]:
+    """The slope of log size against log count, and the fitted sizes."""
+    if len(counts) < 2 or sizes.min() <= 0:
+        return None, None
+    slope, level = np.polyfit(np.log(counts), np.log(sizes), 1)
+    return float(slope), np.exp(level) * counts**slope
+
+
+def convergence(scenario: Scenario, counts: Sequence[int] = DOUBLINGS) -> tuple[Convergence, ...]:
+    """Each of the scenario's hedges at every count that it can run at, all on the same paths."""
+    market, contract = scenario.market, scenario.contract
+    variants = [
+        [variant for count in counts if _can_run(variant := hedge.replace(rebalances=count), scenario)] or [hedge]
+        for hedge in scenario.hedges
+    ]
+    jobs = [Job(contract, variant) for family in variants for variant in family]
+    outcomes = iter(run(Plan.of(market, jobs, scenario.paths, scenario.seed)))
+    found = []
+    for family in variants:
+        measured = [figures(next(outcomes)[0], scenario.level) for _ in family]
+        sd, uncertainty = np.array([[each.sd for each in pair] for pair in measured]).T
+        rebalances = np.array([variant.rebalances for variant in family], float)
+        errors = uncertainty if market.independent_paths else None
+        found.append(Convergence(family[0].name, rebalances, sd, errors, *fit_order(rebalances, sd)))
+    return tuple(found)
+
+
+def _can_run(hedge: Hedge, scenario: Scenario) -> bool:
+    try:
+        hedge.check(scenario.market, scenario.contract)
+    except InputError:
+        return False
+    return True
+
+
+def derman_kamal(scenario: Scenario, rebalances: Floats) -> Floats | None:
+    """sqrt(pi / 4) x vega x volatility / sqrt(N): the sd left by discrete delta hedging under Black-Scholes.
+
+    It holds for calls and puts near the money. The volatility is the market's, or else the first hedger's.
+    """
+    market, contract = scenario.market, scenario.contract
+    model = market.pricing_model or scenario.hedges[0].belief(market)
+    if isinstance(model, Heston):
+        model = BlackScholes(volatility=math.sqrt(mean_variance(model, contract.term, model.v0) / contract.term))
+    if not isinstance(contract, Call | Put) or not model.volatility:
+        return None
+    vega = 2 * model.volatility * contract.value(model, market).variance_vega
+    return abs(contract.quantity) * math.sqrt(math.pi / 4) * vega * model.volatility / np.sqrt(rebalances)

@@ -1,0 +1,116 @@
+"""Annuities that pay once, on the index's growth over the whole term. One unit is 1 of deposit."""
+
+import math
+from typing import Annotated, Literal
+
+from ..inputs import spec
+from .base import term_spec
+from .european import EuropeanContract, Leg, Legs
+
+AnnuityTerm = Annotated[float, term_spec((1, 20, 1), 10.0)]
+Participation = Annotated[
+    float,
+    spec(
+        "Participation",
+        "The share of the index's return that is credited.",
+        unit="%",
+        ge=0,
+        le=10,
+        slider=(0.05, 1.5, 0.005),
+        example=0.6,
+    ),
+]
+
+
+class PointToPoint(EuropeanContract):
+    """Pays max(1 + min(participation x (S_T / S_0 - 1), cap), guaranteed_share x (1 + guaranteed_rate)^term)."""
+
+    label = "Point-to-point annuity"
+
+    kind: Literal["point-to-point"] = "point-to-point"
+    term: AnnuityTerm
+    participation: Participation
+    guaranteed_rate: Annotated[
+        float,
+        spec(
+            "Guaranteed rate",
+            "Compounded yearly on the guaranteed share.",
+            unit="%",
+            ge=-0.5,
+            le=0.5,
+            slider=(0, 0.05, 0.0025),
+        ),
+    ] = 0.0
+    guaranteed_share: Annotated[
+        float,
+        spec(
+            "Guaranteed share",
+            "The part of the deposit that earns the guaranteed rate.",
+            unit="%",
+            ge=0,
+            le=2,
+            slider=(0, 1, 0.005),
+        ),
+    ] = 1.0
+    cap: Annotated[
+        float | None,
+        spec(
+            "Cap",
+            "The most that is credited over the whole term.",
+            unit="%",
+            ge=0,
+            le=15,
+            slider=(0.05, 3, 0.05),
+            example=1.0,
+        ),
+    ] = None
+
+    def legs(self, spot: float) -> Legs:
+        floor = self.guaranteed_share * (1 + self.guaranteed_rate) ** self.term
+        return credited_legs(spot, self.participation, 0.0, floor - 1, self.cap)
+
+
+class VariableAnnuity(EuropeanContract):
+    """Pays max(guarantee, (1 - monthly_fee)^(12 term) x S_T / S_0)."""
+
+    label = "Variable annuity"
+
+    kind: Literal["variable-annuity"] = "variable-annuity"
+    term: AnnuityTerm
+    guarantee: Annotated[
+        float,
+        spec(
+            "Guarantee",
+            "The least that is paid, as a share of the deposit.",
+            unit="%",
+            ge=0,
+            le=5,
+            slider=(0, 1.5, 0.01),
+            example=1.0,
+        ),
+    ]
+    monthly_fee: Annotated[
+        float,
+        spec(
+            "Monthly fee",
+            "Taken from the account each month.",
+            unit="%",
+            ge=0,
+            le=0.05,
+            slider=(0, 0.01, 0.0001),
+            example=0.002,
+        ),
+    ]
+
+    def legs(self, spot: float) -> Legs:
+        shares = (1 - self.monthly_fee) ** (12 * self.term) / spot
+        return Legs.of_calls(self.guarantee, [Leg(shares, self.guarantee / shares)])
+
+
+def credited_legs(spot: float, participation: float, spread: float, floor: float, cap: float | None) -> Legs:
+    """1 + max(min(participation x (S / spot - 1) - spread, cap), floor), as cash and a call spread."""
+    if participation < 1e-9 or (cap is not None and cap <= floor):
+        return Legs(1 + max(min(-spread, math.inf if cap is None else cap), floor))
+    edges = [(1, floor)] if cap is None else [(1, floor), (-1, cap)]
+    calls = (Leg(side * participation / spot, spot * (1 + (edge + spread) / participation)) for side, edge in edges)
+    return Legs.of_calls(1 + floor, calls)

@@ -1,0 +1,93 @@
+"""What every contract has. Values, Greeks and payoffs are those of one unit."""
+
+from typing import Annotated, ClassVar, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from ..arrays import Floats, Rows
+from ..inputs import InputError, Inputs, spec
+from ..markets.base import Market
+from ..pricing.option import Greeks
+from ..pricing.pricer import Model
+from .view import View
+
+TODAY = np.zeros(1, np.intp)
+
+Strike = Annotated[
+    float, spec("Strike", "The price at which the option pays.", ge=1e-6, le=1e12, slider=(50, 150, 1), example=100.0)
+]
+
+
+def term_spec(slider: tuple[float, float, float], example: float) -> object:
+    return spec("Term", "Time until the contract pays.", unit="years", ge=1e-4, le=100, slider=slider, example=example)
+
+
+class Contract(Inputs):
+    """What was sold. A subclass supplies `kind`, `label`, `greeks` and `payoff`."""
+
+    label: ClassVar[str]
+    needs_black_scholes: ClassVar[bool] = False
+    """Set where no other model has a closed form for it."""
+    effort: ClassVar[float] = 1.0
+    """Roughly what its Greeks cost, next to a call's."""
+
+    kind: str
+    term: Annotated[float, term_spec((0.05, 5, 0.05), 1.0)]
+    quantity: Annotated[
+        float,
+        spec(
+            "Quantity",
+            "Sold if positive, bought if negative.",
+            ge=-1e12,
+            le=1e12,
+            stops=(-100, -10, -1, 1, 10, 100, 1000),
+        ),
+    ] = 1.0
+    premium: Annotated[
+        float | None, spec("Premium", "Per unit. By default, the hedger's model value.", ge=0, le=1e15, example=1.0)
+    ] = None
+    implied_volatility: Annotated[
+        float | None,
+        spec(
+            "Implied volatility",
+            "The Black-Scholes volatility at which it trades and is marked.",
+            unit="%",
+            ge=0,
+            le=3,
+            slider=(0.01, 0.8, 0.005),
+            example=0.2,
+        ),
+    ] = None
+
+    @model_validator(mode="after")
+    def _has_one_price(self) -> Self:
+        if self.premium is not None and self.implied_volatility is not None:
+            raise InputError("cannot be given together with implied_volatility: each sets the price.", "premium")
+        if abs(self.quantity) < 1e-12:
+            raise InputError("cannot be 0. It is positive for a sale and negative for a purchase.", "quantity")
+        return self
+
+    def greeks(self, view: View, rows: Rows, delta_only: bool = False) -> Greeks:
+        """On (rows x paths). The value includes anything paid earlier, with interest."""
+        raise NotImplementedError
+
+    def payoff(self, view: View) -> Floats:
+        """Everything that is paid on each path, with interest to the term."""
+        raise NotImplementedError
+
+    def dates(self) -> Floats:
+        """The dates whose prices the payoff depends on."""
+        return np.array([self.term])
+
+    def embedded_option(self, spot: float) -> tuple[float, float]:
+        """The strike of the option inside one unit, and how many of it there are."""
+        return spot, 1 / spot
+
+    def notes(self) -> tuple[str, ...]:
+        """What a reader of the results should know about this contract."""
+        return ()
+
+    def value(self, model: Model, market: Market) -> Greeks:
+        """Today's value and Greeks, as scalars."""
+        return Greeks(*(np.ravel(each)[0] for each in self.greeks(View.of(model, market), TODAY)))

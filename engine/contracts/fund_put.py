@@ -1,0 +1,71 @@
+"""Portfolio insurance: a put on a fund that keeps a fixed fraction of its value in the stock."""
+
+import math
+from typing import Annotated, Literal
+
+import numpy as np
+
+from ..arrays import Floats, Rows
+from ..inputs import spec
+from ..markets.paths import take
+from ..pricing.option import Greeks
+from ..pricing.pricer import State
+from .base import Contract, Strike, term_spec
+from .view import View
+
+
+class FundPut(Contract):
+    """The fund starts at the spot, is rebalanced continuously and reinvests dividends. With fraction a it is
+
+        A_t = S_0 (S_t / S_0)^a exp(((1 - a) r + a q) t + a (1 - a) / 2 x integrated variance).
+
+    It follows the stock's model with every volatility multiplied by a. Greeks are with respect to the stock.
+    """
+
+    label = "Put on a fund"
+    effort = 2.0
+
+    kind: Literal["fund-put"] = "fund-put"
+    term: Annotated[float, term_spec((1, 30, 1), 10.0)]
+    strike: Strike
+    fraction: Annotated[
+        float,
+        spec(
+            "Fraction in stock",
+            "The rest is in cash. Above 100% the fund borrows.",
+            unit="%",
+            ge=0,
+            le=3,
+            slider=(0, 2, 0.05),
+            example=0.5,
+        ),
+    ]
+
+    def log_growth(self, view: View, time: Floats | float, integrated_variance: Floats | float) -> Floats:
+        """log g, where the fund is g x S^fraction."""
+        a, pricer = self.fraction, view.pricer
+        carry = (1 - a) * pricer.rate + a * pricer.dividend
+        return np.asarray((1 - a) * math.log(view.first_spot) + carry * time + a * (1 - a) / 2 * integrated_variance)
+
+    def _log_fund(self, view: View, rows: Rows) -> Floats:
+        paths = view.paths
+        growth = self.log_growth(view, paths.times[rows, None], take(paths.integrated_variance, rows))
+        return growth + self.fraction * take(paths.log_spot, rows)
+
+    def payoff(self, view: View) -> Floats:
+        return np.maximum(self.strike - np.exp(self._log_fund(view, np.array([view.paths.row(self.term)]))[0]), 0)
+
+    def greeks(self, view: View, rows: Rows, delta_only: bool = False) -> Greeks:
+        a, stock, log_fund = self.fraction, view.state(rows), self._log_fund(view, rows)
+        fund = State(np.exp(log_fund), log_fund, None if stock.variance is None else a * a * stock.variance)
+        put = view.pricer.of_fund(a).option(fund, self.strike, view.terms(rows, self.term), -1, delta_only)
+        exposure = a * fund.spot / stock.spot
+        delta = put.delta * exposure
+        if delta_only:
+            return put._replace(delta=delta)
+        return Greeks(
+            put.price, delta, put.gamma * exposure**2 + delta * (a - 1) / stock.spot, put.variance_vega * a * a
+        )
+
+    def embedded_option(self, spot: float) -> tuple[float, float]:
+        return self.strike, 1.0

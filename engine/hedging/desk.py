@@ -1,0 +1,70 @@
+"""What a strategy is given, and what it hands back."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Floats, Rows
+from ..contracts.base import Contract
+from ..contracts.view import View
+from ..markets.base import Market
+from ..markets.paths import Paths, take
+from ..pricing.option import Greeks
+
+
+@dataclass(frozen=True)
+class Position:
+    """Holdings of one instrument, per unit of the contract sold, over consecutive hedging dates."""
+
+    asset: str
+    """One of "shares", "proxy" and "options"."""
+    units: Floats
+    """(intervals x paths)"""
+    prices: Floats
+    """(intervals + 1 x paths)"""
+    cost: float
+    dividend: float = 0.0
+    first: int = 0
+    """The hedging date on which it is opened."""
+    expires: bool = False
+    """Set if it is settled on its last date, which costs nothing, instead of being sold."""
+    greeks: Greeks | None = None
+    """The hedger's own view of an option, shaped like `prices`."""
+
+
+@dataclass(frozen=True)
+class Desk:
+    """One contract on one block of paths."""
+
+    market: Market
+    contract: Contract
+    rows: Rows
+    """The hedging dates, as rows of the paths. The last is where trading stops."""
+    believed: View
+    """The hedger's model, which gives the hedge ratios."""
+    traded: View
+    """The model at which options are bought and sold. The same object as `believed` where they agree."""
+
+    @property
+    def paths(self) -> Paths:
+        return self.believed.paths
+
+    @cached_property
+    def times(self) -> Floats:
+        return self.paths.times[self.rows]
+
+    @cached_property
+    def discount(self) -> Floats:
+        return np.exp(-self.market.rate * self.times)
+
+    @cached_property
+    def spot(self) -> Floats:
+        return take(self.paths.spot, self.rows)
+
+    def greeks(self, delta_only: bool = False) -> Greeks:
+        """The contract's, by the hedger's model, on every date but the last."""
+        return self.contract.greeks(self.believed, self.rows[:-1], delta_only)
+
+    def shares(self, units: Floats, cost: float) -> Position:
+        return Position("shares", units, self.spot, cost, self.market.dividend)

@@ -1,0 +1,165 @@
+"""What every hedge has: a model, a timetable and costs. A strategy is a subclass that supplies `positions`."""
+
+from typing import Annotated, ClassVar, Literal
+
+import numpy as np
+
+from ..arrays import Floats
+from ..contracts.base import Contract
+from ..contracts.european import EuropeanContract
+from ..inputs import InputError, Inputs, spec
+from ..markets.base import Market
+from ..markets.paths import SAME_DATE, merge_dates
+from ..pricing.black_scholes import BlackScholes
+from ..pricing.heston import V0, Heston, Kappa, Rho, Theta, Xi
+from ..pricing.pricer import Model
+from .desk import Desk, Position
+
+MOST_REBALANCES = 20_000
+
+Rebalances = Annotated[
+    int,
+    spec(
+        "Rebalances",
+        "Trades at equal intervals over the term, the first at time 0.",
+        ge=1,
+        le=MOST_REBALANCES,
+        stops=(1, 2, 3, 4, 6, 8, 12, 13, 21, 26, 42, 52, 63, 84, 120, 126, 252, 365, 520, 1000, 2520),
+        example=52,
+    ),
+]
+Cost = Annotated[
+    float,
+    spec(
+        "Trading cost",
+        "A share of the value of shares traded, the opening and closing trades included.",
+        unit="%",
+        ge=0,
+        le=0.1,
+        slider=(0, 0.01, 0.0001),
+    ),
+]
+
+
+class Hedge(Inputs):
+    label: ClassVar[str]
+    needs_model: ClassVar[str | None] = None
+    """The only model that the strategy is defined for, if there is one."""
+    effort: ClassVar[float] = 1.0
+    """Roughly what a path's date costs, next to a Black-Scholes delta hedge."""
+
+    name: Annotated[str, spec("Name", "What the hedge is called in charts and tables.", min_length=1, max_length=80)]
+    strategy: str
+    rebalances: Rebalances
+    model: Annotated[
+        Literal["black-scholes", "heston"] | None,
+        spec("Hedger's model", "What the hedger believes. By default Heston in a Heston market."),
+    ] = None
+    volatility: Annotated[
+        float | None,
+        spec(
+            "Hedge volatility",
+            "The volatility that a Black-Scholes hedger assumes.",
+            unit="%",
+            ge=0,
+            le=3,
+            slider=(0.01, 0.8, 0.005),
+            example=0.2,
+        ),
+    ] = None
+    volatility_source: Annotated[
+        Literal["fixed", "trailing", "implied"],
+        spec("Volatility source", "On a history, the hedger can follow realised or implied volatility day by day."),
+    ] = "fixed"
+    v0: V0 | None = None
+    kappa: Kappa | None = None
+    theta: Theta | None = None
+    xi: Xi | None = None
+    rho: Rho | None = None
+    cost: Cost = 0.0
+    option_cost: Annotated[
+        float,
+        spec(
+            "Option cost", "A share of the value of options traded.", unit="%", ge=0, le=0.5, slider=(0, 0.05, 0.0005)
+        ),
+    ] = 0.0
+    static_years: Annotated[
+        float,
+        spec(
+            "Static years",
+            "This long before the term, buy the matching option and stop trading.",
+            unit="years",
+            ge=0,
+            le=100,
+            slider=(0, 5, 0.25),
+        ),
+    ] = 0.0
+
+    def positions(self, desk: Desk) -> list[Position]:
+        """What is held between the desk's dates against one unit sold. It may use nothing from later dates."""
+        raise NotImplementedError
+
+    def extra_dates(self, contract: Contract) -> Floats:
+        """Dates on which the strategy must trade, besides the regular ones."""
+        return np.zeros(0)
+
+    def dates(self, contract: Contract) -> Floats:
+        """From 0 to the date on which trading stops."""
+        dates = merge_dates(np.linspace(0, contract.term, self.rebalances + 1), self.extra_dates(contract))
+        stop = max(contract.term - self.static_years, 0.0)
+        return np.append(dates[dates < stop - SAME_DATE], stop)
+
+    def model_name(self, market: Market) -> str:
+        if self.model:
+            return self.model
+        said_heston = any(getattr(self, name) is not None for name in Heston.model_fields)
+        heston = said_heston or (isinstance(market.pricing_model, Heston) and self.volatility is None)
+        return "heston" if heston else "black-scholes"
+
+    def belief(self, market: Market) -> Model:
+        """The hedger's model, with what is not given taken from the market."""
+        given = {name: value for name in Heston.model_fields if (value := getattr(self, name)) is not None}
+        if self.model_name(market) == "heston":
+            if self.volatility is not None or self.volatility_source != "fixed":
+                key = "volatility_source" if self.volatility is None else "volatility"
+                raise InputError("belongs to a Black-Scholes hedger, and this one's model is Heston.", key)
+            if isinstance(own := market.pricing_model, Heston):
+                return own.replace(**given)
+            if missing := [name for name in Heston.model_fields if name not in given]:
+                raise InputError("is missing. Outside a Heston market, a Heston hedger needs all five.", missing[0])
+            return Heston(**given)
+        if given:
+            raise InputError("belongs to a Heston hedger, and this one's model is Black-Scholes.", next(iter(given)))
+        if self.volatility_source != "fixed":
+            if self.volatility_source not in market.volatility_sources:
+                key = "trailing_window" if self.volatility_source == "trailing" else "implied or implied_file"
+                raise InputError(f"'{self.volatility_source}' needs a history market with {key}.", "volatility_source")
+            if self.volatility is not None:
+                raise InputError(f"cannot be given when it is to be the {self.volatility_source} one.", "volatility")
+            # Never used: every path and date brings its own.
+            return BlackScholes(volatility=0)
+        volatility = market.usual_volatility if self.volatility is None else self.volatility
+        if volatility is None:
+            raise InputError("is missing. A Black-Scholes hedger needs one in this market.", "volatility")
+        return BlackScholes(volatility=volatility)
+
+    def check(self, market: Market, contract: Contract) -> None:
+        """Raise `InputError` unless this hedge can run on that market and contract."""
+        self.belief(market)
+        model = self.model_name(market)
+        if self.needs_model not in (None, model):
+            raise InputError(f"must be '{self.needs_model}' for the strategy '{self.strategy}'.", "model")
+        if contract.needs_black_scholes and model != "black-scholes":
+            raise InputError(f"must be 'black-scholes': no other has a closed form for '{contract.kind}'.", "model")
+        if self.static_years > contract.term + SAME_DATE:
+            raise InputError(
+                f"must be at most the term ({contract.term:g}), not {self.static_years:g}.", "static_years"
+            )
+        if self.static_years and not isinstance(contract, EuropeanContract):
+            raise InputError(f"must be 0: no traded option matches '{contract.kind}'.", "static_years")
+        if market.dates_a_year and self.rebalances > (steps := max(round(contract.term * market.dates_a_year), 1)):
+            raise InputError(
+                f"must be at most {steps:,}, not {self.rebalances:,}: this market has {market.dates_a_year} prices "
+                f"a year, and the term is {contract.term:g} years.",
+                "rebalances",
+            )

@@ -1,0 +1,120 @@
+"""The one ledger: what a hedge gained and cost, and what is left.
+
+    hedging error = present value of (payoff + trading costs - gains on the hedge) - premium
+
+Cash earns the rate, so it drops out once everything is discounted to time 0.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Floats, kernel
+from ..contracts.base import TODAY
+from ..contracts.european import EuropeanContract
+from ..contracts.view import View
+from .desk import Desk, Position
+from .hedge import Hedge
+
+
+@dataclass(frozen=True)
+class Ledger:
+    """One hedge on one block of paths. Amounts are present values per unit sold, unless said otherwise."""
+
+    desk: Desk
+    hedge: Hedge
+    marked: View
+    """The model at which the contract is sold and marked: its implied volatility, or else the hedger's."""
+    agreed_premium: float | None
+    """Unset where each path has its own, because each starts on a different day's volatility."""
+
+    @cached_property
+    def positions(self) -> list[Position]:
+        return self.hedge.positions(self.desk) if len(self.desk.rows) > 1 else []
+
+    @cached_property
+    def premium(self) -> Floats:
+        if self.agreed_premium is None:
+            return self.desk.contract.greeks(self.marked, TODAY).price[0]
+        return np.full(self.desk.spot.shape[1], self.agreed_premium)
+
+    @cached_property
+    def settlement(self) -> tuple[Floats, Floats | float]:
+        """What it takes to be rid of the contract when trading stops, and the trading cost of that."""
+        desk, contract = self.desk, self.desk.contract
+        if not (self.hedge.static_years and isinstance(contract, EuropeanContract)):
+            return desk.discount[-1] * contract.payoff(desk.believed), 0.0
+        view, last = desk.traded, desk.rows[-1:]
+        state, terms, legs = view.state(last), view.terms(last, contract.term), contract.legs(view.first_spot)
+        options = (
+            abs(leg.units) * view.pricer.option(state, leg.strike, terms, leg.sign).price[0] for leg in legs.options
+        )
+        cost = self.hedge.option_cost * sum(options) + self.hedge.cost * abs(legs.shares) * desk.spot[-1]
+        return desk.discount[-1] * contract.greeks(view, last).price[0], desk.discount[-1] * cost
+
+    def flows(self, by_date: bool = False) -> tuple[Floats, Floats]:
+        """Gains and trading costs: (dates x paths) on the date that they arise, or one row of totals."""
+        desk = self.desk
+        gains, costs = np.zeros((2, len(desk.rows) if by_date else 1, desk.spot.shape[1]))
+        for held in self.positions:
+            dates = slice(held.first, held.first + len(held.prices))
+            growth = np.exp(held.dividend * np.diff(desk.times[dates]))
+            rows = dates if by_date else slice(None)
+            _book(
+                held.units, held.prices, desk.discount[dates], growth, held.cost, held.expires, gains[rows], costs[rows]
+            )
+        costs[-1] += self.settlement[1]
+        return gains, costs
+
+    def outcome(self) -> Floats:
+        """(3 x paths): the whole position's hedging error, trading costs and premium."""
+        quantity = self.desk.contract.quantity
+        gains, costs = self.flows()
+        paid = abs(quantity) * costs[0]
+        return np.stack(
+            [quantity * (self.settlement[0] - gains[0] - self.premium) + paid, paid, quantity * self.premium]
+        )
+
+    def liability(self) -> Floats:
+        """(dates x paths): the contract marked to its model, ending at the settlement."""
+        desk = self.desk
+        marks = desk.contract.greeks(self.marked, desk.rows[:-1]).price * desk.discount[:-1, None]
+        return np.vstack([marks, self.settlement[0]])
+
+    def profit(self) -> Floats:
+        """(dates x paths): the whole position's P&L so far. Its last row is minus the hedging error."""
+        quantity = self.desk.contract.quantity
+        gains, costs = self.flows(by_date=True)
+        return quantity * (self.premium - self.liability()) + np.cumsum(
+            quantity * gains - abs(quantity) * costs, axis=0
+        )
+
+
+@kernel
+def _book(
+    units: Floats,
+    prices: Floats,
+    discount: Floats,
+    growth: Floats,
+    cost: float,
+    expires: bool,
+    gains: Floats,
+    costs: Floats,
+) -> None:
+    """Add one position. `growth` is what dividends add over each interval; they are paid out at its end."""
+    intervals, count = units.shape
+    last = len(gains) - 1
+    for i in range(intervals):
+        held, opening, closing, gained = units[i], prices[i], prices[i + 1], gains[min(i + 1, last)]
+        start, end = discount[i], discount[i + 1] * growth[i]
+        for j in range(count):
+            gained[j] += held[j] * (closing[j] * end - opening[j] * start)
+    if cost == 0:
+        return
+    nothing = np.zeros(count)
+    for i in range(intervals + (not expires)):
+        before, after = units[i - 1] if i else nothing, units[i] if i < intervals else nothing
+        price, paid, rate = prices[i], costs[min(i, last)], cost * discount[i]
+        for j in range(count):
+            paid[j] += rate * abs((after[j] - before[j]) * price[j])

@@ -1,0 +1,117 @@
+"""A run before it starts: the dates, the blocks, and how to rebuild any block's ledgers from nothing."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Rows
+from ..contracts.base import Contract
+from ..contracts.view import View
+from ..inputs import InputError
+from ..markets.base import Market
+from ..markets.draws import BLOCK_PATHS, Block
+from ..markets.paths import Paths, merge_dates, nearest_rows
+from ..pricing.black_scholes import BlackScholes
+from ..pricing.heston import Heston
+from ..pricing.pricer import Model
+from .desk import Desk
+from .hedge import Hedge
+from .ledger import Ledger
+
+# A block holds every step of its paths, so this bounds memory.
+MOST_STEPS = 40_000
+_HESTON_EFFORT = 2.0
+
+
+class Job(NamedTuple):
+    contract: Contract
+    hedge: Hedge
+
+
+class _Prepared(NamedTuple):
+    contract: Contract
+    hedge: Hedge
+    rows: Rows
+    belief: Model
+    quoted: BlackScholes | None
+    premium: float | None
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Any contracts and hedges on the same paths."""
+
+    market: Market
+    jobs: tuple[_Prepared, ...]
+    times: Floats
+    count: int
+    seed: int
+
+    @classmethod
+    def of(cls, market: Market, jobs: Sequence[Job], paths: int, seed: int) -> "Plan":
+        for contract, hedge in jobs:
+            hedge.check(market, contract)
+        wanted = [hedge.dates(contract) for contract, hedge in jobs]
+        times = market.calendar(merge_dates(*wanted, *(contract.dates() for contract, _ in jobs)))
+        if (steps := market.steps(times)) > MOST_STEPS:
+            raise InputError(
+                f"the hedges and the market need {steps:,} dates between them, and the most is {MOST_STEPS:,}. "
+                "Rebalance less often, or choose counts that divide each other.",
+                "rebalances",
+            )
+        prepared = [
+            _prepare(market, job, np.unique(nearest_rows(times, own))) for job, own in zip(jobs, wanted, strict=True)
+        ]
+        return cls(market, tuple(prepared), times, market.path_count(times, paths), seed)
+
+    @property
+    def blocks(self) -> int:
+        return math.ceil(self.count / BLOCK_PATHS)
+
+    @property
+    def work_per_path(self) -> float:
+        """In dates of a Black-Scholes delta hedge, which take a few nanoseconds each."""
+        hedging = sum(
+            len(job.rows)
+            * job.hedge.effort
+            * job.contract.effort
+            * (_HESTON_EFFORT if isinstance(job.belief, Heston) else 1)
+            for job in self.jobs
+        )
+        return (self.market.steps(self.times) + 16) * self.market.effort + hedging
+
+    def block(self, number: int) -> Block:
+        return Block(self.seed, number, self.market.block_paths(number, self.count))
+
+    def locate(self, path: int) -> tuple[int, int]:
+        """The block that holds a path, and its column there."""
+        for number in (path // BLOCK_PATHS, path % self.blocks):
+            if len(found := np.flatnonzero(self.market.block_paths(number, self.count) == path)):
+                return number, int(found[0])
+        raise InputError(f"must be between 1 and {self.count:,}, not {path + 1:,}.", "path")
+
+    def paths(self, number: int) -> Paths:
+        return self.market.paths(self.times, self.block(number))
+
+    def ledger(self, job: int, paths: Paths) -> Ledger:
+        market, (contract, hedge, rows, belief, quoted, premium) = self.market, self.jobs[job]
+        own = market.pricing_model
+        # A Heston hedger reads today's variance from a Heston market, and elsewhere keeps to its v0.
+        market_variance = paths.variance if isinstance(own, Heston) else None
+        read = market_variance if isinstance(belief, Heston) else paths.observed_variances.get(hedge.volatility_source)
+        believed = View.of(belief, market, paths, read)
+        traded = believed if own in (None, belief) else View.of(own or belief, market, paths, market_variance)
+        marked = View.of(quoted, market, paths) if quoted else believed
+        return Ledger(Desk(market, contract, rows, believed, traded), hedge, marked, premium)
+
+
+def _prepare(market: Market, job: Job, rows: Rows) -> _Prepared:
+    contract, hedge = job
+    belief, premium = hedge.belief(market), contract.premium
+    quoted = None if contract.implied_volatility is None else BlackScholes(volatility=contract.implied_volatility)
+    if premium is None and (quoted or hedge.volatility_source == "fixed"):
+        premium = float(contract.value(quoted or belief, market).price)
+    return _Prepared(contract, hedge, rows, belief, quoted, premium)

@@ -1,0 +1,115 @@
+"""Runs a plan's blocks on an executor. Results do not depend on the executor or on its number of workers."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from ..arrays import Floats
+from ..inputs import InputError
+from ..markets.draws import BLOCK_PATHS
+from .ledger import Ledger
+from .plan import Plan
+
+Measure = Callable[[Ledger], Floats]
+"""Turns one hedge's ledger into (figures x paths). It must be picklable to run on a cluster."""
+
+CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+# Beyond this, squares of the results overflow.
+_LARGEST = 1e70
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How runs are carried out, which never changes their results."""
+
+    executor: Executor | None = None
+    in_flight: int = CORES + 1
+    """Batches queued at once. Keeping it small is what lets several runs share the pool in turns."""
+    batch_work: float = 2e6
+    progress: Callable[[float], None] | None = None
+    """Called between batches with the share done. If it raises, the run is dropped."""
+    admit: Callable[[Plan], None] | None = None
+    """Called before a run starts, to refuse it."""
+
+
+_settings: ContextVar[Settings | None] = ContextVar("settings", default=None)
+
+
+@contextmanager
+def running(**changes: Any) -> Iterator[None]:
+    """Change the `Settings` of every run that this thread starts within the block."""
+    token = _settings.set(replace(_settings.get() or Settings(), **changes))
+    try:
+        yield
+    finally:
+        _settings.reset(token)
+
+
+@cache
+def _shared_pool() -> Executor:
+    threadpool_limits(1, user_api="blas")
+    # glibc returns large arrays to the system when they are freed, and every block would fault its pages in again.
+    # Freeing one larger array first raises the size from which it does so.
+    np.empty(30 << 20, np.uint8)
+    return ThreadPoolExecutor(CORES, thread_name_prefix="hedgelab")
+
+
+def _run_batch(plan: Plan, measure: Measure, numbers: range) -> list[Floats]:
+    parts: list[list[Floats]] = [[] for _ in plan.jobs]
+    with np.errstate(all="ignore"):
+        for number in numbers:
+            paths, count = plan.paths(number), len(plan.block(number).paths)
+            for job, part in enumerate(parts):
+                part.append(measure(plan.ledger(job, paths))[:, :count])
+    return [np.hstack(part) for part in parts]
+
+
+def run(plan: Plan, measure: Measure = Ledger.outcome, most_blocks: int | None = None) -> list[Floats]:
+    """One (figures x paths) array per job, in path order. `most_blocks` gives a sample of the paths instead."""
+    settings = _settings.get() or Settings()
+    if settings.admit:
+        settings.admit(plan)
+    executor = settings.executor or _shared_pool()
+    blocks = min(plan.blocks, most_blocks or plan.blocks)
+    size = max(min(int(settings.batch_work / (plan.work_per_path * BLOCK_PATHS)), blocks // settings.in_flight), 1)
+    waiting = deque(range(first, min(first + size, blocks)) for first in range(0, blocks, size))
+    total = len(waiting)
+    order = np.concatenate([plan.block(number).paths for number in range(blocks)])
+    places = order if blocks == plan.blocks else np.arange(len(order))
+
+    results: list[Floats] = []
+    queued: deque[Future[list[Floats]]] = deque()
+    filled = 0
+    try:
+        for done in range(total):
+            while waiting and len(queued) < settings.in_flight:
+                queued.append(executor.submit(_run_batch, plan, measure, waiting.popleft()))
+            parts = queued.popleft().result()
+            results = results or [np.empty((len(part), len(order))) for part in parts]
+            for result, part in zip(results, parts, strict=True):
+                _refuse_overflow(part)
+                result[:, places[filled : filled + part.shape[1]]] = part
+            filled += parts[0].shape[1]
+            if settings.progress:
+                settings.progress((done + 1) / total)
+    finally:
+        for future in queued:
+            future.cancel()
+    return results
+
+
+def _refuse_overflow(figures: Floats) -> None:
+    if not np.abs(figures).max(initial=0) < _LARGEST:
+        raise InputError(
+            "some paths grow or shrink beyond what can be computed. Reduce the term, the drift or the volatility.",
+            "market",
+        )

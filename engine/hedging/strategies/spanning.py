@@ -1,0 +1,174 @@
+"""A static hedge of the put on a fund: options on the stock, bought once, whose payoffs add up to the contract's."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Annotated, Literal
+
+import numpy as np
+from scipy.special import ndtri
+
+from ...arrays import Floats
+from ...contracts.base import TODAY, Contract, Strike
+from ...contracts.fund_put import FundPut
+from ...contracts.view import View
+from ...inputs import InputError, spec
+from ...markets.base import Market
+from ...pricing.pricer import Model
+from ..desk import Desk, Position
+from ..hedge import Hedge, Rebalances
+
+_FITTING_POINTS = 4000
+
+
+@dataclass(frozen=True)
+class Target:
+    """The contract's payoff as a function of the final price, (strike - growth x S^fraction)+.
+
+    It is exact only if variance turns out as the hedger expects, since `growth` depends on it.
+    """
+
+    strike: float
+    growth: float
+    fraction: float
+
+    @classmethod
+    def of(cls, contract: FundPut, model: Model, market: Market) -> "Target":
+        view = View.of(model, market)
+        growth = contract.log_growth(view, contract.term, _expected_variance(view, contract.term))
+        return cls(contract.strike, float(np.exp(growth)), contract.fraction)
+
+    @property
+    def kink(self) -> float:
+        """The final price above which nothing is paid."""
+        return math.exp(min(max(math.log(self.strike / self.growth) / self.fraction, -60), 60))
+
+    def payoff(self, spot: Floats | float) -> Floats:
+        return np.asarray(np.maximum(self.strike - self.growth * spot**self.fraction, 0))
+
+    def slope(self, spot: Floats | float) -> Floats:
+        """Below the kink."""
+        return np.asarray(-self.fraction * self.growth * spot ** (self.fraction - 1))
+
+
+@dataclass(frozen=True)
+class Portfolio:
+    """`bond` and `shares` are delivered at the term. `prices` are today's, per option."""
+
+    bond: float
+    shares: float
+    strikes: Floats
+    signs: Floats
+    units: Floats
+    prices: Floats
+
+    def option_payoff(self, spot: Floats, chosen: Floats | float = 1.0) -> Floats:
+        return np.maximum(self.signs * (spot[:, None] - self.strikes), 0) @ (self.units * chosen)
+
+    def payoff(self, spot: Floats) -> Floats:
+        return self.bond + self.shares * spot + self.option_payoff(spot)
+
+    def price(self, market: Market, term: float) -> float:
+        linear = self.bond * math.exp(-market.rate * term) + self.shares * market.spot * math.exp(
+            -market.dividend * term
+        )
+        return linear + float(self.units @ self.prices)
+
+
+class Spanning(Hedge):
+    """The methods:
+
+    - mixed: Carr and Madan's formula about today's price, with bond, shares, puts below it and calls above.
+    - puts: the same formula about the kink, which needs puts alone.
+    - least-squares: the bond, shares and puts at `strikes` that miss the payoff least, under a lognormal final price.
+    """
+
+    label = "Static spanning"
+
+    strategy: Literal["spanning"] = "spanning"
+    rebalances: Rebalances = 1
+    method: Annotated[
+        Literal["mixed", "puts", "least-squares"],
+        spec("Method", "Carr and Madan's weights with or without calls, or the best fit on given strikes."),
+    ] = "puts"
+    options: Annotated[
+        int, spec("Strikes", "How many, evenly spaced below the payoff's kink.", ge=1, le=2000, slider=(1, 100, 1))
+    ] = 5
+    strikes: Annotated[
+        tuple[Strike, ...] | None,
+        spec(
+            "Traded strikes",
+            "For least squares, in place of evenly spaced ones.",
+            min_length=1,
+            max_length=200,
+            example=(60, 80, 100, 120),
+        ),
+    ] = None
+
+    def dates(self, contract: Contract) -> Floats:
+        return np.array([0, contract.term])
+
+    def check(self, market: Market, contract: Contract) -> None:
+        super().check(market, contract)
+        if not isinstance(contract, FundPut):
+            raise InputError("'spanning' is for a 'fund-put'. To buy a matching option, use static_years.", "strategy")
+        if self.volatility_source != "fixed":
+            raise InputError("must be 'fixed' for a static hedge.", "volatility_source")
+        if self.strikes and self.method != "least-squares":
+            raise InputError("can be chosen only with the method 'least-squares'.", "strikes")
+        if self.method == "least-squares" and self.options > 200:
+            raise InputError(f"must be at most 200 for least squares, not {self.options}.", "options")
+
+    def portfolio(self, market: Market, contract: Contract) -> Portfolio:
+        assert isinstance(contract, FundPut)
+        return _portfolio(self, market, contract)
+
+    def positions(self, desk: Desk) -> list[Position]:
+        portfolio, final = self.portfolio(desk.market, desk.contract), desk.spot[-1]
+        one = np.ones((1, len(final)))
+        # Reinvested dividends grow the shares bought into the shares wanted.
+        shares = portfolio.shares * math.exp(-desk.market.dividend * desk.contract.term)
+        positions = [desk.shares(shares * one, self.cost)]
+        # Options bought and options sold are booked apart, so that each pays its cost.
+        for side in (1.0, -1.0):
+            chosen = side * (side * portfolio.units > 0)
+            prices = np.vstack(
+                [one * (portfolio.prices @ (portfolio.units * chosen)), portfolio.option_payoff(final, chosen)]
+            )
+            positions.append(Position("options", side * one, prices, self.option_cost, expires=True))
+        return positions
+
+
+def _expected_variance(view: View, term: float) -> float:
+    return float(view.pricer.variance_to_come(view.state(TODAY), np.array([term]))[0][0, 0])
+
+
+@lru_cache(maxsize=64)
+def _portfolio(hedge: Spanning, market: Market, contract: FundPut) -> Portfolio:
+    model, spot, term = hedge.belief(market), market.spot, contract.term
+    target = Target.of(contract, model, market)
+    if contract.fraction == 0:
+        return Portfolio(float(target.payoff(spot)), 0.0, *np.zeros((4, 0)))
+
+    # Dyhr's grid: n strikes that cut the range below the kink into n + 1 parts, then the kink itself.
+    strikes = (
+        np.array(sorted(set(hedge.strikes))) if hedge.strikes else np.linspace(0, target.kink, hedge.options + 2)[1:]
+    )
+    signs, bond, shares = -np.ones(len(strikes)), 0.0, 0.0
+    if hedge.method == "least-squares":
+        variance = _expected_variance(View.of(model, market), term)
+        normals = ndtri((np.arange(_FITTING_POINTS) + 0.5) / _FITTING_POINTS)
+        final = spot * np.exp((market.rate - market.dividend) * term - variance / 2 + math.sqrt(variance) * normals)
+        payoffs = np.column_stack([np.full_like(final, spot), final, np.maximum(strikes - final[:, None], 0)])
+        weights = np.linalg.lstsq(payoffs, target.payoff(final), rcond=1e-9)[0]
+        bond, shares, units = weights[0] * spot, weights[1], weights[2:]
+    else:
+        units = target.slope(strikes) * (target.fraction - 1) / strikes * target.kink / hedge.options
+        units[-1] = -target.slope(target.kink)
+        if hedge.method == "mixed" and spot <= target.kink:
+            signs[strikes >= spot] = 1
+            shares = float(target.slope(spot))
+            bond = float(target.payoff(spot)) - shares * spot
+    kinds = np.where(signs > 0, "call", "put")
+    prices = (market.pricing_model or model).price(spot, strikes, term, market.rate, market.dividend, kinds)
+    return Portfolio(float(bond), float(shares), strikes, signs, units, prices)

@@ -1,0 +1,125 @@
+"""Delta hedges that also cancel gamma or vega, with options that are rolled or with a variance swap."""
+
+from itertools import pairwise
+from typing import Annotated, ClassVar, Literal
+
+import numpy as np
+
+from ...arrays import Floats, Rows, kernel
+from ...contracts.base import Contract
+from ...contracts.view import View
+from ...inputs import InputError, spec
+from ...markets.base import Market
+from ...markets.paths import SAME_DATE, nearest_rows, take
+from ...pricing.option import Greeks
+from ..desk import Desk, Position
+from ..hedge import MOST_REBALANCES, Hedge
+
+
+def _years(label: str, description: str, example: float) -> object:
+    return spec(label, description, unit="years", ge=1e-3, le=100, slider=(0.25, 10, 0.25), example=example)
+
+
+class OptionHedge(Hedge):
+    """Ratios come from the hedger's model. The instrument is bought and sold at the market's price."""
+
+    cancels: ClassVar[str]
+    """The field of `Greeks` that the instrument cancels."""
+    effort = 4.0
+
+    instrument: str
+    option_term: Annotated[
+        float | None, _years("Option term", "Years to run when bought. By default it expires with the contract.", 2.0)
+    ] = None
+    option_roll: Annotated[
+        float | None, _years("Roll every", "How often it is replaced by a new one. By default, when it expires.", 1.0)
+    ] = None
+    option_strike: Annotated[
+        float | None,
+        spec("Option strike", "By default the contract's.", ge=1e-6, le=1e12, slider=(50, 150, 1), example=100.0),
+    ] = None
+    option_limit: Annotated[
+        float,
+        spec(
+            "Option limit",
+            "The most options held per option in the contract.",
+            ge=0,
+            le=1e6,
+            stops=(1, 2, 5, 10, 20, 50, 100, 200, 500, 1000),
+        ),
+    ] = 1000.0
+
+    def _timetable(self, contract: Contract) -> tuple[float, float]:
+        term = self.option_term or contract.term
+        return term, self.option_roll or term
+
+    def check(self, market: Market, contract: Contract) -> None:
+        super().check(market, contract)
+        term, roll = self._timetable(contract)
+        if roll > term + SAME_DATE and term < contract.term:
+            raise InputError(f"must be at most option_term ({term:g}), or the option expires first.", "option_roll")
+        if contract.term / roll > MOST_REBALANCES / 10:
+            raise InputError(f"must be at least {10 * contract.term / MOST_REBALANCES:g} years.", "option_roll")
+
+    def extra_dates(self, contract: Contract) -> Floats:
+        return np.arange(0, contract.term - SAME_DATE, self._timetable(contract)[1])
+
+    def _instrument(self, view: View, rows: Rows, strike: float, expiry: float) -> Greeks:
+        state, terms = view.state(rows), view.terms(rows, expiry)
+        if self.instrument != "variance-swap":
+            return view.pricer.option(state, strike, terms, 1 if self.instrument == "call" else -1)
+        # The floating leg, which pays the average variance from purchase to expiry. The fixed leg is cash.
+        realised = take(view.paths.integrated_variance, rows)
+        to_come, slope = view.pricer.variance_to_come(state, terms)
+        scale = np.exp(-view.pricer.rate * terms)[:, None] / terms[0]
+        flat = np.zeros(realised.shape)
+        return Greeks(scale * (realised - realised[0] + to_come), flat, flat, flat + scale * slope)
+
+    def positions(self, desk: Desk) -> list[Position]:
+        strike, embedded = desk.contract.embedded_option(desk.market.spot)
+        limit = np.inf if self.instrument == "variance-swap" else self.option_limit * embedded
+        strike, life = self.option_strike or strike, self._timetable(desk.contract)[0]
+        edges = np.union1d(nearest_rows(desk.times, self.extra_dates(desk.contract)), [len(desk.rows) - 1])
+        shares, options = np.empty(desk.spot[1:].shape), []
+        for first, last in pairwise(edges):
+            rows = desk.rows[first : last + 1]
+            # On a market's fixed calendar a roll can fall a little after its date; the option lasts until then.
+            expiry = max(desk.times[first] + life, desk.times[last])
+            wanted = desk.contract.greeks(desk.believed, rows[:-1])
+            own = self._instrument(desk.believed, rows, strike, expiry)
+            quoted = own if desk.traded is desk.believed else self._instrument(desk.traded, rows, strike, expiry)
+            greeks = (getattr(wanted, self.cancels), getattr(own, self.cancels), wanted.delta, own.delta)
+            units = _cancel(*greeks, limit, shares[first:last])
+            expires = bool(expiry < desk.times[last] + SAME_DATE)
+            options.append(Position("options", units, quoted.price, self.option_cost, 0.0, first, expires, own))
+        return [desk.shares(shares, self.cost), *options]
+
+
+@kernel
+def _cancel(wanted: Floats, offered: Floats, delta: Floats, its_delta: Floats, limit: float, shares: Floats) -> Floats:
+    """Units of the instrument; `shares` is filled with the delta that they leave."""
+    units = np.empty_like(wanted)
+    for i in range(wanted.shape[0]):
+        for j in range(wanted.shape[1]):
+            held = min(max(wanted[i, j] / max(offered[i, j], 1e-200), -limit), limit)
+            units[i, j] = held
+            shares[i, j] = delta[i, j] - held * its_delta[i, j]
+    return units
+
+
+class DeltaGamma(OptionHedge):
+    label = "Delta and gamma"
+    cancels = "gamma"
+
+    strategy: Literal["delta-gamma"] = "delta-gamma"
+    instrument: Annotated[Literal["call", "put"], spec("Instrument", "What cancels the gamma.")] = "call"
+
+
+class DeltaVega(OptionHedge):
+    label = "Delta and vega"
+    cancels = "variance_vega"
+
+    strategy: Literal["delta-vega"] = "delta-vega"
+    instrument: Annotated[Literal["call", "put", "variance-swap"], spec("Instrument", "What cancels the vega.")] = (
+        "call"
+    )

@@ -1,0 +1,39 @@
+"""Geometric Brownian motion, simulated exactly."""
+
+import math
+from typing import Literal
+
+import numpy as np
+
+from ..arrays import Floats
+from ..pricing.black_scholes import BlackScholes, Volatility
+from .base import Drift, Market
+from .draws import Block, lognormal_in_place
+from .paths import Paths
+
+
+class BlackScholesMarket(Market):
+    label = "Black-Scholes"
+
+    model: Literal["black-scholes"] = "black-scholes"
+    drift: Drift
+    volatility: Volatility
+
+    @property
+    def pricing_model(self) -> BlackScholes:
+        return BlackScholes(volatility=self.volatility)
+
+    @property
+    def usual_volatility(self) -> float:
+        return self.volatility
+
+    def motion(self, times: Floats, block: Block) -> Floats:
+        """The Brownian motion that drives the price."""
+        return block.brownian(times, 0)
+
+    def simulate(self, times: Floats, block: Block) -> Paths:
+        motion = self.motion(times, block)
+        noise = motion.copy() if self.proxy else None
+        lognormal_in_place(motion, math.log(self.spot) + (self.drift - self.volatility**2 / 2) * times, self.volatility)
+        integrated = np.broadcast_to(self.volatility**2 * times[:, None], motion.shape)
+        return Paths(times, motion, known_integrated_variance=integrated, noise=noise)

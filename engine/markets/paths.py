@@ -1,0 +1,72 @@
+"""One block of what the market did."""
+
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Floats, Rows
+
+# Dates closer than this, in years, are one date.
+SAME_DATE = 1e-9
+
+
+@dataclass(frozen=True)
+class Paths:
+    """Every array but `times` is (dates x paths)."""
+
+    times: Floats
+    log_spot: Floats
+    variance: Floats | None = None
+    """Yearly variance at each date, in markets where it moves."""
+    known_integrated_variance: Floats | None = None
+    jumps: Floats | None = None
+    """The jump, as a return, that ended each date."""
+    noise: Floats | None = None
+    """The Brownian motion behind the price. Kept only where a proxy must be correlated with it."""
+    proxy: Floats | None = None
+    observed_variances: dict[str, Floats] = field(default_factory=dict)
+    """What a hedger could have read on each date of a history, by `volatility_source`."""
+
+    @cached_property
+    def spot(self) -> Floats:
+        return np.exp(self.log_spot)
+
+    @cached_property
+    def integrated_variance(self) -> Floats:
+        """Since time 0: the model's own where there is one, and otherwise the sum of squared log returns."""
+        if self.known_integrated_variance is not None:
+            return self.known_integrated_variance
+        return accumulate(np.diff(self.log_spot, axis=0) ** 2)
+
+    def row(self, time: float) -> int:
+        return int(nearest_rows(self.times, np.array([time]))[0])
+
+    def columns(self, chosen: Rows) -> "Paths":
+        """Some of the paths."""
+        arrays = {each.name: getattr(self, each.name) for each in fields(self)}
+        narrowed = {name: array.take(chosen, axis=1) for name, array in arrays.items() if np.ndim(array) == 2}
+        observed = {name: array.take(chosen, axis=1) for name, array in self.observed_variances.items()}
+        return replace(self, **narrowed, observed_variances=observed)
+
+
+def accumulate(steps: Floats, start: float = 0.0) -> Floats:
+    """Running totals down the dates, with `start` as a first row."""
+    return np.cumsum(np.vstack([np.full(steps.shape[1], start), steps]), axis=0)
+
+
+def take(array: Floats, rows: Rows) -> Floats:
+    """`array[rows]` for ascending rows, without a copy where they are consecutive."""
+    if len(rows) and rows[-1] - rows[0] == len(rows) - 1:
+        return array[rows[0] : rows[-1] + 1]
+    return array[rows]
+
+
+def merge_dates(*dates: Floats) -> Floats:
+    """The sorted union."""
+    merged = np.sort(np.concatenate(dates))
+    return merged[np.diff(merged, prepend=-1.0) > SAME_DATE]
+
+
+def nearest_rows(times: Floats, wanted: Floats) -> Rows:
+    return np.searchsorted((times[1:] + times[:-1]) / 2, wanted)

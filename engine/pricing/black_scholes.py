@@ -1,0 +1,51 @@
+"""The Black-Scholes model in closed form."""
+
+from typing import Annotated
+
+import numpy as np
+from scipy.special import ndtr
+
+from ..inputs import spec
+from .option import Greeks, Option, PricingModel
+
+Volatility = Annotated[
+    float,
+    spec(
+        "Volatility",
+        "Yearly standard deviation of log returns.",
+        unit="%",
+        ge=0,
+        le=3,
+        slider=(0.01, 0.8, 0.005),
+        example=0.2,
+    ),
+]
+
+
+class BlackScholes(PricingModel):
+    """Constant volatility.
+
+    With no time or no volatility left, the price is the discounted payoff at the forward, delta is a step (one half
+    on the strike) and gamma is zero. The usual vega, per unit of volatility, is 2 x volatility x `variance_vega`.
+
+    >>> round(float(BlackScholes(volatility=0.2).price(spot=100, strike=100, term=1, rate=0.05)), 4)
+    10.4506
+    """
+
+    volatility: Volatility
+
+    def _greeks(self, option: Option) -> Greeks:
+        spot, strike, term, carry, discount, sign = option
+        moneyness = np.log(option.forward / strike)
+        spread = self.volatility * np.sqrt(term)
+        alive = spread > 1e-100
+        safe_spread = np.where(alive, spread, 1.0)
+        d1 = np.where(alive, moneyness / safe_spread + spread / 2, 40 * np.sign(moneyness))
+        delta = sign * carry * ndtr(sign * d1)
+        price = spot * delta - sign * strike * discount * ndtr(sign * (d1 - spread))
+        gamma = alive * carry * np.exp(-d1 * d1 / 2) / (np.sqrt(2 * np.pi) * spot * safe_spread)
+        return Greeks(np.maximum(price, 0), delta, gamma, gamma * spot**2 * term / 2)
+
+    def scaled(self, factor: float) -> "BlackScholes":
+        """The model of a fund whose returns are `factor` times the stock's."""
+        return BlackScholes.model_construct(volatility=self.volatility * factor)

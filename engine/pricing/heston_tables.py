@@ -1,0 +1,210 @@
+"""Heston Greeks on (dates x paths) arrays, from one table per date over moneyness and variance.
+
+With s the root of the expected variance to expiry, a table is laid out in
+
+    moneyness  u = |z| / (2 + |z|), where z = log(forward / strike) / s
+    variance   y = sqrt(s at zero variance / s), between zero variance and `_TOP_VARIANCE`
+
+In these coordinates the Greeks change slowly with the term, even near expiry and near zero variance. So the exact
+pricer fills two anchor tables for each doubling of the term, and a date's table is a cubic blend of four of them:
+thirty years of daily hedging costs no more integrals than thirty of monthly. A table holds the out-of-the-money
+option on each side of the forward, so its errors shrink with the tails.
+"""
+
+import math
+import threading
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Floats, kernel
+from .heston import Heston, integrals, mean_variance, memory
+from .option import Greeks
+
+Singles = NDArray[np.float32]
+
+_SIDE = 64
+_COLUMNS = 2 * _SIDE + 7
+_LEVELS = 16
+_BEND = 2.0
+_TOP_VARIANCE = 9.0
+_SHORTEST, _LONGEST = -17, 8  # log2 of the first and last anchors' terms
+_ANCHORS = 2 * (_LONGEST - _SHORTEST) + 1
+_TOLERANCE = 1e-6
+# Past this log-moneyness the integral's rounding, magnified by e^(x/2), outweighs the option.
+_FURTHEST = 24.0
+
+
+def _spread_terms(model: Heston, terms: Floats) -> tuple[Floats, Floats]:
+    """a and b of s^2 = a + b v. `a` is kept above zero for models whose variance can stay at zero."""
+    weight = memory(model, terms)
+    return np.maximum(mean_variance(model, terms, 0.0), 1e-7 * weight) + 1e-30, weight
+
+
+def _anchor(model: Heston, term: float) -> Singles:
+    """(variance levels x columns x 4): value, delta, gamma and vega of a unit strike, freed of their scale."""
+    floor, weight = (float(each) for each in _spread_terms(model, np.asarray(term)))
+    y = np.linspace(1, (floor / (floor + weight * _TOP_VARIANCE)) ** 0.25, _LEVELS)
+    spread = math.sqrt(floor) / y[:, None] ** 2
+    variances = np.maximum((spread[:, 0] ** 2 - float(mean_variance(model, term, 0.0))) / weight, 0)
+
+    # Each side starts one node across the forward, and is padded with zeros beyond infinity.
+    u = np.arange(-1, _SIDE) / _SIDE
+    z = _BEND * u / (1 - u)
+    x = spread * np.concatenate([-z[::-1], z])
+    starts = np.arange(_LEVELS + 1) * x.shape[1]
+    near = np.clip(x, -_FURTHEST, _FURTHEST)
+    raw = integrals(model, near.ravel(), starts, np.full(_LEVELS, term), variances, _TOLERANCE)
+    value, slope, bend, vega = raw.reshape(4, *x.shape) * np.exp(near / 2)
+
+    call, forward = np.arange(x.shape[1]) < len(z), np.exp(near)
+    inner = np.stack(
+        [
+            (np.where(call, forward, 1) - value) / spread,
+            call - slope / forward,
+            bend * spread,
+            -vega * spread / weight,
+        ],
+        axis=-1,
+    )
+    # What is left of a worthless option is rounding, which the ratio of two Greeks would magnify.
+    inner[(x != near) | (inner[..., 0] < 1e-10 * np.sqrt(forward))] = 0
+    return np.pad(inner, ((0, 0), (2, 3), (0, 0))).astype(np.float32)
+
+
+class _Anchors:
+    """One model's anchor tables, each built when a date first needs it."""
+
+    def __init__(self, model: Heston) -> None:
+        self._model = model
+        self._tables = np.zeros((_ANCHORS, _LEVELS, _COLUMNS * 4), np.float32)
+        self._built = np.zeros(_ANCHORS, bool)
+        self._lock = threading.Lock()
+
+    def covering(self, first: int, last: int) -> Singles:
+        if not self._built[first:last].all():
+            with self._lock:
+                for k in first + np.flatnonzero(~self._built[first:last]):
+                    self._tables[k] = _anchor(self._model, 2.0 ** (_SHORTEST + k / 2)).reshape(_LEVELS, -1)
+                    self._built[k] = True
+        return self._tables
+
+
+_anchors_lock = threading.Lock()
+
+
+@lru_cache(maxsize=32)
+def _anchors(kappa: float, theta: float, xi: float, rho: float) -> _Anchors:
+    return _Anchors(Heston.model_construct(v0=0.0, kappa=kappa, theta=theta, xi=xi, rho=rho))
+
+
+@kernel
+def _cubic(t: float) -> tuple[np.float32, np.float32, np.float32, np.float32]:
+    """Lagrange weights at t of nodes 0, 1, 2 and 3."""
+    a, b, c = t - 1, t - 2, t - 3
+    return np.float32(-a * b * c / 6), np.float32(t * b * c / 2), np.float32(-t * a * c / 2), np.float32(t * a * b / 6)
+
+
+@kernel
+def _blend(anchors: Singles, at: float, levels: Floats, columns: Floats, table: Singles) -> None:
+    """Fill the part of this date's table that its paths will read."""
+    low, high, left, right = _LEVELS, 0, _COLUMNS, 0
+    for j in range(len(levels)):
+        low, high = min(low, int(levels[j])), max(high, int(levels[j]))
+        left, right = min(left, int(columns[j])), max(right, int(columns[j]))
+    k = min(max(int(at) - 1, 0), _ANCHORS - 4)
+    w0, w1, w2, w3 = _cubic(at - k)
+    span = slice(4 * (left - 1), 4 * (right + 3))
+    for level in range(min(max(low - 1, 0), _LEVELS - 4), min(max(high + 3, 4), _LEVELS)):
+        a, b = anchors[k, level, span], anchors[k + 1, level, span]
+        c, d = anchors[k + 2, level, span], anchors[k + 3, level, span]
+        row = table[level, span]
+        for m in range(len(row)):
+            row[m] = w0 * a[m] + w1 * b[m] + w2 * c[m] + w3 * d[m]
+
+
+@kernel
+def _interpolate(table: Singles, levels: Floats, columns: Floats, weights: Singles, found: Singles) -> None:
+    """Bicubic look-up of all four Greeks into `found` (4 x paths)."""
+    corners = np.empty(len(levels), np.uint32)
+    for j in range(len(levels)):
+        level, column = min(max(np.floor(levels[j]) - 1, 0), _LEVELS - 4), np.floor(columns[j]) - 1
+        corners[j] = np.uint32(4 * (level * _COLUMNS + column))
+        weights[0, j], weights[1, j], weights[2, j], weights[3, j] = _cubic(levels[j] - level)
+        weights[4, j], weights[5, j], weights[6, j], weights[7, j] = _cubic(columns[j] - column)
+    flat = table.ravel()
+    for j in range(len(levels)):
+        value = delta = gamma = vega = np.float32(0)
+        for a in range(4):
+            for b in range(4):
+                at = np.uint64(corners[j]) + np.uint64(4 * (a * _COLUMNS + b))
+                weight = weights[a, j] * weights[4 + b, j]
+                value += weight * flat[at]
+                delta += weight * flat[at + np.uint64(1)]
+                gamma += weight * flat[at + np.uint64(2)]
+                vega += weight * flat[at + np.uint64(3)]
+        found[0, j], found[1, j], found[2, j], found[3, j] = value, delta, gamma, vega
+
+
+@kernel
+def _look_up(anchors: Singles, spot: Floats, log_spot: Floats, variance: Floats, dates: Floats, sign: float) -> Floats:
+    """(4 x dates x paths). Each row of `dates` holds the constants of one date."""
+    count = spot.shape[1]
+    out = np.empty((4, len(dates), count))
+    table = np.empty((_LEVELS, _COLUMNS * 4), np.float32)
+    weights, found = np.empty((8, count), np.float32), np.empty((4, count), np.float32)
+    spreads, levels, columns = np.empty(count), np.empty(count), np.empty(count)
+    for i in range(len(dates)):
+        at, floor, weight, shift, carry, cash = dates[i]
+        v, log_price, price = variance[min(i, len(variance) - 1)], log_spot[i], spot[i]
+        stretch = (_LEVELS - 1) / (1 - (floor / (floor + weight * _TOP_VARIANCE)) ** 0.25 + 1e-300)
+        root = math.sqrt(floor)
+        for j in range(count):
+            spread = math.sqrt(floor + weight * v[j])
+            x = log_price[j] + shift
+            u = _SIDE * abs(x) / (_BEND * spread + abs(x))
+            level = (1 - math.sqrt(root / spread)) * stretch
+            # Written so that a NaN from an overflowed path lands inside the table too.
+            u = u if u < _SIDE else _SIDE
+            spreads[j] = spread
+            levels[j] = max(level, 0.0) if level < _LEVELS - 1 else _LEVELS - 1
+            columns[j] = _SIDE + 1 - u if x < 0 else _SIDE + 4 + u
+        if weight > 0:
+            _blend(anchors, at, levels, columns, table)
+            _interpolate(table, levels, columns, weights, found)
+        else:
+            found[:] = 0
+        values, deltas, gammas, vegas = out[0, i], out[1, i], out[2, i], out[3, i]
+        for j in range(count):
+            # Put-call parity turns the out-of-the-money option into the one asked for.
+            forwards = sign if (log_price[j] + shift < 0) != (sign > 0) else 0.0
+            values[j] = cash * spreads[j] * found[0, j] + forwards * (price[j] * carry - cash)
+            deltas[j] = carry * (found[1, j] + forwards)
+        for j in range(count):
+            scale = cash / spreads[j]
+            gammas[j] = scale * max(found[2, j], 0) / (price[j] * price[j])
+            vegas[j] = scale * max(found[3, j], 0) * weight
+    return out
+
+
+def greeks_from_tables(
+    model: Heston,
+    spot: Floats,
+    log_spot: Floats,
+    variance: Floats,
+    strike: float,
+    terms: Floats,
+    rate: float,
+    dividend: float,
+    sign: float,
+) -> Greeks:
+    """`terms` has one entry per date. `variance` is (dates x paths), or one row for all dates."""
+    at = np.clip(2 * (np.log2(np.maximum(terms, 1e-30)) - _SHORTEST), 0, _ANCHORS - 1)
+    first = np.clip(at[terms > 0].astype(int) - 1, 0, _ANCHORS - 4)
+    with _anchors_lock:
+        anchors = _anchors(model.kappa, model.theta, model.xi, model.rho)
+    tables = anchors.covering(first.min(initial=_ANCHORS), first.max(initial=-4) + 4)
+    shifts = (rate - dividend) * terms - math.log(strike)
+    columns = (at, *_spread_terms(model, terms), shifts, np.exp(-dividend * terms), strike * np.exp(-rate * terms))
+    return Greeks(*_look_up(tables, spot, log_spot, variance, np.column_stack(columns), sign))

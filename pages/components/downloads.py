@@ -1,0 +1,56 @@
+"""The row of downloads at the foot of a page. Each file is built only when its button is pressed."""
+
+from collections.abc import Mapping
+from copy import deepcopy
+from urllib.parse import urlencode
+
+import streamlit as st
+
+from hedgelab.cache import cached
+from hedgelab.engine.hedging.result import Result
+from hedgelab.engine.hedging.scenario_file import dump_scenario
+from hedgelab.engine.hedging.traces import traces
+from hedgelab.reports.report import Report
+
+from .uploads import kept_files
+
+_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+
+def offer(name: str, report: Report, result: Result | None, parameters: Mapping[str, str]) -> None:
+    def whole() -> Report:
+        copied = deepcopy(report)
+        if result:
+            copied.add_result(result, cached(traces, result.scenario))
+        return copied
+
+    # openpyxl is imported on first use, so that the first page opens sooner.
+    def workbook() -> bytes:
+        from hedgelab.reports.workbook import to_workbook
+
+        return to_workbook(whole())
+
+    def html() -> bytes:
+        from hedgelab.reports.html_report import to_html
+
+        return to_html(whole())
+
+    def csv() -> bytes:
+        from hedgelab.reports.workbook import errors_csv
+
+        return errors_csv(whole().errors)
+
+    files = [("Excel workbook", workbook, ".xlsx", _XLSX), ("HTML report", html, ".html", "text/html")]
+    if result or report.errors:
+        files.append(("Errors as CSV", csv, "-errors.csv", "text/csv"))
+    if result:
+        files.append(("Scenario file", lambda: dump_scenario(result.scenario).encode(), ".toml", "application/toml"))
+    with st.container(horizontal=True):
+        for label, build, ending, mime in files:
+            st.download_button(
+                label, build, f"hedgelab-{name}{ending}", mime, on_click="ignore", icon=":material/download:"
+            )
+        with st.popover("Share link", icon=":material/link:"):
+            st.code(f"{st.context.url or ''}?{urlencode(parameters)}".rstrip("?"), language=None, wrap_lines=True)
+            uploaded = " Uploaded files are not part of it." * bool(kept_files())
+            st.caption(f"The address bar holds the same link.{uploaded}")

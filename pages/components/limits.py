@@ -1,0 +1,32 @@
+"""What one visitor may ask of a shared server. The command line has none of these limits."""
+
+from hedgelab.engine.hedging.plan import Plan
+from hedgelab.engine.inputs import InputError
+
+MOST_PATHS = 500_000
+MOST_DATES = 12_000
+MOST_HEDGES = 8
+MOST_WORK = 3e9
+"""In `Plan.work_per_path` x paths: ten to twenty seconds of two cores."""
+LARGEST_UPLOAD = 25 << 20
+
+ELSEWHERE = "or download the scenario and use hedgelab run on the command line."
+
+
+def admit(plan: Plan) -> None:
+    if plan.count > MOST_PATHS:
+        raise InputError(
+            f"the dashboard runs at most {MOST_PATHS:,}, not {plan.count:,}. Reduce them, {ELSEWHERE}", "paths"
+        )
+    if (dates := plan.market.steps(plan.times)) > MOST_DATES:
+        raise InputError(
+            f"this run needs {dates:,} dates, and the dashboard allows {MOST_DATES:,}. "
+            f"Rebalance less often or shorten the term, {ELSEWHERE}",
+            "rebalances",
+        )
+    if plan.count * plan.work_per_path > MOST_WORK:
+        raise InputError(
+            f"this run is {plan.count * plan.work_per_path / MOST_WORK:.1f} times the work that the dashboard allows. "
+            f"Reduce paths to {int(MOST_WORK / plan.work_per_path):,}, use fewer rebalances or hedges, {ELSEWHERE}",
+            "paths",
+        )

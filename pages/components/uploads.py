@@ -1,0 +1,107 @@
+"""Visitors' files. Each is kept in its visitor's own session, and never written to disk or put in the address."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from hedgelab.engine.files.data_file import DataFile
+from hedgelab.engine.inputs import AmbiguousError, InputError
+
+from .controls import Controls
+from .limits import LARGEST_UPLOAD
+from .markdown import escape
+
+_T = TypeVar("_T")
+
+TABLES = ["csv", "tsv", "txt", "xlsx"]
+_OPTIONS: dict[str, tuple[str, str, tuple[str, ...]]] = {
+    "sheet": ("Sheet", "The sheet of the workbook to read.", ()),
+    "column": ("Column", "The column to read.", ()),
+    "date_order": ("Date order", "Whether 01/02 is 1 February or January 2.", ("day-first", "month-first")),
+    "values": (
+        "The numbers are",
+        "Index levels, one-period growth factors, or returns.",
+        ("levels", "factors", "returns"),
+    ),
+    "unit": ("Unit", "How the rates are written.", ()),
+}
+
+
+def data_file(uploaded: Any) -> DataFile:
+    if uploaded.size > LARGEST_UPLOAD:
+        raise InputError(
+            f"is {uploaded.size / 2**20:.0f} MB, and the dashboard takes {LARGEST_UPLOAD >> 20} MB. "
+            "Remove rows or columns, or use the command line.",
+            uploaded.name,
+        )
+    return DataFile(uploaded.name, uploaded.getvalue())
+
+
+def kept_files() -> dict[str, DataFile]:
+    """By slot. Pages that share a slot, such as "history" or "chain", share the file."""
+    files: dict[str, DataFile] = st.session_state.setdefault("files", {})
+    return files
+
+
+def keep_file(slot: str, file: DataFile | None) -> None:
+    """Fill or empty a slot, and start its uploader afresh."""
+    kept_files().pop(slot, None)
+    if file:
+        kept_files()[slot] = file
+    st.session_state[f"uploader/{slot}"] = st.session_state.get(f"uploader/{slot}", 0) + 1
+
+
+def upload(controls: Controls, slot: str, label: str, help: str, prefix: str = "") -> DataFile | None:
+    """An uploader whose file outlasts a visit to another page. A new file drops the answers given under `prefix`."""
+
+    def forget() -> None:
+        kept_files().pop(slot, None)
+        for option in _OPTIONS if prefix else ():
+            controls.address.chosen.pop(prefix + option, None)
+        controls.apply({})
+
+    def remove() -> None:
+        forget()
+        keep_file(slot, None)
+
+    files, key = kept_files(), f"upload/{slot}/{st.session_state.get(f'uploader/{slot}', 0)}"
+    uploaded = st.file_uploader(label, TABLES, key=key, help=help, on_change=forget)
+    if uploaded is not None and slot not in files:
+        files[slot] = data_file(uploaded)
+    elif uploaded is None and slot in files:
+        st.caption(f"Using {escape(files[slot].name)}.")
+        st.button("Remove this file", key=f"{key}/remove", on_click=remove)
+    return files.get(slot)
+
+
+def asking(controls: Controls, prefix: str, read: Callable[..., _T], *names: str) -> tuple[_T, dict[str, Any]]:
+    """`read`, with the reading options `names` taken from controls, and those options.
+
+    An option gets a control once it matters: the file raises a doubt, it has been set, or there is a choice of
+    columns or sheets. An unanswered question is raised as the page's message.
+    """
+
+    def ask(name: str, choices: Sequence[str], automatic: str = "Automatic") -> None:
+        label, help, usual = _OPTIONS[name]
+        offered = {"": automatic} | {choice: choice for choice in (*usual, *choices, options[name]) if choice}
+        controls.choice(prefix + name, label, offered, help=help, resets=f"{prefix}column" if name == "sheet" else None)
+
+    options = {name: controls.read(prefix + name, "", str) or None for name in names}
+    try:
+        found = read(**options)
+    except InputError as error:
+        question = error if isinstance(error, AmbiguousError) and error.option in names else None
+        for name in names:
+            if question and name == question.option:
+                ask(name, question.choices, "Choose…")
+            elif options[name]:
+                ask(name, ())
+        if question:
+            raise InputError(f"{question.reason} Answer under “{_OPTIONS[question.option][0]}”.") from None
+        raise
+    for name in names:
+        choices = getattr(found, f"{name}s", ())
+        if options[name] or len(choices) > 1:
+            ask(name, choices, "Automatic" if options[name] else f"Automatic ({getattr(found, name)})")
+    return found, options

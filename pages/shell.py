@@ -1,0 +1,50 @@
+"""Navigation, styling, and the one place where an error becomes a message."""
+
+import logging
+
+import streamlit as st
+
+from hedgelab.engine import InputError
+from hedgelab.engine.hedging.warm_up import warm_up
+from hedgelab.pages.components.markdown import escape
+from hedgelab.pages.components.site import PAGES, script_of
+
+STYLE = """<style>
+.st-key-finding { border-left: 4px solid #2f7fd1; padding: 0.15rem 0 0.15rem 0.9rem; }
+.st-key-finding p { font-size: 1.2rem; line-height: 1.45; }
+/* The progress bar floats, so that the page does not jump when it comes and goes. */
+div:has(> .st-key-status) { position: absolute; }
+.st-key-status { position: fixed; top: 4rem; right: 2rem; width: 13rem; z-index: 1000; }
+[class*="st-key-headlines"] > div { min-width: 8.5rem; }
+[data-testid="stMetric"] p { white-space: normal; }
+[data-testid="stTable"] { font-variant-numeric: tabular-nums; }
+[data-testid="stMainBlockContainer"] h1 { padding: 0; }
+[data-testid="stSidebarHeader"] { height: 2.5rem; margin-bottom: 0; }
+[data-testid="stSidebar"] [data-testid="stVerticalBlock"] { gap: 0.6rem; }
+</style>"""
+
+st.set_page_config(page_icon=":material/balance:", layout="wide")
+st.html(STYLE)
+
+menu: dict[str, list[st.Page]] = {}
+for name, entry in PAGES.items():
+    page = st.Page(script_of(name), title=entry.title, url_path=name, default=name == "lab")
+    menu.setdefault(entry.section, []).append(page)
+selected = st.navigation(menu, position="top")
+
+notice = st.empty()
+if warm_up().compiling:
+    notice.info("Hedge Lab is compiling its engine. That happens once, on the first start, and takes under a minute.")
+
+complete = False
+try:
+    selected.run()
+    complete = True
+except InputError as error:
+    st.error(escape(str(error)))
+except Exception:
+    logging.getLogger("hedgelab").exception("the page %s failed", selected.title)
+    st.error("Something went wrong in Hedge Lab itself. The server's log has the details; a preset resets the page.")
+notice.empty()
+if current := st.session_state.pop("current", None):
+    current.close(complete)

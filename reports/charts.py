@@ -1,0 +1,161 @@
+"""The pieces that every chart is made of. Names and titles are escaped here, since Plotly reads tags in them."""
+
+import html
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+from numpy.typing import ArrayLike
+
+from .palette import GREY, PRINTED, faded
+
+HEIGHT = 380
+
+
+def plain(text: str) -> str:
+    return html.escape(text, quote=False)
+
+
+def axis(title: str, *, percent: bool = False, log: bool = False, **options: Any) -> dict[str, Any]:
+    """`percent` shows fractions as percentages. `options` are Plotly's."""
+    formats = {"tickformat": ",.4~%", "hoverformat": ",.2%"} if percent else {"hoverformat": ",.4~r"}
+    scale = {"type": "log", "exponentformat": "power"} if log else {}
+    return {"title": {"text": plain(title)}, "automargin": True, "zeroline": False, **formats, **scale, **options}
+
+
+def chart(x: str | dict[str, Any], y: str | dict[str, Any], height: int = HEIGHT, **layout: Any) -> go.Figure:
+    """An empty chart. An axis is a title, or the result of `axis`."""
+    return go.Figure(
+        layout={
+            "xaxis": axis(x) if isinstance(x, str) else x,
+            "yaxis": axis(y) if isinstance(y, str) else y,
+            "height": height,
+            "margin": {"l": 8, "r": 12, "t": 16, "b": 8},
+            "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
+            "hoverlabel": {"namelength": -1},
+            "showlegend": True,
+            **layout,
+        }
+    )
+
+
+def _trace(figure: go.Figure, x: ArrayLike, y: ArrayLike, name: str | None, options: dict[str, Any]) -> None:
+    figure.add_trace(go.Scatter({"x": x, "y": y, "name": plain(name or ""), "showlegend": bool(name), **options}))
+
+
+def line(
+    figure: go.Figure,
+    x: ArrayLike,
+    y: ArrayLike,
+    name: str | None,
+    colour: str,
+    *,
+    dash: str = "solid",
+    width: float = 2.5,
+    shape: str = "linear",
+    **options: Any,
+) -> None:
+    """Without a name it stays out of the legend. NaN leaves a gap."""
+    style = {"color": colour, "dash": dash, "width": width, "shape": shape}
+    _trace(figure, x, y, name, {"mode": "lines", "line": style, **options})
+
+
+def points(
+    figure: go.Figure,
+    x: ArrayLike,
+    y: ArrayLike,
+    name: str | None,
+    colour: str,
+    *,
+    standard_error: ArrayLike | None = None,
+    symbol: str = "circle",
+    size: float = 8,
+    **options: Any,
+) -> None:
+    """Whiskers span two standard errors each way."""
+    if standard_error is not None:
+        options["error_y"] = {"array": 2 * np.asarray(standard_error), "color": colour, "thickness": 1, "width": 3}
+    _trace(
+        figure, x, y, name, {"mode": "markers", "marker": {"color": colour, "symbol": symbol, "size": size}, **options}
+    )
+
+
+def printed(
+    figure: go.Figure,
+    x: ArrayLike,
+    y: ArrayLike,
+    name: str | None = "Printed in the paper",
+    colour: str = PRINTED,
+    **options: Any,
+) -> None:
+    marker = {"color": colour, "symbol": "diamond-open", "size": 11, "line": {"width": 2}}
+    _trace(figure, x, y, name, {"mode": "markers", "marker": marker, **options})
+
+
+def band(
+    figure: go.Figure,
+    x: ArrayLike,
+    low: ArrayLike,
+    high: ArrayLike,
+    name: str | None,
+    colour: str,
+    opacity: float = 0.16,
+    **options: Any,
+) -> None:
+    style = {"mode": "lines", "fill": "toself", "fillcolor": faded(colour, opacity), "line": {"width": 0}}
+    outline = np.concatenate([np.asarray(x), np.flip(x)]), np.concatenate([np.asarray(low), np.flip(high)])
+    _trace(figure, *outline, name, {**style, "hoverinfo": "skip", **options})
+
+
+def spaghetti(
+    figure: go.Figure,
+    x: ArrayLike,
+    paths: ArrayLike,
+    name: str | None,
+    colour: str,
+    opacity: float = 0.45,
+    **options: Any,
+) -> None:
+    """Many (paths x dates) lines as one trace, which draws several times faster than a trace each."""
+    rows = np.asarray(paths, np.float32)
+    ys = np.pad(rows, ((0, 0), (0, 1)), constant_values=np.nan).ravel()
+    xs = np.tile(np.append(np.asarray(x), np.nan).astype(np.float32), len(rows))
+    line(figure, xs, ys, name, faded(colour, opacity), width=1, hoverinfo="skip", **options)
+
+
+def fan(figure: go.Figure, x: ArrayLike, bands: Sequence[ArrayLike] | np.ndarray, name: str, colour: str) -> None:
+    """The 5, 25, 50, 75 and 95% quantiles as two bands and a line, which the legend hides together."""
+    band(figure, x, bands[0], bands[4], None, colour, 0.13, legendgroup=name)
+    band(figure, x, bands[1], bands[3], None, colour, 0.2, legendgroup=name)
+    line(figure, x, bands[2], name, colour, legendgroup=name)
+
+
+def rule(
+    figure: go.Figure,
+    *,
+    x: float | None = None,
+    y: float | None = None,
+    label: str = "",
+    colour: str = GREY,
+    dash: str = "dot",
+) -> None:
+    """A reference line across the chart. Plotly's own `add_vline` is some twenty times slower."""
+    upright = y is None
+    where = (
+        {"x0": x, "x1": x, "y0": 0, "y1": 1, "yref": "y domain"}
+        if upright
+        else {"y0": y, "y1": y, "x0": 0, "x1": 1, "xref": "x domain"}
+    )
+    text = {"text": plain(label), "font": {"color": colour, "size": 12}, "textposition": "end", "textangle": 0}
+    corner = {"xanchor": "left", "yanchor": "top"} if upright else {"xanchor": "right", "yanchor": "bottom"}
+    figure.add_shape(type="line", line={"color": colour, "dash": dash, "width": 1.5}, label=text | corner, **where)
+
+
+def heat_map(
+    figure: go.Figure, x: ArrayLike, y: ArrayLike, z: ArrayLike, title: str, contours: bool = False, **options: Any
+) -> None:
+    """`z` is (y x x)."""
+    bar = {"title": {"text": plain(title), "side": "right"}, "thickness": 14}
+    kind = go.Contour if contours else go.Heatmap
+    figure.add_trace(kind({"x": x, "y": y, "z": z, "colorscale": "Viridis", "colorbar": bar, "name": "", **options}))

@@ -1,0 +1,53 @@
+"""One palette, after Okabe and Ito, that reads on light and on dark. The theme's configuration repeats it."""
+
+from collections.abc import Iterable
+
+from hedgelab.engine.hedging.hedge import Hedge
+
+BLUE = "#2f7fd1"
+ORANGE = "#e69f00"
+GREEN = "#009e73"
+VERMILION = "#d55e00"
+PINK = "#cc79a7"
+SKY = "#56b4e9"
+VIOLET = "#8d7be6"
+OLIVE = "#a3a127"
+BROWN = "#a8743a"
+GREY = "#8a8f98"
+PALETTE = (BLUE, ORANGE, GREEN, VERMILION, PINK, SKY, VIOLET, OLIVE, BROWN, GREY)
+
+BLACK_SCHOLES, HESTON = BLUE, ORANGE
+LOSS, GAIN = VERMILION, BLUE
+PRINTED = GREY
+"""A paper's printed values, drawn as open diamonds."""
+
+_HOMES = {
+    "none": GREY,
+    "delta": BLUE,
+    "delta-gamma": GREEN,
+    "delta-vega": VERMILION,
+    "minimum-variance": PINK,
+    "leland": OLIVE,
+    "whalley-wilmott": VIOLET,
+    "proxy": PINK,
+    "buy-and-hold": BROWN,
+    "spanning": VIOLET,
+}
+
+
+def hedge_colours(hedges: Iterable[Hedge]) -> dict[str, str]:
+    """By name. Each strategy has its own colour on every page; a second hedge of a kind takes a free one."""
+    homes = {
+        hedge.name: ORANGE if hedge.strategy == "delta" and hedge.static_years else _HOMES.get(hedge.strategy, SKY)
+        for hedge in hedges
+    }
+    free = [colour for colour in PALETTE if colour not in homes.values()]
+    colours: dict[str, str] = {}
+    for name, home in homes.items():
+        colours[name] = free.pop(0) if home in colours.values() and free else home
+    return colours
+
+
+def faded(colour: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},{opacity})"

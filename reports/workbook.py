@@ -1,0 +1,93 @@
+"""A report as an Excel workbook, and errors as CSV. In both, text is never taken for a formula."""
+
+import datetime
+import io
+import math
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain, zip_longest
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from openpyxl import Workbook
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+from openpyxl.styles import Font
+from openpyxl.utils import get_column_letter
+
+from hedgelab.engine.arrays import Floats
+from hedgelab.engine.hedging.risk import histogram
+
+from .report import CONVENTIONS, Report
+
+_ROWS_A_SHEET = 1_000_000
+
+
+def errors_csv(errors: Mapping[str, Floats]) -> bytes:
+    """A column per name. A name that a spreadsheet would run gets a leading apostrophe."""
+    names = [f"'{name}" if name.lstrip().startswith(("=", "+", "-", "@")) else name for name in errors]
+    table = pd.concat([pd.Series(values) for values in errors.values()], axis=1).set_axis(names, axis=1)
+    return table.set_axis(pd.RangeIndex(1, len(table) + 1, name="path")).to_csv().encode("utf-8-sig")
+
+
+def _cell(sheet: Any, value: Any, bold: bool) -> Any:
+    value = value.item() if isinstance(value, np.number | np.bool) else value
+    if value is None or value is pd.NaT or (isinstance(value, float) and not math.isfinite(value)):
+        return None
+    if (
+        isinstance(value, int | float | datetime.date)
+        and not bold
+        and not (isinstance(value, int) and abs(value) > 2**53)
+    ):
+        return value
+    cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", str(value)))
+    cell.data_type = "s"
+    if bold:
+        cell.font = Font(bold=True)
+    return cell
+
+
+def _add_sheet(
+    book: Workbook, title: str, header: Iterable[Any], rows: Iterable[Iterable[Any]], width: int = 18
+) -> None:
+    sheet = book.create_sheet(re.sub(r"[\\/*?:\[\]']", " ", ILLEGAL_CHARACTERS_RE.sub(" ", title))[:29].strip())
+    labels = list(header)
+    for column, label in enumerate(labels, 1):
+        sheet.column_dimensions[get_column_letter(column)].width = min(max(width, len(str(label)) + 2), 60)
+    sheet.freeze_panes = "A2"
+    sheet.append([_cell(sheet, label, True) for label in labels])
+    for row in rows:
+        sheet.append([_cell(sheet, value, False) for value in row])
+
+
+def _chart_points(report: Report) -> Iterator[tuple[Any, ...]]:
+    for title, (figure, _) in report.charts.items():
+        for trace in figure.data:
+            if trace.type in ("scatter", "bar", "waterfall") and trace.name and trace.hoverinfo != "skip":
+                name = trace.name.replace("&lt;", "<").replace("&gt;", ">").replace("&amp;", "&")
+                yield from ((title, name, x, y) for x, y in zip(trace.x, trace.y, strict=False))
+
+
+def to_workbook(report: Report) -> bytes:
+    book = Workbook(write_only=True)
+    remarks = [
+        ("Title", report.title),
+        ("Finding", report.finding),
+        *(("Note", note) for note in (*report.notes, CONVENTIONS)),
+    ]
+    _add_sheet(book, "Inputs", ("Input", "Value"), chain(report.about().items(), remarks), width=34)
+    for title, table in (report.tables | report.data).items():
+        _add_sheet(book, title, table.columns, table.itertuples(index=False))
+    if report.errors:
+        names, samples = list(report.errors), list(report.errors.values())
+        bins = histogram(samples, clip=0)
+        shares = zip(bins.edges[:-1], bins.edges[1:], *bins.shares, strict=True)
+        _add_sheet(book, "Histogram", ["from", "to", *names], shares)
+        for first in range(0, longest := max(map(len, samples)), _ROWS_A_SHEET):
+            numbers = range(first + 1, min(first + _ROWS_A_SHEET, longest) + 1)
+            columns = (sample[first : first + _ROWS_A_SHEET].tolist() for sample in samples)
+            _add_sheet(book, "Errors", ["path", *names], zip_longest(numbers, *columns))
+    _add_sheet(book, "Chart data", ("Chart", "Series", "x", "y"), _chart_points(report), width=28)
+    book.save(buffer := io.BytesIO())
+    return buffer.getvalue()

@@ -1,0 +1,40 @@
+import os
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _private_cache(tmp_path_factory):
+    os.environ["HEDGELAB_CACHE_DIR"] = str(tmp_path_factory.mktemp("cache"))
+
+
+@pytest.fixture(scope="session")
+def open_page():
+    """Opens a page as a link would: `open_page("lab", {"market.volatility": 0.3}, files={"history": data_file})`.
+
+    The page must have drawn its title, and must not have failed in itself. A message about bad input is allowed, and
+    is found in `.error`.
+    """
+    from streamlit.testing.v1 import AppTest
+
+    from hedgelab.pages.components.address import as_text
+    from hedgelab.pages.components.site import PAGES
+
+    def opened(name, parameters=None, files=None):
+        app = AppTest.from_file(str(ROOT / "pages" / "shell.py"), default_timeout=300)
+        if name != "lab":
+            # The menu must have been built once before another page can be chosen. A refused link does that quickly.
+            app.query_params["market.model"] = "scenarios"
+            app.run().switch_page(PAGES[name].script)
+        app.query_params = {key: as_text(value) for key, value in (parameters or {}).items()}
+        app.session_state["files"] = dict(files or {})
+        app.run()
+        assert app.title
+        assert not app.exception
+        assert not any("Something went wrong" in error.value for error in app.error)
+        return app
+
+    return opened
