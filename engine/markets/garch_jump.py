@@ -122,7 +122,7 @@ class GarchJumpMarket(Market):
     def simulate(self, times: Floats, block: Block) -> Paths:
         normals, day = block.normals(len(times) - 1, 0), times[1]
         sizes = _jump_sizes(self.jump_min, self.jump_mean, self.jump_max, self.jump_shape)
-        jumps = _jumps(block.generator(1).random(normals.shape), self.jump_probability, sizes)
+        jumps = _jumps(block.uniforms(len(normals), 1), self.jump_probability, sizes)
         growth, variance = _grow(normals, jumps, day, self.drift, self.volatility, self.alpha, self.beta, self.gamma)
         _compound_in_place(np.log(growth, out=growth), math.log(self.spot))
         noise = accumulate(normals * math.sqrt(day)) if self.proxy else None

@@ -57,7 +57,7 @@ class RegimeSwitchingMarket(Market):
         fine = self._with_month_ends(times)
         motion = block.brownian(fine, 0)
         months = (12 * (fine + SAME_DATE)).astype(int)
-        uniforms = block.generator(1).random((months[-1] + 1, motion.shape[1]))
+        uniforms = block.uniforms(int(months[-1]) + 1, 1)
         second = np.empty(uniforms.shape, bool)
         second[0] = uniforms[0] < (self.switch[0] / sum(self.switch) if any(self.switch) else 0.5)
         for month in range(1, len(second)):

@@ -14,8 +14,11 @@ option on each side of the forward, so its errors shrink with the tails.
 import math
 import threading
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
+from llvmlite import ir
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from ..arrays import Floats, kernel
@@ -23,6 +26,7 @@ from .heston import Heston, integrals, mean_variance, memory
 from .option import Greeks
 
 Singles = NDArray[np.float32]
+Four = tuple[np.float32, np.float32, np.float32, np.float32]
 
 _SIDE = 64
 _COLUMNS = 2 * _SIDE + 7
@@ -100,7 +104,33 @@ def _anchors(kappa: float, theta: float, xi: float, rho: float) -> _Anchors:
 
 
 @kernel
-def _cubic(t: float) -> tuple[np.float32, np.float32, np.float32, np.float32]:
+def _four_at(flat: Singles, at: int) -> Four:
+    first = np.uint64(at)
+    return flat[first], flat[first + np.uint64(1)], flat[first + np.uint64(2)], flat[first + np.uint64(3)]
+
+
+@intrinsic
+def _add_scaled(_: Any, total: Any, weight: Any, four: Any) -> Any:
+    """total + weight x four as one vector operation, which Numba does not find by itself. It halves a look-up."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        def vector(items: list[Any]) -> Any:
+            packed = ir.VectorType(ir.FloatType(), 4)(None)
+            for lane, item in enumerate(items):
+                packed = builder.insert_element(packed, item, ir.IntType(32)(lane))
+            return packed
+
+        old, new = (vector([builder.extract_value(arguments[k], lane) for lane in range(4)]) for k in (0, 2))
+        scaled = builder.fmul(vector([arguments[1]] * 4), new, flags=("contract",))
+        added = builder.fadd(old, scaled, flags=("contract",))
+        lanes = [builder.extract_element(added, ir.IntType(32)(lane)) for lane in range(4)]
+        return context.make_tuple(builder, signature.return_type, lanes)
+
+    return total(total, weight, four), generate
+
+
+@kernel
+def _cubic(t: float) -> Four:
     """Lagrange weights at t of nodes 0, 1, 2 and 3."""
     a, b, c = t - 1, t - 2, t - 3
     return np.float32(-a * b * c / 6), np.float32(t * b * c / 2), np.float32(-t * a * c / 2), np.float32(t * a * b / 6)
@@ -134,17 +164,15 @@ def _interpolate(table: Singles, levels: Floats, columns: Floats, weights: Singl
         weights[0, j], weights[1, j], weights[2, j], weights[3, j] = _cubic(levels[j] - level)
         weights[4, j], weights[5, j], weights[6, j], weights[7, j] = _cubic(columns[j] - column)
     flat = table.ravel()
+    zeros = (np.float32(0), np.float32(0), np.float32(0), np.float32(0))
     for j in range(len(levels)):
-        value = delta = gamma = vega = np.float32(0)
+        total = zeros
         for a in range(4):
+            across = zeros
             for b in range(4):
-                at = np.uint64(corners[j]) + np.uint64(4 * (a * _COLUMNS + b))
-                weight = weights[a, j] * weights[4 + b, j]
-                value += weight * flat[at]
-                delta += weight * flat[at + np.uint64(1)]
-                gamma += weight * flat[at + np.uint64(2)]
-                vega += weight * flat[at + np.uint64(3)]
-        found[0, j], found[1, j], found[2, j], found[3, j] = value, delta, gamma, vega
+                across = _add_scaled(across, weights[4 + b, j], _four_at(flat, corners[j] + 4 * (a * _COLUMNS + b)))
+            total = _add_scaled(total, weights[a, j], across)
+        found[0, j], found[1, j], found[2, j], found[3, j] = total
 
 
 @kernel
