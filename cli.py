@@ -49,6 +49,8 @@ def _parser() -> argparse.ArgumentParser:
     )
     run.add_argument("--no-cache", action="store_true", help="neither read nor write the cache")
 
+    run.add_argument("--scheduler", metavar="ADDRESS", help="run on the Dask cluster at tcp://HOST:PORT")
+
     inspect = command(_inspect, "say how a data file is read, and what is dropped", "a CSV file or Excel workbook")
     inspect.add_argument("--column", help="the column of prices")
     inspect.add_argument("--values", choices=("levels", "factors", "returns"), help="what scenario paths hold")
@@ -92,6 +94,10 @@ def _run(options: argparse.Namespace) -> None:
         raise InputError(f"there is no folder {options.out.parent}.", "--out")
     scenario = load_scenario(options.file)
     with ExitStack() as stack:
+        if options.scheduler is not None:
+            from hedgelab.engine.hedging.cluster import on_cluster
+
+            stack.enter_context(on_cluster(options.scheduler))
         stack.enter_context(_progress_bar())
         result = simulate(scenario) if options.no_cache else cached(simulate, scenario)
     if options.out:

@@ -38,3 +38,30 @@ def open_page():
         return app
 
     return opened
+
+
+@pytest.fixture(scope="session")
+def make_scenario():
+    """A one-year call in a Black-Scholes market. Each hedge is a weekly delta hedge, but for the keys that it gives."""
+    from hedgelab.engine.hedging.scenario import Scenario
+
+    markets = {
+        "black-scholes": {"drift": 0.07, "volatility": 0.2},
+        "heston": {"drift": 0.07, "v0": 0.04, "kappa": 1.5, "theta": 0.04, "xi": 0.6, "rho": -0.7},
+        "regime-switching": {"drifts": (0.15, -0.15), "volatilities": (0.12, 0.27), "switch": (0.04, 0.21)},
+    }
+
+    def made(*hedges, market=None, contract=None, **top):
+        market, contract = {"model": "black-scholes", **(market or {})}, {"kind": "call", **(contract or {})}
+        strike = {"strike": 100} if contract["kind"] in ("call", "put") else {}
+        return Scenario(
+            market={"spot": 100, "rate": 0.03, **markets.get(market["model"], {}), **market},
+            contract={"term": 1, **strike, **contract},
+            hedges=[
+                {"name": f"hedge {n}", "strategy": "delta", "rebalances": 52, **keys}
+                for n, keys in enumerate(hedges or [{}])
+            ],
+            **{"paths": 2000, **top},
+        )
+
+    return made

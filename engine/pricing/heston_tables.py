@@ -109,8 +109,7 @@ def _four_at(flat: Singles, at: int) -> Four:
     return flat[first], flat[first + np.uint64(1)], flat[first + np.uint64(2)], flat[first + np.uint64(3)]
 
 
-@intrinsic
-def _add_scaled(_: Any, total: Any, weight: Any, four: Any) -> Any:
+def _vector_add_scaled(_: Any, total: Any, weight: Any, four: Any) -> Any:
     """total + weight x four as one vector operation, which Numba does not find by itself. It halves a look-up."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -127,6 +126,9 @@ def _add_scaled(_: Any, total: Any, weight: Any, four: Any) -> Any:
         return context.make_tuple(builder, signature.return_type, lanes)
 
     return total(total, weight, four), generate
+
+
+_add_scaled: Any = intrinsic(_vector_add_scaled)
 
 
 @kernel

@@ -1,0 +1,131 @@
+import contextlib
+import random
+import re
+import tomllib
+from pathlib import Path
+
+import numpy as np
+import pytest
+import tomli_w
+
+from hedgelab.engine import InputError, load_scenario, simulate
+from hedgelab.engine.files.data_file import DataFile
+from hedgelab.engine.hedging.runner import running
+from hedgelab.engine.hedging.scenario_file import dump_scenario, parse_scenario
+from hedgelab.pages.components.limits import admit
+
+FOLDER = Path(__file__).parents[3] / "examples"
+EXAMPLES = sorted(FOLDER.glob("*.toml"))
+COMPANIONS = {file.name: DataFile(file.name, file.read_bytes()) for file in FOLDER.glob("*.csv")}
+CALL = (FOLDER / "call.toml").read_text()
+
+
+def parse(text, encoding="utf-8"):
+    return parse_scenario(DataFile("scenario.toml", text.encode(encoding)), COMPANIONS)
+
+
+@pytest.mark.parametrize("file", EXAMPLES, ids=lambda file: file.name)
+def test_every_example_runs_and_survives_being_saved(file):
+    scenario = load_scenario(file)
+    assert parse(dump_scenario(scenario)) == scenario
+    assert np.isfinite(simulate(scenario.replace(paths=300)).summary()).all(axis=None)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_file_saved_by_notepad_reads_the_same(encoding):
+    text = CALL.replace("Monthly", "Mensuelle à 12")
+    assert parse(text.replace("\n", "\r\n"), encoding) == parse(text)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("volatility = 0.2", "volatility = -0.2", "market.volatility: must be at least 0, not -0.2."),
+        ("volatility = 0.2", "volatilty = 0.2", "market.volatilty: is not a key here. Did you mean 'volatility'?"),
+        ("rate = 0.03", "rate = 5", "market.rate: must be at most 0.5, not 5. It is a fraction: write 5% as 0.05."),
+        ("rate = 0.03", "rate = nan", "market.rate: must be a finite number"),
+        ("rate = 0.03", 'rate = "3%"', "market.rate: must be a valid number"),
+        ("rate = 0.03", "rate = true", "market.rate: cannot be true or false."),
+        ("rate = 0.03", "rate = 3%", "is not valid TOML"),
+        (
+            '"black-scholes"',
+            '"blackscholes"',
+            "market.model: 'blackscholes' is not known. Did you mean 'black-scholes'?",
+        ),
+        ("strike = 100", "", "contract.strike: is missing."),
+        ("rebalances = 12", "rebalances = 0", "hedges[2].rebalances: must be at least 1, not 0."),
+        ("rebalances = 12", "rebalances = 12\nxi = 1", "hedges[2].v0: is missing."),
+        ("rebalances = 12", "rebalances = 12\nstatic_years = 2", "hedges[2].static_years: must be at most the term"),
+        ('"Monthly"', '"Daily"', "hedges[3].name: 'Daily' is already the name"),
+        ("seed = 1", "sed = 1", "sed: is not a key here. Did you mean 'seed'?"),
+        ("seed = 1", "level = 95", "level: must be below 1, not 95. It is a fraction: write 95% as 0.95."),
+        ("format = 1", "format = 2", "format: must be 1, not 2."),
+    ],
+)
+def test_bad_input_gets_one_message_naming_the_field(old, new, message):
+    with pytest.raises(InputError, match=re.escape(message)):
+        parse(CALL.replace(old, new))
+
+
+def test_data_files_are_found_beside_the_scenario_but_never_on_disk_for_an_upload(tmp_path):
+    (tmp_path / "prices.csv").write_text("Date,Close\n" + "".join(f"2020-01-{day},{day}\n" for day in range(13, 18)))
+    text = (
+        (FOLDER / "history.toml")
+        .read_text()
+        .replace("trailing_window = 63", 'trailing_window = 2\nfile = "prices.csv"')
+        .replace("rebalances = 63", "rebalances = 1")
+    )
+    (tmp_path / "scenario.toml").write_text(text)
+    assert load_scenario(tmp_path / "scenario.toml").market.history.closes.tolist() == [13, 14, 15, 16, 17]
+    with pytest.raises(InputError, match=r"market.file: 'prices.csv' was not uploaded"):
+        parse(text.replace('"prices.csv"', f"'{tmp_path / 'prices.csv'}'"))
+    with pytest.raises(InputError, match=r"market.file: must be the name of a file"):
+        parse(text.replace('"prices.csv"', f"{{ name = '{tmp_path / 'prices.csv'}' }}"))
+
+
+def test_a_mangled_scenario_gives_finite_figures_or_a_message():
+    rng, ran = random.Random(1), 0
+    odd = [
+        0,
+        -1,
+        1,
+        2,
+        1e-12,
+        1e-4,
+        0.499,
+        0.9,
+        3,
+        100,
+        1e9,
+        1e300,
+        10**30,
+        float("inf"),
+        "",
+        "x",
+        "heston",
+        "none",
+        True,
+        [],
+        [1],
+        {},
+    ]
+    for _ in range(1500):
+        table = tomllib.loads(rng.choice(EXAMPLES).read_text()) | {"paths": 50}
+        for _ in range(rng.randint(1, 2)):
+            parts = [
+                table,
+                table.get("market"),
+                table.get("contract"),
+                *(table["hedges"] if isinstance(table.get("hedges"), list) else ()),
+            ]
+            part = rng.choice([each for each in parts if isinstance(each, dict) and each])
+            key = rng.choice(list(part))
+            if rng.random() < 0.15:
+                del part[key]
+            else:
+                part[key] = rng.choice(odd)
+        with contextlib.suppress(InputError), running(admit=admit):
+            scenario = parse(tomli_w.dumps(table))
+            assert np.isfinite(simulate(scenario.replace(paths=50)).summary()).all(axis=None), table
+            ran += 1
+    assert ran > 50
