@@ -2,7 +2,8 @@
 
 from .annual_reset import AnnualReset
 from .annuities import PointToPoint, VariableAnnuity
+from .book import Book
 from .european import Call, Put
 from .fund_put import FundPut
 
-AnyContract = Call | Put | PointToPoint | VariableAnnuity | AnnualReset | FundPut
+AnyContract = Call | Put | PointToPoint | VariableAnnuity | AnnualReset | FundPut | Book

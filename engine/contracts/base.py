@@ -29,6 +29,8 @@ class Contract(Inputs):
     label: ClassVar[str]
     needs_black_scholes: ClassVar[bool] = False
     """Set where no other model has a closed form for it."""
+    needs_fixed_volatility: ClassVar[bool] = False
+    """Set where it cannot be valued at a volatility that differs by path and date."""
     effort: ClassVar[float] = 1.0
     """Roughly what its Greeks cost, next to a call's."""
 

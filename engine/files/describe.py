@@ -13,6 +13,7 @@ from .data_file import DataFile
 from .dates import DateOrder
 from .history import read_history
 from .mortality import Unit, read_mortality
+from .policies import read_policies
 from .scenario_paths import Values, read_scenario_paths
 from .sheets import LayoutError
 
@@ -48,7 +49,8 @@ def describe(
             continue
     raise InputError(
         "the file is not a price history (dates and prices), an option chain (strike, expiry and quotes), "
-        "a mortality table (age and q) or a set of scenarios (one path of numbers a row)."
+        "a policy list (deposit and age), a mortality table (age and q) "
+        "or a set of scenarios (one path of numbers a row)."
     )
 
 
@@ -88,6 +90,23 @@ def _chain(file: DataFile, options: _Options) -> dict[str, Any]:
     }
 
 
+def _policies(file: DataFile, options: _Options) -> dict[str, Any]:
+    policies = read_policies(file, sheet=options.sheet)
+    variable = int(policies.variable.sum())
+    return {
+        "policies": len(policies),
+        "point_to_point": len(policies) - variable,
+        "variable_annuities": variable,
+        "deposits": float(policies.deposit.sum()),
+        "mean_age": float(policies.age.mean()),
+        "shortest_term": float(policies.remaining_term.min()),
+        "longest_term": float(policies.remaining_term.max()),
+        "lowest_index": float(policies.index_at_issue.min()),
+        "highest_index": float(policies.index_at_issue.max()),
+        **_reading(policies),
+    }
+
+
 def _mortality(file: DataFile, options: _Options) -> dict[str, Any]:
     table = read_mortality(file, column=options.column, sheet=options.sheet, unit=options.unit)
     return {
@@ -122,9 +141,10 @@ def _reading(result: Any) -> dict[str, Any]:
 
 
 # A reader raises LayoutError for a file that is not its kind. The most particular layout comes first: a chain also
-# has dates and prices, and almost anything has rows of numbers.
+# has dates and prices, a policy list has ages, and almost anything has rows of numbers.
 _KINDS: dict[str, Callable[[DataFile, _Options], dict[str, Any]]] = {
     "chain": _chain,
+    "policies": _policies,
     "mortality": _mortality,
     "history": _history,
     "scenarios": _scenarios,

@@ -151,6 +151,8 @@ class Hedge(Inputs):
             raise InputError(f"must be '{self.needs_model}' for the strategy '{self.strategy}'.", "model")
         if contract.needs_black_scholes and model != "black-scholes":
             raise InputError(f"must be 'black-scholes': no other has a closed form for '{contract.kind}'.", "model")
+        if contract.needs_fixed_volatility and self.volatility_source != "fixed":
+            raise InputError(f"must be 'fixed': '{contract.kind}' is valued at one volatility.", "volatility_source")
         if self.static_years > contract.term + SAME_DATE:
             raise InputError(
                 f"must be at most the term ({contract.term:g}), not {self.static_years:g}.", "static_years"

@@ -6,12 +6,14 @@ from typing import Any
 
 import streamlit as st
 
+from hedgelab.engine.contracts.book import Book
 from hedgelab.engine.files.history import History, built_in_history, read_history
 from hedgelab.engine.files.scenario_paths import read_scenario_paths
 from hedgelab.engine.inputs import InputError, Inputs
 from hedgelab.engine.markets.history import HistoryMarket
 from hedgelab.engine.markets.scenarios import ScenariosMarket
 
+from .book_form import book_form
 from .fields import field
 from .markdown import escape
 from .page import Page
@@ -81,4 +83,5 @@ def _scenarios_market(page: Page, prefix: str) -> dict[str, Any]:
 DATA_FORMS: dict[type[Inputs], Callable[[Page, str], dict[str, Any]]] = {
     HistoryMarket: _history_market,
     ScenariosMarket: _scenarios_market,
+    Book: book_form,
 }

@@ -89,6 +89,8 @@ _SLOTS = {
     ("history", "file"): "history",
     ("history", "implied_file"): "implied",
     ("scenarios", "file"): "scenarios",
+    ("book", "file"): "policies",
+    ("book", "mortality_file"): "mortality",
 }
 
 

@@ -1,0 +1,76 @@
+"""Deaths and lapses as expected decrements: the share of each policy that leaves on each anniversary.
+
+Nothing here is random. In each policy year deaths come first, and the lapse rate applies to those who survive.
+"""
+
+import math
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Rows
+from ..files.mortality import MortalityTable
+from ..files.policies import Policies
+from ..inputs import InputError
+
+Mortality = MortalityTable | Literal["makeham", "none"]
+
+# The force of mortality at age x is A + B c^x.
+MAKEHAM_A, MAKEHAM_B, MAKEHAM_C = 0.00022, 2.7e-6, 1.124
+_SAME_DAY = 1e-6
+
+
+class Exits(NamedTuple):
+    """An entry for each policy and anniversary on which some of it leaves. A policy's shares add up to 1."""
+
+    policy: Rows
+    time: Floats
+    """Years from today."""
+    duration: Floats
+    """Years from the policy's issue."""
+    deaths: Floats
+    lapses: Floats
+    maturities: Floats
+
+
+def expected_exits(policies: Policies, mortality: Mortality, lapse_rate: float) -> Exits:
+    elapsed, term = (policies.term - policies.remaining_term)[:, None], policies.term[:, None]
+    completed = np.floor(elapsed + _SAME_DAY)
+    years = np.maximum(np.ceil(term - completed - _SAME_DAY), 1)
+    ahead = np.arange(int(years.max()))
+    end = np.where(ahead < years - 1, completed + ahead + 1, term)
+    length = np.diff(end, axis=1, prepend=elapsed)
+
+    if isinstance(mortality, MortalityTable):
+        surviving = (1 - _table_rates(policies, mortality, completed[:, 0], len(ahead))) ** length
+    elif mortality == "makeham":
+        surviving = makeham_survival(policies.age[:, None] + end - length - elapsed, length)
+    else:
+        surviving = np.ones_like(length)
+    staying = surviving * (1 - lapse_rate) ** length
+    after = staying.cumprod(axis=1)
+    before = np.hstack([np.ones_like(term), after[:, :-1]])
+    shares = before * (1 - surviving), before * (surviving - staying), after * (ahead == years - 1)
+    kept = np.nonzero(sum(shares) > 0)
+    return Exits(kept[0], (end - elapsed)[kept], end[kept], *(each[kept] for each in shares))
+
+
+def makeham_survival(age: Floats, years: Floats) -> Floats:
+    ageing = MAKEHAM_B * MAKEHAM_C**age * (MAKEHAM_C**years - 1) / math.log(MAKEHAM_C)
+    return np.exp(-MAKEHAM_A * years - ageing)
+
+
+def _table_rates(policies: Policies, table: MortalityTable, completed: Floats, years: int) -> Floats:
+    """q of each coming policy year, from the age nearest birthday on the last anniversary."""
+    since = policies.term - policies.remaining_term - completed
+    lives = np.column_stack([np.maximum(np.floor(policies.age - since + 0.5), 0), completed]).astype(int)
+    distinct, first, which = np.unique(lives, axis=0, return_index=True, return_inverse=True)
+    rates = []
+    for (age, duration), row in zip(distinct.tolist(), first, strict=True):
+        try:
+            rates.append(table.rates(age, years, duration))
+        except InputError as error:
+            raise InputError(
+                f"line {policies.lines[row]}, age on the last anniversary: {error.reason}", "file"
+            ) from None
+    return np.array(rates)[which.ravel()]

@@ -1,0 +1,80 @@
+"""The controls of the annuity book page: the book, any market, and one hedge to set against none."""
+
+from typing import Any
+
+from hedgelab.engine.contracts.book import Book
+from hedgelab.engine.contracts.book_payments import month_count
+from hedgelab.engine.hedging.hedge import Hedge
+from hedgelab.engine.hedging.scenario import Scenario
+from hedgelab.engine.markets.base import Market
+from hedgelab.engine.markets.recorded import RecordedMarket
+from hedgelab.pages.components.book_form import book_form
+from hedgelab.pages.components.controls import Preset
+from hedgelab.pages.components.fields import field
+from hedgelab.pages.components.page import Page
+from hedgelab.pages.components.scenario_form import MARKETS, STRATEGIES, market_form
+
+LEVELS = (0.7, 0.98)
+
+_LAPSES = {"contract.lapse_rate": 0.03}
+PRESETS = {
+    "black-scholes": Preset("A steady market", _LAPSES),
+    "regimes": Preset("Calm and turbulent regimes", _LAPSES | {"market.model": "regime-switching"}),
+    "heston": Preset("Stochastic volatility", _LAPSES | {"market.model": "heston"}),
+    "history": Preset("The real S&P 500", _LAPSES | {"market.model": "history"}),
+    "no-decrements": Preset("No deaths or lapses", {"contract.mortality": "none"}),
+}
+# Trades a month. Each timetable from monthly up includes every payment date.
+_FREQUENCIES = {
+    "yearly": ("Yearly", 1 / 12),
+    "quarterly": ("Quarterly", 1 / 3),
+    "monthly": ("Monthly", 1),
+    "weekly": ("Four times a month", 4),
+    "daily": ("Daily", 21),
+}
+_STRATEGIES = ("delta", "delta-gamma", "delta-vega")
+_OPTIONS = {"option_term": 5.0, "option_roll": 1.0, "option_limit": 2.0, "option_cost": 0.0}
+
+
+def book_scenario(page: Page) -> Scenario:
+    """Its first hedge is none, and its second the visitor's."""
+    controls = page.controls
+    with page.sidebar:
+        controls.preset(PRESETS)
+        book_values = book_form(page)
+        market_kind, market_values = market_form(page, MARKETS)
+        with page.more:
+            simulated = not issubclass(market_kind, RecordedMarket)
+            settings = {"paths": field(controls, Scenario, "paths", default=5000)} if simulated else {}
+            settings["seed"] = field(controls, Scenario, "seed")
+        market, book = market_kind(**market_values), Book(**book_values)
+        hedges = _hedges(page, market, book)
+    return Scenario(**{"market": market, "contract": book, "hedges": hedges, "level": LEVELS[-1], **settings})
+
+
+def _hedges(page: Page, market: Market, book: Book) -> list[dict[str, Any]]:
+    controls, months = page.controls, month_count(book.term)
+    most = max(round(book.term * market.dates_a_year), 1) if market.dates_a_year else float("inf")
+    offered = {
+        name: label
+        for name, (label, a_month) in _FREQUENCIES.items()
+        if round(12 * a_month) <= (market.dates_a_year or float("inf"))
+    }
+    help = "How often the hedge is brought back into line."
+    frequency = controls.choice("hedge.frequency", "Rebalancing", offered, "monthly", help=help)
+    with page.more:
+        labels = {tag: STRATEGIES[tag].label for tag in _STRATEGIES}
+        help = "Shares alone, or shares and calls that are replaced as they age."
+        tag = controls.choice("hedge.strategy", "Strategy", labels, help=help)
+        usual = 0.2 if market.usual_volatility is None else market.usual_volatility
+        volatility = field(controls, Hedge, "volatility", "hedge.", usual, required=True)
+        hedge = {"strategy": tag, "cost": field(controls, Hedge, "cost", "hedge.")}
+        for name, default in _OPTIONS.items() if tag != "delta" else ():
+            limit = {"most": hedge["option_term"]} if name == "option_roll" else {}
+            hedge[name] = field(controls, STRATEGIES[tag], name, "hedge.", default, required=True, **limit)
+    rebalances = min(max(round(months * _FREQUENCIES[frequency][1]), 1), most)
+    belief = {"model": "black-scholes", "volatility": volatility}
+    return [
+        {"name": "No hedge", "strategy": "none", "rebalances": min(months, most), **belief},
+        {"name": f"{labels[tag]}, {offered[frequency].lower()}", "rebalances": rebalances, **hedge, **belief},
+    ]
