@@ -1,0 +1,147 @@
+"""The EIA page's own run: its finding and headline figures, its distributions, and its errors over time."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from hedgelab.engine.analysis.fair_terms import LEVER_NAMES, levers
+from hedgelab.engine.hedging.result import HedgeResult, Result
+from hedgelab.engine.hedging.traces import traces
+from hedgelab.engine.papers.mackay import MODELS, STRATEGIES, Study
+from hedgelab.engine.papers.mackay_cases import printed_for
+from hedgelab.engine.papers.mackay_payoffs import holds_no_option
+from hedgelab.engine.papers.mackay_sweeps import Summary, summarise
+from hedgelab.pages.components.page import Headline, Page, headlines_of
+from hedgelab.pages.views import eia_words as words
+from hedgelab.reports import charts, distributions, text
+from hedgelab.reports.palette import hedge_colours
+
+RANGE_KEY = "Bars hold the middle 90% of paths, and dots mark the mean."
+
+# Beyond this ratio of SDs, the narrowest histogram would be a spike on shared bins.
+_SPIKE = 8
+_NEGLIGIBLE = 1e-9
+
+
+def _hedge(result: Result, strategy: str) -> HedgeResult:
+    return next(hedge for hedge in result.hedges if hedge.name == STRATEGIES[strategy])
+
+
+def _amount(study: Study, hedge: HedgeResult, name: str) -> str:
+    return text.rounded(abs(getattr(hedge.error, name)), text.part(hedge.standard_error, name)) + words.unit(study)
+
+
+def _on_average(study: Study, hedge: HedgeResult, of_what: str = "") -> str:
+    noise = 2 * (text.part(hedge.standard_error, "mean") or 0)
+    if abs(hedge.error.mean) <= max(noise, _NEGLIGIBLE * hedge.premium):
+        return f"{hedge.name.lower()} breaks even on average"
+    verb = "loses" if hedge.error.mean > 0 else "gains"
+    return f"{hedge.name.lower()} {verb} {_amount(study, hedge, 'mean')}{of_what} on average"
+
+
+def finding(study: Study, result: Result, strategy: str) -> str:
+    """The chosen strategy, against plain delta, or if it is plain delta then against her favourite."""
+    chosen = _hedge(result, strategy)
+    of_what = " of the premium" if words.unit(study) else ""
+    opening = f"With {MODELS[study.hedger]} Greeks in a {words.market(study)}, "
+    if len(study.hedges()) > 1:
+        opening += _on_average(study, _hedge(result, "vega-static" if strategy == "delta" else "delta"), of_what) + "; "
+        of_what = ""
+    opening += _on_average(study, chosen, of_what)
+    if chosen.error.sd < _NEGLIGIBLE * chosen.premium:
+        return f"{opening}, and every path ends alike."
+    tail = "loses more" if chosen.error.var >= 0 else "gains less"
+    return f"{opening}, and {text.odds(study.level)} {tail} than {_amount(study, chosen, 'var')}."
+
+
+def opening(page: Page, study: Study, result: Result, strategy: str) -> None:
+    page.finding(finding(study, result, strategy))
+    sold, chosen = study.sold(), _hedge(result, strategy)
+    lever = study.lever or levers(type(sold))[0]
+    worth = text.percent(float(sold.value(study.belief, study.market).price), 1)
+    terms = Headline(
+        LEVER_NAMES[lever].capitalize(),
+        words.setting(sold, lever),
+        f"fair under {MODELS[study.hedger]}" if study.lever else f"worth {worth} of premium",
+        "Terms are fair when the hedger's model values the contract at its premium.",
+    )
+    figures = headlines_of(chosen, study.level, unit=words.unit(study))
+    named = (each._replace(detail=f"{each.detail} ({chosen.name.lower()})".strip()) for each in figures)
+    page.headlines([terms, *named])
+    page.notes(result.notes)
+    if holds_no_option(sold):
+        page.notes(["On these terms the guarantee never binds, or always does. There is no option left to hedge."])
+
+
+def ranges(figure: go.Figure, rows: Sequence[float], summaries: Sequence[Summary], colour: str, name: str) -> None:
+    """One strategy's range and mean on each of the rows."""
+    ends = [end for each in summaries for end in (each.low, each.high, np.nan)]
+    means = [each.error.mean for each in summaries]
+    charts.line(figure, ends, np.repeat(rows, 3), None, colour, width=5, opacity=0.55, hoverinfo="x", legendgroup=name)
+    charts.points(figure, means, rows, name, colour, size=10, hoverinfo="x+name", legendgroup=name)
+
+
+def row_axis(labels: Sequence[str]) -> dict[str, object]:
+    """Rows 0, 1, 2 and so on, from the top."""
+    count = len(labels)
+    return charts.axis("", tickvals=list(range(count)), ticktext=labels, range=[count - 0.5, -0.5], showgrid=False)
+
+
+def _one_scale(study: Study, result: Result) -> go.Figure:
+    """Panels on their own scales hide how far a distribution has moved, which is her point."""
+    colours = hedge_colours(result.scenario.hedges)
+    figure = charts.chart(words.error_axis(study), row_axis(list(colours)), 150, showlegend=False)
+    charts.rule(figure, x=0)
+    for row, hedge in enumerate(result.hedges):
+        ranges(figure, [row], [summarise(hedge.name, hedge.errors, study.level)], colours[hedge.name], hedge.name)
+    return figure
+
+
+def distribution(page: Page, study: Study, result: Result) -> None:
+    printed = {STRATEGIES[strategy]: values for strategy, values in printed_for(study).items()}
+    samples, place = distributions.samples_of(result), st.container()
+    spreads = [hedge.error.sd for hedge, sample in zip(result.hedges, samples, strict=True) if not sample.background]
+    apart = page.controls.switch(
+        "separate", "A panel for each hedge", max(spreads) > _SPIKE * min(spreads), help="Each then has its own scale."
+    )
+    draw = partial(distributions.separate, height=350) if apart else distributions.overlaid
+    figure, caption = draw(samples, words.error_axis(study))
+    for number, sample in enumerate(samples, 1):
+        if marks := {name: value for name, value in printed.get(sample.name, {}).items() if name != "sd"}:
+            suffix = str(number) if apart and number > 1 else ""
+            labels = [f"Printed {text.figure_names(study.level)[name]}" for name in marks]
+            where = {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}", "cliponaxis": False}
+            tips = {"hovertext": labels, "hoverinfo": "x+text", "legendgroup": sample.name}
+            charts.printed(figure, list(marks.values()), [0] * len(marks), None, sample.colour, **where, **tips)
+    with place:
+        if apart:
+            page.chart("Every hedge on one scale", _one_scale(study, result))
+        marked = " Diamonds are MacKay's printed mean, VaR and CTE." * bool(printed)
+        page.chart("Distribution of hedging error", figure, f"{RANGE_KEY} " * apart + caption + marked)
+    caption = f"In {words.measure(study)}, on {result.paths:,} paths. Figures after ± are standard errors."
+    page.table("Figures", _table(result, printed), caption + " MacKay's are in brackets." * bool(printed))
+
+
+def _table(result: Result, printed: Mapping[str, Mapping[str, float]]) -> pd.DataFrame:
+    table = distributions.figures_table(result).drop(columns="Premium").set_index("Hedge")
+    labels = text.figure_names(result.scenario.level)
+    for hedge, values in printed.items():
+        for name, value in values.items():
+            table.loc[hedge, labels[name]] = f"{table.loc[hedge, labels[name]]} [{value:,.10g}]".replace("-", "−")
+    return table.reset_index()
+
+
+def over_time(page: Page, study: Study, result: Result, strategy: str) -> None:
+    found, colours = page.compute(traces, result.scenario), hedge_colours(result.scenario.hedges)
+    title = f"Error so far ({words.measure(study)}; loss upwards)"
+    figure, caption = distributions.profit_fan(found, colours, title, scale=-1)
+    if static_years := max(hedge.static_years for hedge in result.scenario.hedges):
+        charts.rule(figure, x=study.contract.term - static_years, label=" Static hedge bought")
+    page.chart("Cumulative hedging error", figure, f"{caption} Until the term, the hedger's model values the contract.")
+    chosen = [trace for trace in found if trace.name == STRATEGIES[strategy]]
+    figure, _ = distributions.profit_fan(chosen, colours, title, scale=-1)
+    page.chart(f"{chosen[0].name} on its own scale", figure, heading=True)

@@ -1,0 +1,31 @@
+"""How the EIA page names its amounts, terms and markets."""
+
+from hedgelab.engine.analysis.fair_terms import Annuity, Lever
+from hedgelab.engine.papers.mackay import MODELS, PERCENT, Study
+from hedgelab.reports import text
+
+
+def unit(study: Study) -> str:
+    """What directly follows an amount. On a premium of 100, money and percent are the same."""
+    return "%" if study.contract.quantity == PERCENT else ""
+
+
+def measure(study: Study) -> str:
+    return "% of premium" if unit(study) else "money"
+
+
+def error_axis(study: Study, what: str = "Hedging error") -> str:
+    return f"{what} ({measure(study)}; {text.LOSS})"
+
+
+def setting(contract: Annuity, lever: Lever) -> str:
+    return f"{text.number(100 * getattr(contract, lever))}%"
+
+
+def signed(value: float) -> str:
+    return f"{value:g}".replace("-", "−")
+
+
+def market(study: Study) -> str:
+    premium = f" with a risk premium of {signed(study.heston.risk_premium)}" * (study.market_model == "heston")
+    return f"{MODELS[study.market_model]} market{premium}"

@@ -1,0 +1,85 @@
+import math
+
+import numpy as np
+import pytest
+from scipy.special import ndtri
+
+from hedgelab.engine import BlackScholes, Heston, InputError
+from hedgelab.engine.analysis.fair_terms import NoFairTermsError, fair
+from hedgelab.engine.contracts import AnnualReset, PointToPoint, VariableAnnuity
+from hedgelab.engine.markets import BlackScholesMarket
+
+MARKET = BlackScholesMarket(spot=100, rate=0.02, drift=0.0637, volatility=0.19)
+MODEL = MARKET.pricing_model
+HESTON = Heston(v0=0.0286, kappa=5.1793, theta=0.0178, xi=0.1309, rho=-0.7025)
+POINT = PointToPoint(term=10, participation=1)
+NORMALS = ndtri((np.arange(100_000) + 0.5) / 100_000)
+
+
+def by_quadrature(contract, market):
+    """The contract's value, from its payoff as a policy would word it."""
+    years = 1 if isinstance(contract, AnnualReset) else contract.term
+    spread = market.volatility * math.sqrt(years)
+    growth = np.exp((market.rate - market.dividend) * years - spread**2 / 2 + spread * NORMALS)
+    if isinstance(contract, VariableAnnuity):
+        paid = np.maximum(contract.guarantee, (1 - contract.monthly_fee) ** (12 * years) * growth)
+    elif isinstance(contract, AnnualReset):
+        paid = 1 + np.clip(contract.participation * (growth - 1) - contract.spread, contract.floor, contract.cap)
+    else:
+        floor = contract.guaranteed_share * (1 + contract.guaranteed_rate) ** years
+        paid = np.maximum(1 + np.clip(contract.participation * (growth - 1), None, contract.cap), floor)
+    return (paid.mean() * math.exp(-market.rate * years)) ** (contract.term / years)
+
+
+@pytest.mark.parametrize(("model", "printed"), [(MODEL, 0.572255), (HESTON, 0.696091)])
+def test_mackays_fair_participations(model, printed):
+    assert fair(POINT, "participation", model, MARKET).participation == pytest.approx(printed, abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_fair_terms_are_worth_the_deposit(seed):
+    uniform = np.random.default_rng(seed).uniform
+    market = MARKET.replace(rate=uniform(0.02, 0.05), dividend=uniform(0, 0.002), volatility=uniform(0.15, 0.3))
+    point = POINT.replace(guaranteed_rate=uniform(0, 0.015), guaranteed_share=uniform(0.85, 1))
+    reset = AnnualReset(term=7, participation=1, floor=uniform(-0.03, 0.01), spread=uniform(0, 0.01))
+    account = VariableAnnuity(term=10, guarantee=uniform(0.9, 1.1), monthly_fee=0)
+    problems = [(each, lever) for each in (point, reset) for lever in ("participation", "cap")]
+    for contract, lever in [*problems, (account, "monthly_fee")]:
+        solved = fair(contract, lever, market.pricing_model, market)
+        assert by_quadrature(solved, market) == pytest.approx(1, abs=1e-4)
+        assert solved.model_dump(exclude={lever}) == contract.model_dump(exclude={lever})
+
+
+def test_a_guarantee_that_cannot_bind_leaves_the_forward():
+    market = MARKET.replace(dividend=0.005)
+    solved = fair(POINT.replace(guaranteed_share=0), "participation", BlackScholes(volatility=0), market)
+    assert solved.participation == pytest.approx(math.expm1(0.2) / math.expm1(0.15))
+    assert fair(POINT.replace(guaranteed_share=0), "participation", HESTON, MARKET).participation == pytest.approx(1)
+
+
+def test_without_interest_nothing_can_be_credited():
+    assert fair(POINT, "participation", MODEL, MARKET.replace(rate=0)).participation == 0
+
+
+@pytest.mark.parametrize(
+    ("contract", "lever", "dividend", "words"),
+    [
+        # 1.03^10 e^-0.2, the guarantee alone.
+        (POINT.replace(guaranteed_rate=0.03), "participation", 0, "at least 110.03%.*guarantee costs more"),
+        (POINT.replace(cap=0.1), "participation", 0, "at most.*Raise the cap"),
+        (POINT.replace(participation=0.3), "cap", 0, "at most.*Raise the participation"),
+        (AnnualReset(term=5, participation=1, floor=0.03), "cap", 0, "from 3% to 150%.*at least"),
+        (VariableAnnuity(term=10, guarantee=1.3, monthly_fee=0), "monthly_fee", 0, "at least"),
+        (VariableAnnuity(term=10, guarantee=0.5, monthly_fee=0), "monthly_fee", 0.04, "at most"),
+    ],
+)
+def test_it_says_why_no_terms_are_fair(contract, lever, dividend, words):
+    with pytest.raises(NoFairTermsError, match=f"^No fair .* exists.*{words}"):
+        fair(contract, lever, MODEL, MARKET.replace(dividend=dividend))
+
+
+def test_what_cannot_be_solved_is_refused():
+    with pytest.raises(InputError, match="Solve for participation or cap"):
+        fair(POINT, "monthly_fee", MODEL, MARKET)
+    with pytest.raises(InputError, match="closed form"):
+        fair(AnnualReset(term=5, participation=1), "cap", HESTON, MARKET)
