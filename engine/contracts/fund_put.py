@@ -13,6 +13,9 @@ from ..pricing.pricer import State
 from .base import Contract, Strike, term_spec
 from .view import View
 
+# Greeks take a dozen temporary arrays. This many dates at a time keeps them in the CPU cache on a long daily hedge.
+_DATES_AT_ONCE = 256
+
 
 class FundPut(Contract):
     """The fund starts at the spot, is rebalanced continuously and reinvests dividends. With fraction a it is
@@ -20,6 +23,7 @@ class FundPut(Contract):
         A_t = S_0 (S_t / S_0)^a exp(((1 - a) r + a q) t + a (1 - a) / 2 x integrated variance).
 
     It follows the stock's model with every volatility multiplied by a. Greeks are with respect to the stock.
+    Where prices jump, the formula is right only to second order in the size of a jump.
     """
 
     label = "Put on a fund"
@@ -52,10 +56,25 @@ class FundPut(Contract):
         growth = self.log_growth(view, paths.times[rows, None], take(paths.integrated_variance, rows))
         return growth + self.fraction * take(paths.log_spot, rows)
 
+    def final_fund(self, view: View) -> Floats:
+        """The fund's value at the term, on each path."""
+        return np.exp(self._log_fund(view, np.array([view.paths.row(self.term)]))[0])
+
     def payoff(self, view: View) -> Floats:
-        return np.maximum(self.strike - np.exp(self._log_fund(view, np.array([view.paths.row(self.term)]))[0]), 0)
+        return np.maximum(self.strike - self.final_fund(view), 0)
 
     def greeks(self, view: View, rows: Rows, delta_only: bool = False) -> Greeks:
+        shape = (len(rows), view.paths.log_spot.shape[1])
+        wanted = ("delta",) if delta_only else Greeks._fields
+        found = {name: np.empty(shape) if name in wanted else np.zeros(()) for name in Greeks._fields}
+        for first in range(0, len(rows), _DATES_AT_ONCE):
+            dates = slice(first, first + _DATES_AT_ONCE)
+            part = self._greeks(view, rows[dates], delta_only)
+            for name in wanted:
+                found[name][dates] = getattr(part, name)
+        return Greeks(**found)
+
+    def _greeks(self, view: View, rows: Rows, delta_only: bool) -> Greeks:
         a, stock, log_fund = self.fraction, view.state(rows), self._log_fund(view, rows)
         fund = State(np.exp(log_fund), log_fund, None if stock.variance is None else a * a * stock.variance)
         put = view.pricer.of_fund(a).option(fund, self.strike, view.terms(rows, self.term), -1, delta_only)

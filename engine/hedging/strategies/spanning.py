@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Annotated, Literal
 
 import numpy as np
-from scipy.special import ndtri
+from numpy.typing import NDArray
 
 from ...arrays import Floats
 from ...contracts.base import TODAY, Contract, Strike
@@ -18,7 +18,12 @@ from ...pricing.pricer import Model
 from ..desk import Desk, Position
 from ..hedge import Hedge, Rebalances
 
-_FITTING_POINTS = 4000
+_CELLS = 4000
+# In log-moneyness. Further out, a Heston option's price is mostly rounding.
+_FURTHEST = 25.0
+_UNLIKELY = 1e-7
+# A slight penalty on large positions, which otherwise arise between strikes that almost coincide.
+_RIDGE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -62,17 +67,36 @@ class Portfolio:
     units: Floats
     prices: Floats
 
-    def option_payoff(self, spot: Floats, chosen: Floats | float = 1.0) -> Floats:
+    def option_payoff(self, spot: Floats, chosen: NDArray[np.bool_] | bool = True) -> Floats:
         return np.maximum(self.signs * (spot[:, None] - self.strikes), 0) @ (self.units * chosen)
 
     def payoff(self, spot: Floats) -> Floats:
         return self.bond + self.shares * spot + self.option_payoff(spot)
 
     def price(self, market: Market, term: float) -> float:
-        linear = self.bond * math.exp(-market.rate * term) + self.shares * market.spot * math.exp(
-            -market.dividend * term
-        )
-        return linear + float(self.units @ self.prices)
+        bond = self.bond * math.exp(-market.rate * term)
+        shares = self.shares * market.spot * math.exp(-market.dividend * term)
+        return bond + shares + float(self.units @ self.prices)
+
+
+@lru_cache(maxsize=16)
+def final_prices(model: Model, market: Market, term: float) -> tuple[Floats, Floats]:
+    """The stock's price at the term under the pricing measure, as the middles of narrow cells and their chances.
+
+    The chance of ending below a strike is the slope of a put's forward price by its strike. The price is homogeneous
+    in spot and strike, so that slope follows from the delta.
+    """
+    spread = max(math.sqrt(_expected_variance(View.of(model, market), term)), 1e-6)
+    reach = math.asinh(_FURTHEST / spread)
+    forward = market.spot * math.exp((market.rate - market.dividend) * term)
+    edges = forward * np.exp(spread * np.sinh(np.linspace(-reach, reach, _CELLS + 1)))
+    puts = model.greeks(market.spot, edges, term, market.rate, market.dividend, "put")
+    below = np.clip((puts.price - market.spot * puts.delta) / edges * math.exp(market.rate * term), 0, 1)
+    below[0], below[-1] = 0, 1
+    likely = (below[1:] > _UNLIKELY) & (below[:-1] < 1 - _UNLIKELY)
+    # Rounding grows towards low strikes, so the chances are made to rise by capping each with those above it.
+    chances = np.diff(np.minimum.accumulate(below[::-1])[::-1])[likely]
+    return np.sqrt(edges[1:] * edges[:-1])[likely], chances / chances.sum()
 
 
 class Spanning(Hedge):
@@ -80,7 +104,7 @@ class Spanning(Hedge):
 
     - mixed: Carr and Madan's formula about today's price, with bond, shares, puts below it and calls above.
     - puts: the same formula about the kink, which needs puts alone.
-    - least-squares: the bond, shares and puts at `strikes` that miss the payoff least, under a lognormal final price.
+    - least-squares: the bond, shares and puts at `strikes` that miss the payoff least, in the hedger's model.
     """
 
     label = "Static spanning"
@@ -116,7 +140,7 @@ class Spanning(Hedge):
             raise InputError("must be 'fixed' for a static hedge.", "volatility_source")
         if self.strikes and self.method != "least-squares":
             raise InputError("can be chosen only with the method 'least-squares'.", "strikes")
-        if self.method == "least-squares" and self.options > 200:
+        if self.method == "least-squares" and not self.strikes and self.options > 200:
             raise InputError(f"must be at most 200 for least squares, not {self.options}.", "options")
 
     def portfolio(self, market: Market, contract: Contract) -> Portfolio:
@@ -131,16 +155,30 @@ class Spanning(Hedge):
         positions = [desk.shares(shares * one, self.cost)]
         # Options bought and options sold are booked apart, so that each pays its cost.
         for side in (1.0, -1.0):
-            chosen = side * (side * portfolio.units > 0)
-            prices = np.vstack(
-                [one * (portfolio.prices @ (portfolio.units * chosen)), portfolio.option_payoff(final, chosen)]
-            )
-            positions.append(Position("options", side * one, prices, self.option_cost, expires=True))
+            chosen = side * portfolio.units > 0
+            if count := portfolio.units @ chosen:
+                opening = one * (portfolio.prices @ (portfolio.units * chosen))
+                prices = np.vstack([opening, portfolio.option_payoff(final, chosen)]) / count
+                positions.append(Position("options", count * one, prices, self.option_cost, expires=True))
         return positions
 
 
 def _expected_variance(view: View, term: float) -> float:
     return float(view.pricer.variance_to_come(view.state(TODAY), np.array([term]))[0][0, 0])
+
+
+def _best_fit(target: Target, strikes: Floats, final: Floats, chances: Floats) -> tuple[float, float, Floats]:
+    """The bond, shares and puts whose payoff has the least expected squared miss."""
+    # Any other put is worthless, or else a bond less a share, wherever the price may end.
+    useful = (final[0] < strikes) & (strikes < final[-1])
+    scale, weights = float(final @ chances), np.sqrt(chances)
+    payoffs = np.column_stack([np.full_like(final, scale), final, np.maximum(strikes[useful] - final[:, None], 0)])
+    penalty = _RIDGE * scale * np.eye(payoffs.shape[1])[1:]
+    wanted = np.append(target.payoff(final) * weights, np.zeros(len(penalty)))
+    held = np.linalg.lstsq(np.vstack([payoffs * weights[:, None], penalty]), wanted)[0]
+    units = np.zeros(len(strikes))
+    units[useful] = held[2:]
+    return held[0] * scale, held[1], units
 
 
 @lru_cache(maxsize=64)
@@ -156,13 +194,9 @@ def _portfolio(hedge: Spanning, market: Market, contract: FundPut) -> Portfolio:
     )
     signs, bond, shares = -np.ones(len(strikes)), 0.0, 0.0
     if hedge.method == "least-squares":
-        variance = _expected_variance(View.of(model, market), term)
-        normals = ndtri((np.arange(_FITTING_POINTS) + 0.5) / _FITTING_POINTS)
-        final = spot * np.exp((market.rate - market.dividend) * term - variance / 2 + math.sqrt(variance) * normals)
-        payoffs = np.column_stack([np.full_like(final, spot), final, np.maximum(strikes - final[:, None], 0)])
-        weights = np.linalg.lstsq(payoffs, target.payoff(final), rcond=1e-9)[0]
-        bond, shares, units = weights[0] * spot, weights[1], weights[2:]
+        bond, shares, units = _best_fit(target, strikes, *final_prices(model, market, term))
     else:
+        # He weights each strike by kink / n, a little more than their spacing. His table depends on it.
         units = target.slope(strikes) * (target.fraction - 1) / strikes * target.kink / hedge.options
         units[-1] = -target.slope(target.kink)
         if hedge.method == "mixed" and spot <= target.kink:

@@ -36,13 +36,20 @@ class OptionHedge(Hedge):
     ] = None
     option_strike: Annotated[
         float | None,
-        spec("Option strike", "By default the contract's.", ge=1e-6, le=1e12, slider=(50, 150, 1), example=100.0),
+        spec(
+            "Option strike",
+            "Of a call or put. By default the contract's.",
+            ge=1e-6,
+            le=1e12,
+            slider=(50, 150, 1),
+            example=100.0,
+        ),
     ] = None
     option_limit: Annotated[
         float,
         spec(
             "Option limit",
-            "The most options held per option in the contract.",
+            "The most calls or puts held per option in the contract.",
             ge=0,
             le=1e6,
             stops=(1, 2, 5, 10, 20, 50, 100, 200, 500, 1000),

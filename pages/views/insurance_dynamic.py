@@ -1,0 +1,84 @@
+"""Views of "Portfolio insurance": each hedge against the payoff, and error against rebalances."""
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from hedgelab.engine.hedging.result import Result
+from hedgelab.engine.papers import dyhr
+from hedgelab.engine.papers.dyhr_static import NEGLIGIBLE
+from hedgelab.pages.components.page import Page
+from hedgelab.pages.views.frequency import convergence_chart
+from hedgelab.pages.views.insurance_sidebar import Study
+from hedgelab.reports import charts, text
+from hedgelab.reports.palette import BLACK_SCHOLES, GREY, HESTON, faded, hedge_colours
+
+# The sweep is 28 runs, and a slope needs fewer paths than a tail does.
+_SWEEP_PATHS = 1000
+
+
+def slope(order: float | None) -> str:
+    return "" if order is None else f"{order:.2f}".replace("-", "−")
+
+
+def colours_of(study: Study) -> dict[str, str]:
+    """The same for a hedge whichever others are shown."""
+    return hedge_colours([*study.dynamic, *study.scenario.hedges[1:]])
+
+
+def at_expiry(page: Page, study: Study, result: Result) -> None:
+    ends, place, colours = page.compute(dyhr.endings, study.scenario), st.container(), colours_of(study)
+    help = "The payoff always follows from the fund. It follows from the stock only if volatility is not random."
+    axis = page.controls.choice("against", "Plot against", {"fund": "Fund", "stock": "Stock"}, help=help, buttons=True)
+    final = ends.fund if axis == "fund" else ends.stock
+    # To the right of the last payment lies only a long flat tail.
+    shown = np.flatnonzero(final <= max(1.5 * final[ends.payoff > 0].max(initial=0), np.median(final)))
+    shown = shown[np.argsort(final[shown])]
+    figure = charts.chart(
+        f"{axis.capitalize()} at expiry (starts at 1)", "Value at expiry (below the payoff is a loss)"
+    )
+    for hedge in result.hedges[:2]:
+        values = ends.hedge_values(hedge.errors)[shown]
+        charts.points(figure, final[shown], values, hedge.name, faded(colours[hedge.name], 0.6), size=5)
+    if axis == "stock" and study.market.model == "heston":
+        charts.points(figure, final[shown], ends.payoff[shown], "Payoff owed", GREY, size=4, symbol="x")
+    else:
+        charts.line(figure, final[shown], ends.payoff[shown], "Payoff owed", GREY, width=2)
+    caption = (
+        f"What each hedge has made of the premium on the first {len(final):,} paths. "
+        f"Paths off the chart to the right, where nothing is owed: {len(final) - len(shown):,}."
+    )
+    with place:
+        page.chart("Hedge value against payoff", figure, caption)
+
+
+def against_rebalances(page: Page, study: Study) -> None:
+    paths, seed = min(study.scenario.paths, _SWEEP_PATHS), study.scenario.seed
+    hedges = tuple(hedge.replace(rebalances=1) for hedge in study.dynamic)
+    curves = page.compute(dyhr.dynamic_convergence, study.simulated, study.contract, hedges, paths, seed)
+    shades = (BLACK_SCHOLES, HESTON, *(colours_of(study)[hedge.name] for hedge in hedges[1:]))
+    colours = {curve.name: shade for curve, shade in zip(curves, shades, strict=True)}
+    drawn = [curve for curve in curves if curve.sd.min() > NEGLIGIBLE * study.contract.strike]
+    if not drawn:
+        st.info("The payoff is as good as certain here, so no hedge leaves any spread to draw.")
+        return
+    caption = (
+        "At a slope of −0.5, four times the trading halves the error. A curve that levels off has met risk that "
+        "faster trading cannot remove: under Heston, moves in variance, which only a second instrument can cancel."
+    )
+    if exact := [curve.name for curve in curves if all(curve is not each for each in drawn)]:
+        caption += f" Not drawn, since no error is left: {'; '.join(exact)}."
+    page.chart("Error against rebalances", convergence_chart(drawn, colours), caption)
+    first, late, last = dyhr.REBALANCES[0], dyhr.REBALANCES[-3], dyhr.REBALANCES[-1]
+    rows = [
+        {
+            "Hedge": curve.name,
+            f"SD at {first:,}": text.with_error(curve.sd[0], curve.standard_error[0]),
+            f"SD at {last:,}": text.with_error(curve.sd[-1], curve.standard_error[-1]),
+            "Order, all counts": slope(curve.slope),
+            f"Order from {late:,} on": slope(dyhr.final_order(curve)),
+        }
+        for curve in drawn
+        if curve.standard_error is not None
+    ]
+    page.table("Orders of convergence", pd.DataFrame(rows), f"{paths:,} paths. Figures after ± are standard errors.")
