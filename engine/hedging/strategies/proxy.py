@@ -14,6 +14,8 @@ from ..desk import Desk, Position
 from ..hedge import Hedge
 from .delta import minimum_variance_delta
 
+Rule = Literal["own-price", "observed", "minimum-variance"]
+
 
 class ProxyHedge(Hedge):
     """The rules:
@@ -28,7 +30,7 @@ class ProxyHedge(Hedge):
 
     strategy: Literal["proxy"] = "proxy"
     rule: Annotated[
-        Literal["own-price", "observed", "minimum-variance"],
+        Rule,
         spec("Rule", "Delta from the proxy's own price, from the underlying's, or that scaled by their beta."),
     ] = "minimum-variance"
 
