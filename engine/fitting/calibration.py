@@ -7,11 +7,12 @@ from typing import Any, NamedTuple, get_args
 import numpy as np
 import pandas as pd
 
-from ..files.chain import Chain
+from ..files.chain import Chain, read_chain
+from ..files.data_file import DataFile
 from ..inputs import InputError, suggest
 from ..pricing.heston import Heston
 from .heston_fit import BOUNDS, Descent, Misfit, Weights, fit_from
-from .quotes import listed, market_quotes
+from .quotes import listed, market_quotes, quoted_volatility
 
 _FEWEST_QUOTES = 5
 _FEWEST_STRIKES = 3
@@ -34,7 +35,7 @@ class SpreadTest(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
-    """`table` is that of `MarketQuotes`, with `model_price` and `model_volatility`.
+    """`table` is that of `MarketQuotes`, with `model_price`, and `model_`, `bid_` and `ask_volatility`.
 
     `agreeing` counts the starts that ended as well as the best. `spread_test` is None without bids and asks.
     """
@@ -118,6 +119,11 @@ def calibrate(
     )
 
 
+def calibrate_file(file: DataFile, reading: dict[str, Any], **options: Any) -> Calibration:
+    """`calibrate` with arguments that can be cached. `reading` holds the options of `read_chain`."""
+    return calibrate(read_chain(file, **reading), **options)
+
+
 def starting_models(table: pd.DataFrame) -> list[Heston]:
     """Starts whose variances are those at the money, at the first expiry and the last."""
     nearest = (table["strike"] / table["forward"] - 1).abs().groupby(table["term"]).idxmin()
@@ -150,7 +156,12 @@ def as_json(calibration: Calibration) -> dict[str, Any]:
 def _with_model(table: pd.DataFrame, model: Heston) -> pd.DataFrame:
     misfit = Misfit(table)
     prices = misfit.prices(model)
-    return table.assign(model_price=prices * table["discount"], model_volatility=misfit.volatilities(prices))
+    return table.assign(
+        model_price=prices * table["discount"],
+        model_volatility=misfit.volatilities(prices),
+        bid_volatility=quoted_volatility(table, "bid"),
+        ask_volatility=quoted_volatility(table, "ask"),
+    )
 
 
 def _spread_test(table: pd.DataFrame) -> SpreadTest | None:

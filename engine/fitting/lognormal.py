@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Floats
 from ..files.history import History
+from ..hedging.risk import histogram
 from ..inputs import InputError
 from ..pricing.heston import Heston
 
@@ -32,6 +34,16 @@ def fit_lognormal(history: History) -> LognormalFit:
         volatility_error=math.sqrt(variance / (2 * count)),
         returns=count,
     )
+
+
+def return_densities(history: History) -> tuple[Floats, Floats, Floats]:
+    """Log returns at the middles of bins, the history's density in each (NaN if empty), and the fitted normal's."""
+    returns = np.diff(np.log(history.closes))
+    bins = histogram([returns], bins=min(80, 2 * math.isqrt(len(returns)) + 4), clip=0)
+    middles, observed = (bins.edges[1:] + bins.edges[:-1]) / 2, bins.shares[0] / np.diff(bins.edges)
+    sd = max(returns.std(), 1e-12)
+    normal = np.exp(-(((middles - returns.mean()) / sd) ** 2) / 2) / (sd * math.sqrt(2 * math.pi))
+    return middles, np.where(observed > 0, observed, np.nan), normal
 
 
 def matching_risk_premium(model: Heston, volatility: float) -> float:
