@@ -7,7 +7,7 @@ import streamlit as st
 from hedgelab.engine import simulate
 from hedgelab.pages.components.page import Headline, Page, headlines_of
 from hedgelab.pages.components.site import PAGES, link
-from hedgelab.pages.views import frequency, outcomes
+from hedgelab.pages.views import attribution, best_hedge, frequency, outcomes, what_if
 from hedgelab.pages.views.lab_sidebar import lab_scenario
 from hedgelab.reports import distributions, text
 
@@ -25,6 +25,17 @@ moving a slider keeps the same random numbers, so a difference between two resul
 **VaR** is the error's quantile at the chosen level, and **CTE** its mean at or beyond that. For a delta hedge of a
 call under Black-Scholes, Derman and Kamal (1999) give
 $\text{SD} \approx \sqrt{\pi/4}\;\text{vega}\times\sigma/\sqrt{N}$ with $N$ rebalances.
+
+**Why did it lose?** expands the position over each interval in the hedger's own model. With $\Delta$, $\Gamma$ and
+$\mathcal{V}$ net of the hedge, $x$ the return over cash and $v$ the hedger's variance, an interval adds
+
+$$
+\Delta\,S\,x + \tfrac12\,\Gamma\,S^2\,(x^2 - v\,\delta t) + \mathcal{V}\,(\delta v - \mathbb{E}\,\delta v).
+$$
+
+**Find the best hedge** runs every candidate on the same paths for the same premium. The least of many noisy figures
+is too low, so the winner is measured again on paths that did not choose it. **What if** changes one or two
+assumptions and keeps the random numbers. All three use fewer paths where the work would be long, and say how many.
 """
 EXERCISES = (
     "Guess how many rebalances halve the SD of the weekly hedge. Check it in the Rebalancing tab.",
@@ -49,6 +60,9 @@ page.views(
         "time": ("P&L over time", partial(outcomes.over_time, page, result)),
         "rebalancing": ("Rebalancing", partial(frequency.against_rebalances, page, result)),
         "path": ("Walk one path", partial(outcomes.one_path, page, result)),
+        "why": ("Why did it lose?", partial(attribution.why, page, result)),
+        "best": ("Find the best hedge", partial(best_hedge.best, page, result)),
+        "what-if": ("What if", partial(what_if.what_if, page, result)),
     }
 )
 page.finish(METHOD, EXERCISES, result)

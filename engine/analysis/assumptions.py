@@ -1,0 +1,116 @@
+"""The numbers behind one hedge's result, found from the input models' own descriptions of their fields."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, get_args
+
+from pydantic.fields import FieldInfo
+
+from ..hedging.scenario import Scenario
+from ..hedging.strategies.with_options import OptionHedge
+from ..inputs import Inputs
+from ..pricing.heston import Heston
+
+# At the usual size of 5%, a quantity with uneven stops is doubled and halved.
+_RATIO_PER_SIZE = 20
+_ALWAYS_SEEN = ("spot", "rate", "dividend", "trailing_window")
+
+
+@dataclass(frozen=True)
+class Assumption:
+    key: str
+    """As in a page's address, with `hedge.` for the hedge in question: `market.proxy.drift`, `market.drifts2`."""
+    label: str
+    unit: str
+    value: float
+    slider: tuple[float, float, float] | None
+    uneven: bool
+    """Set if its control has uneven stops in place of a slider, as counts do."""
+    learnable: bool
+    """Set for a parameter of the market that has a twin in the hedger's model."""
+    seen: bool
+    """Set if the hedger cannot help knowing of a change."""
+
+    def moved(self, size: float, steps: int = 1) -> float:
+        """The value some steps away, each a share `size` of its slider's range and no further than its ends.
+
+        Without such a slider a step is a ratio, and beyond its ends a share of the value.
+        """
+        kind = type(self.value)
+        if not steps:
+            return self.value
+        if self.slider is None:
+            ratio = 1 + abs(size) * (_RATIO_PER_SIZE if self.uneven else 1)
+            moved = self.value * ratio ** math.copysign(steps, size * steps)
+            return max(round(moved), 1) if kind is int else float(f"{moved:.4g}")
+        low, high, tick = self.slider
+        if not low <= self.value <= high:
+            return kind(round(self.value + steps * size * abs(self.value), 10))
+        step = math.copysign(max(round(abs(size) * (high - low) / tick), 1) * tick, size)
+        return kind(round(min(max(self.value + steps * step, low), high), 10))
+
+
+def _described(info: FieldInfo) -> FieldInfo:
+    """An optional field may carry its description inside its type."""
+    inner = (each for part in get_args(info.annotation) for each in getattr(part, "__metadata__", ()))
+    return info if info.title else next((each for each in inner if getattr(each, "title", None)), info)
+
+
+def _numbers(prefix: str, inputs: Inputs) -> Iterator[tuple[str, str, float, Any]]:
+    """The key, label, value and `spec` of each number that is set."""
+    for name, field in type(inputs).model_fields.items():
+        value, info = getattr(inputs, name), _described(field)
+        label, extra = str(info.title), info.json_schema_extra
+        if isinstance(value, Inputs):
+            for key, inner, *rest in _numbers(f"{prefix}{name}.", value):
+                yield key, f"{name.capitalize()} {inner.lower().removeprefix(f'{name} ')}", *rest
+        elif isinstance(value, int | float):
+            yield prefix + name, label, value, extra
+        elif isinstance(value, tuple) and isinstance(extra, dict) and extra["slider"]:
+            yield from ((f"{prefix}{name}{n}", f"{label} {n}", each, extra) for n, each in enumerate(value, 1))
+
+
+def _idle(scenario: Scenario, hedge: int) -> Iterator[str]:
+    """The starts of the keys that cannot matter to this hedge, or only scale its result or describe a file."""
+    own = scenario.hedges[hedge]
+    yield from ("contract.quantity", "market.steps_per_year")
+    if scenario.market.model == "scenarios":
+        yield "market.drift"
+    if "proxy" not in (own.strategy, getattr(own, "asset", None)):
+        yield "market.proxy."
+    if own.volatility_source != "trailing":
+        yield "market.trailing_window"
+    if not (own.static_years or isinstance(own, OptionHedge) or own.strategy == "spanning"):
+        yield "hedge.option_cost"
+    if not own.static_years:
+        yield "hedge.static_years"
+    if own.strategy in ("none", "buy-and-hold", "spanning"):
+        yield "hedge.rebalances"
+    if own.strategy == "none":
+        yield "hedge.cost"
+
+
+def assumptions(scenario: Scenario, hedge: int) -> tuple[Assumption, ...]:
+    """Those of the market, the contract and one hedge, counted from 0."""
+    market, own = scenario.market, scenario.hedges[hedge]
+    believed = own.belief(market).model_dump() if own.volatility_source == "fixed" else {}
+    if "volatility" in believed:
+        own = own.replace(**believed)
+    idle, found = tuple(_idle(scenario, hedge)), []
+    for part, inputs in (("market", market), ("contract", scenario.contract), ("hedge", own)):
+        for key, label, value, extra in _numbers(f"{part}.", inputs):
+            if key.startswith(idle):
+                continue
+            name = key.partition(".")[2]
+            if part == "hedge" and name in Heston.model_fields:
+                label = f"Hedger's {name}"
+            # The minimum-variance rule reads the proxy's volatility and correlation from the market.
+            read = getattr(own, "rule", None) == "minimum-variance" and name in (
+                "proxy.volatility",
+                "proxy.correlation",
+            )
+            seen = part != "market" or name in _ALWAYS_SEEN or read
+            scale = (extra["slider"], bool(extra["stops"]))
+            found.append(Assumption(key, label, extra["unit"], value, *scale, not seen and name in believed, seen))
+    return tuple(found)

@@ -1,0 +1,176 @@
+"""How one hedge's CTE moves with each assumption, and with any two, on the same random numbers."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats
+from ..hedging.plan import Job, Plan
+from ..hedging.risk import figures
+from ..hedging.runner import run
+from ..hedging.scenario import Scenario
+from ..inputs import InputError, Inputs
+from ..pricing.heston import Heston
+from .assumptions import Assumption, assumptions
+from .budget import WORK, affordable_blocks, work_of
+from .paired import paired_error
+
+Changes = Mapping[str, float]
+
+# A step that cannot run, as in GARCH near its limit, is halved up to this many times.
+_HALVINGS = 4
+
+
+class Outcome(NamedTuple):
+    """`gap` says why there is no CTE, and is otherwise empty."""
+
+    value: float
+    cte: float | None
+    standard_error: float | None
+    """Of the change in CTE. None on a price history."""
+    gap: str = ""
+
+
+class Bar(NamedTuple):
+    assumption: Assumption
+    low: Outcome
+    high: Outcome
+
+
+@dataclass(frozen=True)
+class Tornado:
+    paths: int
+    cte: float
+    standard_error: float | None
+    bars: tuple[Bar, ...]
+    """The widest first."""
+
+
+@dataclass(frozen=True)
+class Grid:
+    paths: int
+    across: Floats
+    up: Floats
+    cte: Floats
+    """(up x across), with NaN in the gaps."""
+    gaps: dict[tuple[int, int], str]
+    """Why each cell that cannot run cannot."""
+
+
+def _set(inputs: Any, keys: Sequence[tuple[list[str], float]]) -> Any:
+    """All at once, since two changes can be valid together and not apart."""
+    changes: dict[str, Any] = {}
+    for (name, *inner), value in keys:
+        if inner:
+            changes[name] = _set(changes.get(name, getattr(inputs, name)), [(inner, value)])
+        elif name in type(inputs).model_fields:
+            changes[name] = value
+        else:
+            each = list(changes.get(name[:-1], getattr(inputs, name[:-1])))
+            each[int(name[-1]) - 1] = value
+            changes[name[:-1]] = tuple(each)
+    return inputs.replace(**changes)
+
+
+def varied(scenario: Scenario, hedge: int, changes: Changes, knows: bool) -> Plan:
+    """One hedge with some assumptions changed.
+
+    A hedger who `knows` moves the model, and with it the premium, as far as the market's own parameter moved.
+    Otherwise the model stays as it is today.
+    """
+    market, current = scenario.market, scenario.hedges[hedge]
+
+    def changed(part: str, inputs: Inputs) -> Any:
+        keys = [(key.split(".")[1:], value) for key, value in changes.items() if key.startswith(f"{part}.")]
+        return _set(inputs, keys)
+
+    new_market, contract = changed("market", market), changed("contract", scenario.contract)
+    believed = current.belief(market).model_dump() if current.volatility_source == "fixed" else {}
+    believed |= {name: value for name in believed if (value := changes.get(f"hedge.{name}")) is not None}
+    for name in believed:
+        if knows and f"market.{name}" in changes and f"hedge.{name}" not in changes:
+            believed[name] = round(believed[name] + getattr(new_market, name) - getattr(market, name), 12)
+    new_hedge = changed("hedge", current).replace(model=current.model_name(market), **believed)
+    if market.dates_a_year and "hedge.rebalances" not in changes:
+        # Over a shorter term, a hedge that trades at every price has fewer to trade at.
+        prices = max(round(contract.term * market.dates_a_year), 1)
+        new_hedge = new_hedge.replace(rebalances=min(new_hedge.rebalances, prices))
+    return Plan.of(new_market, [Job(contract, new_hedge)], scenario.paths, scenario.seed)
+
+
+def _planned(scenario: Scenario, hedge: int, changes: Changes, knows: bool) -> Plan | InputError:
+    try:
+        return varied(scenario, hedge, changes, knows)
+    except InputError as error:
+        return error
+
+
+def _errors(plans: Sequence[Plan | InputError], work: float) -> Iterator[Floats | InputError]:
+    """Every plan gets the same number of blocks, and so the same draws."""
+    blocks = affordable_blocks(sum(work_of(plan) for plan in plans if isinstance(plan, Plan)), work)
+    for plan in plans:
+        try:
+            yield run(plan, most_blocks=blocks)[0][0] if isinstance(plan, Plan) else plan
+        except InputError as error:
+            yield error
+
+
+def _nearest_step(
+    scenario: Scenario, hedge: int, assumption: Assumption, size: float, knows: bool
+) -> tuple[float, Plan | InputError]:
+    """The value one step away, or as far that way as can run."""
+    wanted = assumption.moved(size)
+    if wanted == assumption.value:
+        return wanted, InputError("It is at the end of its range.")
+    attempts = dict.fromkeys(assumption.moved(size / 2**halvings) for halvings in range(_HALVINGS + 1))
+    for value in (each for each in attempts if each != assumption.value):
+        if isinstance(plan := _planned(scenario, hedge, {assumption.key: value}, knows), Plan):
+            return value, plan
+    return wanted, _planned(scenario, hedge, {assumption.key: wanted}, knows)
+
+
+def tornado(scenario: Scenario, hedge: int, size: float = 0.05, knows: bool = False) -> Tornado:
+    """Each assumption a step down and a step up. See `Assumption.moved` for `size`."""
+    offered, level, independent = assumptions(scenario, hedge), scenario.level, scenario.market.independent_paths
+    steps = [_nearest_step(scenario, hedge, each, side * size, knows) for each in offered for side in (-1, 1)]
+    samples = _errors([varied(scenario, hedge, {}, knows), *(plan for _, plan in steps)], WORK / 2)
+    if isinstance(base := next(samples), InputError):
+        raise base
+    today, uncertainty = figures(base, level)
+
+    outcomes = []
+    for (value, _), errors in zip(steps, samples, strict=True):
+        if isinstance(errors, InputError):
+            outcomes.append(Outcome(value, None, None, str(errors)))
+        else:
+            noise = paired_error(errors, base, level) if independent else None
+            outcomes.append(Outcome(value, figures(errors, level)[0].cte, noise))
+
+    def width(bar: Bar) -> float:
+        return float(np.ptp([today.cte, *(side.cte for side in (bar.low, bar.high) if side.cte is not None)]))
+
+    bars = sorted(map(Bar, offered, outcomes[::2], outcomes[1::2]), key=width, reverse=True)
+    return Tornado(len(base), today.cte, uncertainty.cte if independent else None, tuple(bars))
+
+
+def grid(scenario: Scenario, hedge: int, across: str, up: str, size: float = 0.05, knows: bool = False) -> Grid:
+    """CTE over two assumptions, named by their keys, to a few steps on each side of today's values."""
+    offered = {each.key: each for each in assumptions(scenario, hedge)}
+    if across == up or not {across, up} <= offered.keys():
+        raise InputError(f"Choose two different assumptions from: {', '.join(offered)}.")
+    # Each new Heston model needs tables of its own, and no saving in paths pays for those.
+    models = (scenario.market.pricing_model, scenario.hedges[hedge].belief(scenario.market))
+    reach = 2 if any(isinstance(model, Heston) for model in models) else 3
+    xs, ys = (sorted({offered[key].moved(size, steps) for steps in range(-reach, reach + 1)}) for key in (across, up))
+    plans = [_planned(scenario, hedge, {across: x, up: y}, knows) for y in ys for x in xs]
+
+    cte, gaps, counts = np.full((len(ys), len(xs)), np.nan), {}, []
+    for (row, column), errors in zip(np.ndindex(cte.shape), _errors(plans, WORK / 2), strict=True):
+        if isinstance(errors, InputError):
+            gaps[row, column] = str(errors)
+        else:
+            cte[row, column] = figures(errors, scenario.level)[0].cte
+            counts.append(len(errors))
+    return Grid(min(counts, default=0), np.array(xs, float), np.array(ys, float), cte, gaps)

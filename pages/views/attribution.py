@@ -1,0 +1,137 @@
+"""Why did it lose? One hedge's error by cause: on average, in the tail, and on its worst paths."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from hedgelab.engine.analysis.attribution import PARTS, Attribution, attribute, attribute_path
+from hedgelab.engine.arrays import Floats
+from hedgelab.engine.hedging.result import Result
+from hedgelab.pages.components.markdown import escape
+from hedgelab.pages.components.page import Page
+from hedgelab.pages.views.outcomes import pick_hedge, show_path
+from hedgelab.reports import charts, text
+from hedgelab.reports.palette import GAIN, GREY, LOSS
+
+_PARTS = {
+    "mispricing": ("Mispricing", "The hedger's value of the contract, less its premium"),
+    "delta": ("Delta", "Price moves on the delta left unhedged"),
+    "basis": ("Proxy basis", "The proxy moving apart from the underlying"),
+    "gamma": ("Gamma", "Realised against assumed variance"),
+    "vega": ("Vega", "Changes in the variance that the hedger goes by"),
+    "options": ("Option prices", "Options traded away from the hedger's value of them"),
+    "costs": ("Trading costs", "Paid on shares and options"),
+    "remainder": ("Remainder", "Higher-order terms, from large moves between trades"),
+}
+_LABELS = [*(_PARTS[name][0] for name in PARTS), "Total"]
+_ONLY_IF_PRESENT = ("basis", "options")
+_WORST_PATHS = 20
+# A remainder whose sd is over this share of the error's deserves a word.
+_LARGE_REMAINDER = 0.4
+
+
+def _tidy(parts: Floats) -> Floats:
+    """Without the dust that interpolation leaves in parts that are really zero."""
+    return np.where(np.abs(parts) < 2e-4 * np.abs(parts).max(), 0.0, parts)
+
+
+def _written(parts: Floats, errors: Floats | None) -> list[str]:
+    if errors is None:
+        return [text.number(each, 3) for each in _tidy(parts)]
+    return [text.rounded(each, error) if each else "0" for each, error in zip(_tidy(parts), errors, strict=True)]
+
+
+def _waterfalls(panels: dict[str, tuple[Floats, Floats | None]], shown: list[int]) -> go.Figure:
+    """Lying on their sides, so that they share one column of labels. A panel is parts and their errors."""
+    grid = {"rows": 1, "columns": len(panels), "xgap": 0.08}
+    labels = [_LABELS[row] for row in shown]
+    figure = charts.chart("", charts.axis("", autorange="reversed"), 90 + 32 * len(shown), grid=grid, showlegend=False)
+    for number, (title, (parts, errors)) in enumerate(panels.items(), 1):
+        suffix, values = str(number) if number > 1 else "", parts[shown]
+        ends = np.cumsum(np.append(0, values[:-1]))
+        room = 0.3 * (np.ptp(ends) or 1)
+        figure.layout[f"xaxis{suffix}"] = charts.axis(
+            title, range=[ends.min() - room * (values < 0).any(), ends.max() + room], nticks=5, showgrid=True
+        )
+        figure.add_trace(
+            go.Waterfall(
+                orientation="h",
+                y=labels,
+                x=values,
+                measure=["relative"] * (len(shown) - 1) + ["total"],
+                text=np.take(_written(parts, errors), shown),
+                textposition="outside",
+                cliponaxis=False,
+                hovertemplate="%{y}: %{text}<extra></extra>",
+                increasing={"marker": {"color": LOSS}},
+                decreasing={"marker": {"color": GAIN}},
+                totals={"marker": {"color": GREY}},
+                connector={"line": {"color": GREY, "width": 1}},
+                xaxis=f"x{suffix}",
+            )
+        )
+    return figure
+
+
+def _finding(found: Attribution, worst: str) -> str:
+    parts, total = _tidy(found.tail)[:-1], found.tail[-1]
+    if not parts.any() or np.abs(parts).max() < 1e-9:
+        return "This hedge leaves no error to explain."
+    largest, written = int(parts.argmax()), _written(found.tail, found.tail_error)
+    opening = f"On the {worst} of paths it {'loses' if total > 0 else 'still gains'} {written[-1].lstrip('−')}"
+    if parts[largest] <= 0:
+        return f"{opening} on average, and no part is a loss."
+    return f"{opening} on average. The largest loss is {_LABELS[largest].lower()}, at {written[largest]}."
+
+
+def _table(found: Attribution, worst: str, shown: list[int]) -> pd.DataFrame:
+    moves = found.sd > 1e-9 * found.sd.max()
+
+    def column(values: Floats, errors: Floats | None) -> list[str]:
+        errors = np.zeros(len(values)) if errors is None else errors * moves
+        return list(map(text.with_error, np.where(moves, values, _tidy(values)), errors))
+
+    table = {
+        "Part": _LABELS,
+        "What it is": [*(_PARTS[name][1] for name in PARTS), "The hedging error"],
+        "Mean": column(found.mean, found.mean_error),
+        worst.capitalize(): column(found.tail, found.tail_error),
+        "Share of variance": [text.percent(share, 0) for share in found.variance_share],
+    }
+    return pd.DataFrame(table).iloc[shown]
+
+
+def _worst_path(page: Page, result: Result, hedge: int, shown: list[int]) -> None:
+    st.divider()
+    with st.container(horizontal=True, vertical_alignment="center", gap="large", width=560):
+        if not page.controls.switch("walk", "Walk the worst path", help="Follow a large loss trade by trade."):
+            return
+        help = "1 is the path with the largest loss, 2 the next, and so on."
+        rank = page.controls.number("rank", "Rank", 1, slider=(1, _WORST_PATHS, 1), most=result.paths, help=help)
+    path = int(np.argsort(-result.hedges[hedge].errors, kind="stable")[rank - 1])
+    parts = page.compute(attribute_path, result.scenario, hedge, path)
+    page.chart("The path's error by cause", _waterfalls({f"Path {path + 1:,} ({text.LOSS})": (parts, None)}, shown))
+    show_path(page, result, hedge, path)
+
+
+def why(page: Page, result: Result) -> None:
+    hedge = pick_hedge(page, result) or 0
+    found = page.compute(attribute, result.scenario, hedge)
+    worst = f"worst {text.percent(1 - result.scenario.level)}"
+    present = (found.sd > 0) | (found.mean != 0)
+    shown = [row for row, name in enumerate((*PARTS, "total")) if present[row] or name not in _ONLY_IF_PRESENT]
+
+    st.markdown(escape(_finding(found, worst)))
+    paths = f"all {found.paths:,}" if found.paths == result.paths else f"{found.paths:,} of the {result.paths:,}"
+    caption = f"Hedging error in today's money ({text.LOSS}), over {paths} paths. The parts sum to it on every path."
+    if found.sd[PARTS.index("remainder")] > _LARGE_REMAINDER * found.sd[-1] > 0:
+        caption += " The remainder is large here: the Greeks at one trade describe little of what is left at the next."
+    panels = {"Mean error": (found.mean, found.mean_error), f"Error on the {worst}": (found.tail, found.tail_error)}
+    page.chart("Hedging error by cause", _waterfalls(panels, shown), caption)
+    caption = (
+        "Parts are measured in the hedger's model: one who assumes a fixed volatility has no vega, and meets a change "
+        "in volatility as gamma. A part that offsets the others has a negative share of variance."
+    )
+    page.table("Parts of the error", _table(found, worst, shown), caption)
+    _worst_path(page, result, hedge, shown)

@@ -1,0 +1,176 @@
+"""Find the best hedge: the frontier of cost against risk, the winner's trial, and a button that applies it."""
+
+from collections.abc import Sequence
+from typing import Any, cast
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from hedgelab.engine.analysis.best_hedge import Candidate, Search, search, why_volatility_stays
+from hedgelab.engine.analysis.paired import Objective
+from hedgelab.engine.hedging.hedge import Hedge
+from hedgelab.engine.hedging.result import Result
+from hedgelab.engine.hedging.scenario import Scenario
+from hedgelab.pages.components import limits
+from hedgelab.pages.components.markdown import escape
+from hedgelab.pages.components.page import Page
+from hedgelab.pages.views.lab_sidebar import scenario_parameters
+from hedgelab.pages.views.outcomes import pick_hedge
+from hedgelab.reports import charts, text
+from hedgelab.reports.palette import GREY, ORANGE, faded, hedge_colours
+
+_TRIALS = {
+    "fresh": "on {:,} fresh paths",
+    "held-out": "on {:,} of the file's paths that the search did not see",
+    "later": "on {:,} later windows that share no day's move with those searched",
+    "none": "on the {:,} paths that chose it",
+}
+_CAVEATS = {
+    "later": "Those windows overlap each other, so there is no standard error, and it may be luck.",
+    "none": "There is too little data to hold any back, so this flatters it.",
+}
+_TYPICAL_COST = 0.002
+
+
+def _describe(hedge: Hedge, scenario: Scenario) -> str:
+    parts = [hedge.label]
+    if hedge.strategy not in ("none", "buy-and-hold", "spanning"):
+        parts.append(f"{hedge.rebalances:,} times" if hedge.rebalances > 1 else "once")
+    if hedge.volatility_source != "fixed":
+        parts.append(f"at {hedge.volatility_source} volatility")
+    elif (volatility := getattr(hedge.belief(scenario.market), "volatility", None)) is not None:
+        parts.append(f"at {text.percent(volatility)}")
+    else:
+        parts.append("under Heston")
+    if aversion := getattr(hedge, "risk_aversion", None):
+        parts.append(f"risk aversion {aversion:,.6g}")
+    return ", ".join(parts)
+
+
+def _finding(found: Search, scenario: Scenario, risk: str) -> str:
+    verdict, count = found.verdict, len(found.candidates)
+    if not found.frontier[-1]:
+        return (
+            f"Keep “{verdict.current.hedge.name}”: none of the {count - 1} others that were tried has a lower {risk}."
+        )
+    gap = text.with_error(abs(verdict.advantage), verdict.standard_error)
+    if verdict.trial in _CAVEATS:
+        caveat = _CAVEATS[verdict.trial]
+    elif abs(verdict.advantage) <= 2 * (verdict.standard_error or 0):
+        caveat = "That is within the noise."
+    else:
+        caveat = "" if verdict.advantage > 0 else "So it won the search by luck."
+    return (
+        f"The best of {count} is {_describe(verdict.winner.hedge, scenario)}. Its {risk} is {gap} "
+        f"{'below' if verdict.advantage >= 0 else 'above'} that of “{verdict.current.hedge.name}” "
+        f"{_TRIALS[verdict.trial].format(verdict.paths)}. {caveat}"
+    )
+
+
+def _frontier_chart(found: Search, scenario: Scenario, objective: str, risk: str) -> go.Figure:
+    """Where trading is free, frequency stands in for its cost."""
+    candidates, free = found.candidates, not any(each.costs for each in found.candidates)
+    xs = [each.hedge.rebalances if free else each.costs for each in candidates]
+    ys = [getattr(each.error, objective) for each in candidates]
+
+    def scale(title: str, values: Sequence[float]) -> dict[str, Any]:
+        wide = min(values) > 1e-4 * max(values) > 0 and max(values) > 4 * min(values)
+        return charts.axis(title, log=True, dtick="D2", tickformat=",~g") if wide else charts.axis(title)
+
+    x_axis = scale("Rebalances over the term" if free else "Expected trading costs (today's money)", xs)
+    if free:
+        x_axis |= {"type": "log", "tickvals": sorted(set(xs)), "tickformat": ",d"}
+    figure = charts.chart(x_axis, scale(f"{risk} of hedging error (lower is better)", ys), 340)
+
+    def mark(chosen: Sequence[int], name: str, colour: str, **options: Any) -> None:
+        tips = [charts.plain(_describe(candidates[each].hedge, scenario)) for each in chosen]
+        hover = {"text": tips, "hovertemplate": f"%{{text}}<br>{risk} %{{y}}<extra></extra>"}
+        charts.points(figure, [xs[i] for i in chosen], [ys[i] for i in chosen], name, colour, **hover, **options)
+
+    if not free:
+        edge = found.frontier
+        charts.line(figure, [xs[i] for i in edge], [ys[i] for i in edge], "Frontier", GREY, width=1.5, hoverinfo="skip")
+    families = {each.hedge.label: each.hedge.replace(name=each.hedge.label) for each in candidates}
+    for label, colour in hedge_colours(families.values()).items():
+        mark([i for i, each in enumerate(candidates) if each.hedge.label == label], label, faded(colour, 0.8), size=7)
+    mark([0], "Current", GREY, symbol="circle-open", size=17)
+    mark(found.frontier[-1:], "Best", ORANGE, symbol="star", size=16)
+    return figure
+
+
+def _table(candidates: Sequence[Candidate], scenario: Scenario) -> pd.DataFrame:
+    names = text.figure_names(scenario.level)
+    return pd.DataFrame(
+        {"Hedge": _describe(each.hedge, scenario), "Trading costs": text.number(each.costs, 3)}
+        | {
+            names[name]: text.with_error(getattr(each.error, name), text.part(each.standard_error, name))
+            for name in ("mean", "sd", "var", "cte")
+        }
+        for each in candidates
+    )
+
+
+def _apply_button(page: Page, found: Search, scenario: Scenario, hedge: int) -> None:
+    """The winner joins the hedges, or takes the current one's place if there is no room. Nothing else is touched."""
+    room = len(scenario.hedges) < limits.MOST_HEDGES
+    number, winner = len(scenario.hedges) + 1 if room else hedge + 1, found.verdict.winner.hedge
+    alone = scenario_parameters(scenario.replace(hedges=(winner,)))
+    # Keys that are not set are given as none, lest a preset's hedge of this number fill them in.
+    keys = {name: alone.get(f"hedge1.{name}") for name in type(winner).model_fields if name != "name"}
+    values = {f"hedge{number}.{name}": value for name, value in keys.items()}
+    values |= {f"contract.{name}": value for name, value in found.price.items()}
+    values |= {"hedges": max(number, len(scenario.hedges)), "view": "distribution"}
+    help = "Adds it to the hedges that are compared." if room else "Puts it in the place of the current hedge."
+    st.button(
+        "Apply the best hedge", "apply best", help, page.controls.apply, (values, f"hedge{number}."), type="primary"
+    )
+
+
+def _notes(found: Search, scenario: Scenario, hedge: int) -> str:
+    current = scenario.hedges[hedge]
+    notes = [f"Each point is a hedge on the same {found.paths:,} paths, for the premium of “{current.name}”."]
+    if found.price:
+        key = next(iter(found.price)).replace("_", " ")
+        notes.append(f"Applying sets the contract's {key}, so that every hedge then has that premium.")
+    if not current.cost:
+        notes.append("Shares trade for free here, so no band is tried and nothing counts against trading faster.")
+    if reason := why_volatility_stays(scenario.market, scenario.contract, current):
+        notes.append(f"The hedge volatility is not varied: {reason}.")
+    if found.paths * (1 - scenario.level) < 10:
+        notes.append("Fewer than ten paths lie beyond VaR, so CTE is rough.")
+    return " ".join(notes)
+
+
+def best(page: Page, result: Result) -> None:
+    scenario, controls = result.scenario, page.controls
+    names = text.figure_names(scenario.level)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        hedge = pick_hedge(page, result) or 0
+        options, help = {name: names[name] for name in ("cte", "sd")}, "The risk to minimise. CTE counts costs too."
+        objective = cast(Objective, controls.choice("objective", "Lowest", options, help=help, buttons=True))
+    found, risk = page.compute(search, scenario, hedge, objective), names[objective]
+
+    finding = _finding(found, scenario, risk)
+    st.markdown(escape(finding))
+    with st.container(horizontal=True):
+        if found.frontier[-1]:
+            _apply_button(page, found, scenario, hedge)
+        if not scenario.hedges[hedge].cost:
+            values = {f"hedge{n}.cost": _TYPICAL_COST for n, each in enumerate(scenario.hedges, 1) if not each.cost}
+            label, help = f"Add a {text.percent(_TYPICAL_COST)} trading cost", "For every hedge that has none."
+            st.button(label, "add cost", help, controls.apply, (values | {"hedge": hedge + 1},))
+    page.chart("Cost against risk", _frontier_chart(found, scenario, objective, risk), _notes(found, scenario, hedge))
+
+    verdict = found.verdict
+    pair = [verdict.current, verdict.winner][: 1 + bool(found.frontier[-1])]
+    title = (
+        f"{'Current and best' if len(pair) > 1 else 'Current hedge'}, {_TRIALS[verdict.trial].format(verdict.paths)}"
+    )
+    page.table(title, _table(pair, scenario), heading=True)
+    page.report.notes.append(finding)
+    with st.expander("Every hedge tried"):
+        ranked = sorted(found.candidates, key=lambda each: getattr(each.error, objective))
+        page.table(
+            "Every hedge tried", _table(ranked, scenario), "On the search's paths, which flatter those at the top."
+        )
