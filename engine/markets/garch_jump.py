@@ -94,9 +94,9 @@ class GarchJumpMarket(Market):
 
     @model_validator(mode="after")
     def _is_stationary(self) -> Self:
-        if (persistence := self.alpha + self.beta + self.gamma / 2) >= 1:
+        if self.persistence >= 1:
             raise InputError(
-                f"alpha + beta + gamma / 2 is {persistence:.4g}. At 1 or more, variance explodes instead of "
+                f"alpha + beta + gamma / 2 is {self.persistence:.4g}. At 1 or more, variance explodes instead of "
                 "returning to a long-run level: lower one of them.",
                 "beta",
             )
@@ -110,6 +110,21 @@ class GarchJumpMarket(Market):
                 "jump_mean",
             )
         return self
+
+    @property
+    def persistence(self) -> float:
+        """The share of a day's excess variance that is expected to last to the next."""
+        return self.alpha + self.beta + self.gamma / 2
+
+    @property
+    def all_in_volatility(self) -> float:
+        """The yearly standard deviation of daily returns, jumps included."""
+        least, mean, most, chance = self.jump_min, self.jump_mean, self.jump_max, self.jump_probability
+        size_variance = 0.0
+        if least < mean < most:
+            size_variance = (mean - least) * (most - mean) / (self.jump_shape * (most - least) / (most - mean) + 1)
+        one_direction = chance * (size_variance + (1 - chance) * mean**2)
+        return math.sqrt(self.volatility**2 + 2 * DAYS_A_YEAR * one_direction)
 
     @property
     def usual_volatility(self) -> float:

@@ -1,0 +1,88 @@
+"""The visitor's own data on the smile page: a chain to overlay, and a history to fit."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from hedgelab.engine.files.chain import read_chain
+from hedgelab.engine.files.history import History
+from hedgelab.engine.fitting.garch import GarchFit, fit_garch_jump
+from hedgelab.engine.inputs import InputError
+from hedgelab.engine.markets.garch_jump import GarchJumpMarket
+from hedgelab.engine.papers.esipov_guo_calibration import QuotedSmile, read_smiles
+from hedgelab.pages.components.data_forms import history_form
+from hedgelab.pages.components.markdown import escape
+from hedgelab.pages.components.page import Page
+from hedgelab.pages.components.uploads import asking, kept_files, upload
+from hedgelab.reports import charts, text
+from hedgelab.reports.palette import GREY, VERMILION, VIOLET
+
+_PLAIN_NUMBERS = ("alpha", "beta", "gamma", "jump_shape")
+
+
+def chain_smiles(page: Page) -> list[QuotedSmile]:
+    """The overlay is an extra, so a file that cannot be used is reported beside its uploader and the page goes on."""
+    controls = page.controls
+    with st.expander("Overlay a market smile", expanded="chain" in kept_files()):
+        try:
+            help = "A CSV or Excel download of option quotes. Its expiry nearest to the term is drawn over the smile."
+            if (file := upload(controls, "chain", "Option chain", help, "chain.")) is None:
+                return []
+            day = controls.date("chain.quote_date", "Quote date", help="For a file that gives none, or several.")
+            spot = controls.number("chain.spot", "Spot (0: from the file)", 0.0, help="For a file that gives none.")
+            given = {"quote_date": day, "spot": spot or None}
+            answers = asking(controls, "chain.", partial(read_chain, file, **given), "sheet", "date_order")[1]
+            smiles, warnings = page.compute(read_smiles, file, **given, **answers)
+        except InputError as error:
+            st.error(escape(str(error)))
+            return []
+        used = f"Expiries used: {len(smiles)}, out to {smiles[-1].term:.2f} years."
+        st.caption(escape(" ".join([used, *warnings])))
+        return smiles
+
+
+def fit(page: Page, current: GarchJumpMarket) -> None:
+    results, form = st.columns([5, 2])
+    with form:
+        help = "A move is a jump if it exceeds this many of its day's standard deviations, and also 2%."
+        threshold = page.controls.number(
+            "history.threshold", "Jump threshold (SDs)", 3.0, slider=(2.5, 6, 0.25), help=help
+        )
+        history = history_form(page, "history.")[0]
+    with st.spinner("Fitting…"):
+        found = page.compute(fit_garch_jump, history.closes, history.per_year, threshold)
+    values = {f"market.{name}": value for name, value in found.parameters.items()}
+    with form:
+        values_on = values | {"clustering": True, "jumps": True, "view": "smile"}
+        st.button("Use these parameters", on_click=page.controls.apply, args=(values_on,), type="primary")
+    with results:
+        caption = (
+            "A jump that hides among the moves of a turbulent spell is not counted, so small jumps are understated."
+        )
+        page.chart("Returns and jumps", _returns_chart(history, found, threshold), caption)
+        page.notes([*history.warnings, *found.notes], warn=True)
+        rows = [
+            {
+                "Parameter": f"{GarchJumpMarket.model_fields[name].title}{' (%)' * (scale > 1)}",
+                "Fitted": text.with_error(scale * value, scale * found.standard_errors.get(name, 0)),
+                "In use": text.number(scale * getattr(current, name)),
+            }
+            for name, value in found.parameters.items()
+            for scale in [1 if name in _PLAIN_NUMBERS else 100]
+        ]
+        caption = "The smallest and largest jumps are set, not fitted. Figures after ± are standard errors."
+        page.table("Fitted parameters", pd.DataFrame(rows), caption)
+
+
+def _returns_chart(history: History, found: GarchFit, threshold: float) -> go.Figure:
+    dates, jumps = history.dates[1:], found.is_jump
+    figure = charts.chart({"type": "date"}, charts.axis("Daily return (below 0: a fall)", percent=True))
+    charts.line(figure, dates, found.returns.astype(np.float32), "Return", GREY, width=0.6)
+    for side, name in ((1, f"{threshold:g} SDs"), (-1, None)):
+        edge = (side * threshold * found.shock_sd).astype(np.float32)
+        charts.line(figure, dates, edge, name, VIOLET, width=1, legendgroup="edge")
+    charts.points(figure, dates[jumps], found.returns[jumps], f"Jumps: {jumps.sum():,}", VERMILION, size=6)
+    return figure
