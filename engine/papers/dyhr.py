@@ -28,7 +28,7 @@ HESTON = HestonMarket(spot=1, rate=0.02, drift=0.07, v0=0.04, kappa=2, theta=0.0
 DYNAMIC_HEDGES = {"delta": "Delta", "put": "Delta + second put", "variance-swap": "Delta + variance swap"}
 # From yearly to more than weekly over his thirty years. Each divides the next, so all share the last one's dates.
 REBALANCES = (30, 60, 120, 240, 480, 960, 1920)
-_SAMPLE_BLOCKS = 3
+_SAMPLE_BLOCKS = 2
 
 
 def insurance(market: StockMarket, term: float = 30, fraction: float = 0.5, guarantee: float = 1) -> FundPut:

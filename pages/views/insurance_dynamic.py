@@ -11,7 +11,7 @@ from hedgelab.pages.components.page import Page
 from hedgelab.pages.views.frequency import convergence_chart
 from hedgelab.pages.views.insurance_sidebar import Study
 from hedgelab.reports import charts, text
-from hedgelab.reports.palette import BLACK_SCHOLES, GREY, HESTON, faded, hedge_colours
+from hedgelab.reports.palette import BLACK_SCHOLES, GREEN, GREY, HESTON, VERMILION, faded, hedge_colours
 
 # The sweep is 28 runs, and a slope needs fewer paths than a tail does.
 _SWEEP_PATHS = 1000
@@ -21,29 +21,29 @@ def slope(order: float | None) -> str:
     return "" if order is None else f"{order:.2f}".replace("-", "−")
 
 
-def colours_of(study: Study) -> dict[str, str]:
-    """The same for a hedge whichever others are shown."""
-    return hedge_colours([*study.dynamic, *study.scenario.hedges[1:]])
-
-
 def at_expiry(page: Page, study: Study, result: Result) -> None:
-    ends, place, colours = page.compute(dyhr.endings, study.scenario), st.container(), colours_of(study)
+    ends, place = page.compute(dyhr.endings, study.scenario), st.container()
     help = "The payoff always follows from the fund. It follows from the stock only if volatility is not random."
     axis = page.controls.choice("against", "Plot against", {"fund": "Fund", "stock": "Stock"}, help=help, buttons=True)
     final = ends.fund if axis == "fund" else ends.stock
     # To the right of the last payment lies only a long flat tail.
     shown = np.flatnonzero(final <= max(1.5 * final[ends.payoff > 0].max(initial=0), np.median(final)))
     shown = shown[np.argsort(final[shown])]
+    x, owed, colours = final[shown], ends.payoff[shown], hedge_colours(study.scenario.hedges)
+    x_axis = charts.axis(f"{axis.capitalize()} at expiry (starts at 1)")
     figure = charts.chart(
-        f"{axis.capitalize()} at expiry (starts at 1)", "Value at expiry (below the payoff is a loss)"
+        x_axis | {"domain": [0, 0.48]},
+        "Value (below the payoff is a loss)",
+        xaxis2=x_axis | {"domain": [0.52, 1], "matches": "x"},
     )
-    for hedge in result.hedges[:2]:
+    figure.update_layout(legend_itemsizing="constant")
+    for hedge, panel, name in zip(result.hedges[:2], ("x", "x2"), (None, "Payoff owed"), strict=True):
         values = ends.hedge_values(hedge.errors)[shown]
-        charts.points(figure, final[shown], values, hedge.name, faded(colours[hedge.name], 0.6), size=5)
-    if axis == "stock" and study.market.model == "heston":
-        charts.points(figure, final[shown], ends.payoff[shown], "Payoff owed", GREY, size=4, symbol="x")
-    else:
-        charts.line(figure, final[shown], ends.payoff[shown], "Payoff owed", GREY, width=2)
+        charts.points(figure, x, values, hedge.name, faded(colours[hedge.name], 0.7), size=5, xaxis=panel)
+        if axis == "stock" and study.market.model == "heston":
+            charts.points(figure, x, owed, name, GREY, size=3, xaxis=panel, legendgroup="owed")
+        else:
+            charts.line(figure, x, owed, name, GREY, width=1.5, xaxis=panel, legendgroup="owed")
     caption = (
         f"What each hedge has made of the premium on the first {len(final):,} paths. "
         f"Paths off the chart to the right, where nothing is owed: {len(final) - len(shown):,}."
@@ -56,7 +56,7 @@ def against_rebalances(page: Page, study: Study) -> None:
     paths, seed = min(study.scenario.paths, _SWEEP_PATHS), study.scenario.seed
     hedges = tuple(hedge.replace(rebalances=1) for hedge in study.dynamic)
     curves = page.compute(dyhr.dynamic_convergence, study.simulated, study.contract, hedges, paths, seed)
-    shades = (BLACK_SCHOLES, HESTON, *(colours_of(study)[hedge.name] for hedge in hedges[1:]))
+    shades = (BLACK_SCHOLES, HESTON, VERMILION, GREEN)
     colours = {curve.name: shade for curve, shade in zip(curves, shades, strict=True)}
     drawn = [curve for curve in curves if curve.sd.min() > NEGLIGIBLE * study.contract.strike]
     if not drawn:

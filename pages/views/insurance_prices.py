@@ -66,7 +66,7 @@ def formula(page: Page, study: Study) -> None:
         for name, curve, colour in zip(("P₁, for the fund", "P₂, for the strike"), curves, (SKY, ORANGE), strict=True):
             charts.line(figure, found.frequencies, curve, name, colour, width=2)
         with column:
-            page.chart(title, figure, f"It prices the put at {text.number(price)}.", heading=True)
+            page.chart(title, figure, f"Under Heston, it prices the put at {text.number(price)}.", heading=True)
     happens = (
         f"At this term that happens {found.jumps:,} times" if found.jumps > 1 else "At this term that happens once"
     )

@@ -6,10 +6,10 @@ import streamlit as st
 from hedgelab.engine.papers import dyhr, dyhr_figures, dyhr_static
 from hedgelab.engine.papers.dyhr_static import METHODS, NEGLIGIBLE, STRIKE_COUNTS
 from hedgelab.pages.components.page import Page
-from hedgelab.pages.views.insurance_dynamic import colours_of, slope
+from hedgelab.pages.views.insurance_dynamic import slope
 from hedgelab.pages.views.insurance_sidebar import Study
 from hedgelab.reports import charts, distributions, text
-from hedgelab.reports.palette import BLACK_SCHOLES, GREEN, GREY, HESTON, PINK, VIOLET, faded
+from hedgelab.reports.palette import BLACK_SCHOLES, GREEN, GREY, HESTON, PINK, VIOLET, faded, hedge_colours
 
 _COLOURS = dict(zip(METHODS, (VIOLET, PINK, GREEN), strict=True))
 _SHORT_NAMES = METHODS | {"mixed": "Mixed"}
@@ -34,8 +34,8 @@ def _fit(page: Page, study: Study) -> None:
     target = dyhr_static.target_of(study.market, study.contract)
     figure = charts.chart("Stock at expiry (starts at 1)", "Payoff", 340)
     charts.line(figure, final, owed, "Contract", GREY, width=4)
-    charts.line(figure, final, paid, "Portfolio", colours_of(study)[study.static.name], width=2)
-    caption = f"The fund ends at {text.number(target.growth, 5)} × stock^{target.fraction:g}"
+    charts.line(figure, final, paid, "Portfolio", hedge_colours(study.scenario.hedges)[study.static.name], width=2)
+    caption = f"The fund ends at {text.number(target.growth, 5)} × the stock to the power {target.fraction:g}"
     caption += " if variance turns out as expected" * (study.market.model == "heston")
     caption += f", which puts the kink at {text.number(target.kink, 5)}."
     page.chart("Payoff fit", figure, caption, heading=True)
