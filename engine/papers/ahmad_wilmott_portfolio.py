@@ -115,7 +115,7 @@ def _optimise(portfolio: Portfolio, region: Region, means: Floats) -> Floats:
     if portfolio.goal == "utility":
         return region.maximise(UtilityEquation(Purchases.of(market, options), criteria.risk_aversion).solve, [richest])
     # The winner would be flattered by the paths that chose it, so it is chosen on others than it is reported on.
-    profits = option_profits(market, options, sampling.replace(seed=sampling.seed ^ 2**62)).rebalanced
+    profits = option_profits(market, options, sampling.replace(seed=abs(sampling.seed - 1))).rebalanced
     safest = region.maximise(smooth_quantile(profits, criteria.level), [richest])
     if portfolio.goal == "quantile":
         return safest

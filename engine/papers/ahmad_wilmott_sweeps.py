@@ -14,6 +14,7 @@ from .ahmad_wilmott import Outlook, Trade, contract_of, local_risk, sweet_spot
 Axis = Literal["drift", "strike", "skew", "hedge"]
 
 _POINTS = 61
+_MAP_STRIKES = 241
 _SIMULATED = slice(6, None, 12)
 # As a share of the spot. A ratio to a smaller price is too large to draw beside the others.
 _LEAST_PRICE = 1e-4
@@ -95,10 +96,10 @@ def sweep(trade: Trade, axis: Axis, paths: int, seed: int, skew: float = 0.0) ->
 
 def profit_map(trade: Trade) -> Surface:
     """Expected profit at implied over strike and drift. The ridge is the strike at which it is largest in size."""
-    strikes, drifts = _grid(trade, "strike"), _grid(trade, "drift")[::2]
+    strikes, drifts = np.linspace(*_grid(trade, "strike")[[0, -1]], _MAP_STRIKES), _grid(trade, "drift")[::3]
     means = trade.option.bought * trade.purchase(strike=strikes, drift=drifts[:, None]).mean()
     peaks = np.abs(means).argmax(axis=1)
-    return Surface(strikes, drifts, means, np.where((peaks > 0) & (peaks < _POINTS - 1), strikes[peaks], np.nan))
+    return Surface(strikes, drifts, means, np.where((peaks > 0) & (peaks < _MAP_STRIKES - 1), strikes[peaks], np.nan))
 
 
 def reward_and_risk(trade: Trade) -> dict[float, tuple[Floats, Floats, Floats]]:

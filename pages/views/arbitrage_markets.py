@@ -17,7 +17,7 @@ from hedgelab.reports.palette import BLUE, GREY, ORANGE, VIOLET, faded
 
 # Each stock is a run of its own, so the dashboard's limit on one run would not hold the total.
 _MOST_PATHS = 20_000
-_TICKS = (0.025, 0.05, 0.1, 0.2, 0.4, 0.8)
+_TICKS = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8)
 
 
 def many_stocks(page: Page, setting: Setting) -> None:
@@ -30,7 +30,7 @@ def many_stocks(page: Page, setting: Setting) -> None:
     left, right = st.columns(2, gap="medium")
     together = rebalanced_sample(setting, found.profits.rebalanced, found.rebalanced)
     samples = [
-        together._replace(name=f"Shared by {basket.stocks}"),
+        together._replace(name="Shared"),
         distributions.Sample("One stock", found.alone, GREY),
     ]
     page.report.errors = {sample.name: -sample.values for sample in samples}
@@ -65,7 +65,7 @@ def vix(page: Page) -> None:
         ahead = controls.switch("ahead", "Look ahead", help=help)
     record = page.compute(implied_and_realised, window, ahead)
 
-    x_axis = charts.axis("Volatility (log scale)", percent=True, log=True, tickvals=_TICKS)
+    x_axis = charts.axis("Volatility (log scale)", percent=True, log=True, tickvals=_TICKS, tickformat=".0%")
     spread = charts.chart(x_axis, charts.axis("Share of days", percent=True, rangemode="tozero"), 330)
     history = charts.chart({"automargin": True}, charts.axis("Volatility", percent=True, rangemode="tozero"), 330)
     rows, edges = [], record.edges

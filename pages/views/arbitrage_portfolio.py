@@ -44,9 +44,9 @@ def portfolio_view(page: Page, setting: Setting) -> None:
         if setting.preset != "portfolio":
             help = "The table starts as the paper's, whose market has 20% volatility and no drift."
             st.button("Load the paper's case", help=help, on_click=controls.apply, args=({"preset": "portfolio"}, ""))
-    top, (left, right) = st.container(), st.columns([2, 3], gap="medium")
+    top, (left, right) = st.container(), st.columns([5, 6], gap="medium")
     with left:
-        options = options_on_offer(controls, market.spot)
+        options = options_on_offer(controls, market.spot, goal == "table")
     portfolio = Portfolio(
         market=market, options=options, goal=goal, limits=limits, criteria=criteria, sampling=setting.sampling
     )
@@ -79,7 +79,7 @@ def simulated_headline(label: str, estimate: Estimate | None, help: str, percent
 def rebalanced_sample(setting: Setting, profits: Floats, figures: Assessment) -> distributions.Sample:
     assert figures.low and figures.tail_mean
     tail = figures.low.value, figures.tail_mean.value
-    return distributions.Sample(trading(setting), profits, setting.colours["implied"], *tail)
+    return distributions.Sample("Rebalanced", profits, setting.colours["implied"], *tail)
 
 
 def _headlines(page: Page, portfolio: Portfolio, appraisal: Appraisal) -> None:
@@ -122,9 +122,10 @@ def _holdings(page: Page, portfolio: Portfolio, allocation: Allocation) -> None:
         "Bought": allocation.quantities,
     }
     caption = "Figures are for one option, bought and hedged at implied. Fair value is at the actual volatility."
-    if (portfolio.market, portfolio.options, portfolio.limits) == (PAPER_MARKET, PAPER_OPTIONS, Limits()):
+    papers = Portfolio(market=PAPER_MARKET, options=PAPER_OPTIONS)
+    if portfolio == papers.replace(criteria=portfolio.criteria, sampling=portfolio.sampling):
         columns["Paper"] = [f"{option.bought:.2f}".replace("-", "−") for option in PAPER_OPTIONS]
-        caption += " The paper's quantities are near the optimal mean, but their SD is a little over the limit."
+        caption += " The paper's quantities are near the optimum, but their SD is a little over the limit."
     idle = [letter for letter, usable in zip(letters, allocation.usable, strict=True) if not usable]
     if idle and portfolio.goal != "table":
         caption += f" Left out, with no edge or too far from the money: {', '.join(idle)}."

@@ -66,7 +66,7 @@ def drift_and_strike(page: Page, setting: Setting) -> None:
     _mean_and_sd(figure, sweep, sweep.price if scaled else None)
     locked = sweep.locked / sweep.price if scaled else sweep.locked
     charts.line(figure, sweep.x, locked, "Locked in at actual", setting.colours["actual"], dash="dash", width=2)
-    caption = f"Hedged at implied. {_markers(trade)}"
+    caption = f"One option {'bought' if trade.option.bought > 0 else 'sold'} and hedged at implied. {_markers(trade)}"
     if against == "skew":
         caption += " Puts below the spot and calls above, each at its own implied volatility."
     return page.chart(f"Profit against {against}", figure, caption)
@@ -88,7 +88,9 @@ def _reward_and_risk(page: Page, trade: Trade) -> None:
     for (term, (strikes, sds, means)), colour in zip(curves.items(), PALETTE[3:], strict=False):
         tip = "Strike %{customdata:.4~r}: mean %{y:.3~r}, SD %{x:.3~r}"
         charts.line(figure, sds, means, f"{term:.4g}-year", colour, customdata=strikes, hovertemplate=tip)
-    caption = f"Hedged at implied. Along each line the {trade.option.kind}'s strike varies; hover to read it."
+    caption = (
+        f"Hedged at implied. Along each line the {trade.option.kind}'s strike varies, from in the money at the left."
+    )
     page.chart("Mean against SD, per unit of price", figure, caption)
 
 
@@ -131,7 +133,8 @@ def _against_hedge(page: Page, setting: Setting) -> None:
     elif not trade.edge:
         verdict = "With no edge, any hedge volatility but the actual one can lose."
     else:
-        verdict = f"No path loses at a hedge volatility from {text.percent(safe[0], 2)} to {text.percent(safe[1], 2)}."
+        lowest, highest = (text.percent(end, 2) for end in safe)
+        verdict = f"Hedged continuously at any volatility from {lowest} to {highest}, no path loses."
         charts.line(figure, safe, [0, 0], "Cannot lose", PINK, width=6)
     if setting.preset in _PRINTED_ENDS and not any(name.startswith(_PAPER_CONTROLS) for name in page.controls.changed):
         charts.printed(figure, [_PRINTED_ENDS[setting.preset]], [0])

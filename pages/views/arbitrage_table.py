@@ -54,7 +54,7 @@ def _columns(spot: float) -> dict[str, Any]:
     }
 
 
-def options_on_offer(controls: Controls, spot: float) -> tuple[QuotedOption, ...]:
+def options_on_offer(controls: Controls, spot: float, with_quantities: bool) -> tuple[QuotedOption, ...]:
     line = controls.read(_NAME, as_line(PAPER_OPTIONS), lambda given: as_line(from_line(given)))
     editor = st.container()
     with st.expander("Upload a table"):
@@ -80,8 +80,9 @@ def options_on_offer(controls: Controls, spot: float) -> tuple[QuotedOption, ...
     frame = frame.astype(dict.fromkeys(frame.columns, float) | {"kind": str})
     frame["implied_volatility"] = (100 * frame["implied_volatility"]).round(8)
     with editor:
-        st.data_editor(frame, hide_index=True, num_rows="dynamic", column_config=_columns(spot), **binding)
-        st.caption(f"Edit, add or delete rows, up to {MOST_OPTIONS}. “Bought” counts only when the goal is “As typed”.")
+        columns = _columns(spot) | ({} if with_quantities else {"bought": None})
+        st.data_editor(frame, hide_index=True, num_rows="dynamic", column_config=columns, **binding)
+        st.caption(f"The options on offer, up to {MOST_OPTIONS}. Edit, add or delete rows.")
     key, fault = st.session_state.get(_FAULT, (None, ""))
     if key == binding["key"] and any(st.session_state[key].values()):
         raise InputError(f"The table {fault}")
