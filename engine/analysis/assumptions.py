@@ -63,8 +63,8 @@ def _numbers(prefix: str, inputs: Inputs) -> Iterator[tuple[str, str, float, Any
         value, info = getattr(inputs, name), _described(field)
         label, extra = str(info.title), info.json_schema_extra
         if isinstance(value, Inputs):
-            for key, inner, *rest in _numbers(f"{prefix}{name}.", value):
-                yield key, f"{name.capitalize()} {inner.lower().removeprefix(f'{name} ')}", *rest
+            for key, inner, number, its_spec in _numbers(f"{prefix}{name}.", value):
+                yield key, f"{name.capitalize()} {inner.lower().removeprefix(f'{name} ')}", number, its_spec
         elif isinstance(value, int | float):
             yield prefix + name, label, value, extra
         elif isinstance(value, tuple) and isinstance(extra, dict) and extra["slider"]:

@@ -167,7 +167,7 @@ def attribute(scenario: Scenario, hedge: int) -> Attribution:
     whole = scenario.plan()
     plan = replace(whole, jobs=whole.jobs[hedge : hedge + 1])
     greeks = len(plan.jobs[0].rows) * scenario.contract.effort * _EFFORT
-    (parts,) = run(plan, split, affordable_blocks(2 * work_of(plan) + greeks))
+    (parts,) = run(plan, split, affordable_blocks([plan], extra=work_of(plan) + greeks))
     error, count = parts[-1], parts.shape[1]
     total = figures(error, scenario.level)[0]
     beyond = error >= min(total.var, error.max()) if total.sd else np.ones(count, bool)

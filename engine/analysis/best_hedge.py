@@ -26,7 +26,7 @@ from ..markets.paths import SAME_DATE
 from ..markets.recorded import RecordedMarket
 from ..pricing.black_scholes import BlackScholes
 from ..pricing.heston import Heston
-from .budget import WORK, affordable_blocks, sampled_paths, work_of
+from .budget import affordable_blocks, sampled_paths
 from .paired import Objective, paired_error
 
 Trial = Literal["fresh", "held-out", "later", "none"]
@@ -35,9 +35,11 @@ Trial = Literal["fresh", "held-out", "later", "none"]
 _A_YEAR = (1, 2, 4, 12, 24, 48, 96, 192, 384)
 _MOST_COUNTS = 7
 _FINEST = 1300
-# Hedge volatilities, as multiples of the market's. A band costs three deltas, so it gets fewer.
+# A book builds a table for each date and volatility, so it gets fewer of both, and no Leland hedges.
+_FINEST_FOR_A_BOOK = 260
+# Hedge volatilities, as multiples of the market's. A band takes three times as long, so it gets the few.
 _MULTIPLES = (0.8, 0.9, 1.0, 1.1, 1.2, 1.4)
-_BAND_MULTIPLES = (0.9, 1.0, 1.1)
+_FEW_MULTIPLES = (0.9, 1.0, 1.1)
 # Half-widths at the money on the first day, in deltas of one option.
 _WIDTHS = (0.01, 0.02, 0.04, 0.08, 0.16, 0.32)
 _FEWEST_HELD_OUT = 50
@@ -90,7 +92,8 @@ def rebalance_counts(market: Market, contract: Contract) -> list[int]:
         counts = [max(round(contract.term * market.dates_a_year), 1)]
         while (count := counts[0]) not in (1, 5, 7):
             counts.insert(0, count // (3 if count % 2 and not count % 3 else 2))
-    return [count for count in counts if count <= _FINEST][-_MOST_COUNTS:]
+    finest = _FINEST_FOR_A_BOOK if isinstance(contract, Book) else _FINEST
+    return [count for count in counts if count <= finest][-_MOST_COUNTS:]
 
 
 def risk_aversion(width: float, cost: float, volatility: float, market: Market, contract: Contract) -> float:
@@ -131,15 +134,16 @@ def _variants(market: Market, contract: Contract, current: Hedge, volatility: fl
         fixed = {"model": "black-scholes", **dict.fromkeys(Heston.model_fields)}
         return [{}, *(fixed | {"volatility": min(round(each * volatility, 3), 3)} for each in swept)]
 
-    for belief in beliefs(_MULTIPLES):
+    is_book = isinstance(contract, Book)
+    for belief in beliefs(_FEW_MULTIPLES if is_book else _MULTIPLES):
         # Under Black-Scholes, the minimum-variance hedge is the delta hedge.
         hedge = _as(Delta, timed, **belief) if belief and timed.needs_model else timed.replace(**belief)
         yield from (hedge.replace(rebalances=count) for count in counts)
     if not current.cost or isinstance(timed, ProxyHedge):
         return
-    if current.volatility_source == "fixed":
+    if current.volatility_source == "fixed" and not is_book:
         yield from (_as(Leland, current, rebalances=count, **beliefs((1.0,))[-1]) for count in counts)
-    for belief in beliefs(_BAND_MULTIPLES):
+    for belief in beliefs(_FEW_MULTIPLES):
         for width in _WIDTHS:
             aversion = risk_aversion(width, current.cost, volatility, market, contract)
             yield _as(WhalleyWilmott, current, rebalances=counts[-1], risk_aversion=aversion, **belief)
@@ -208,7 +212,7 @@ def search(scenario: Scenario, hedge: int, objective: Objective = "cte") -> Sear
     trial, searched, first_tried = _division(pilot)
     hedges = _candidates(market, contract, current, _market_volatility(pilot, searched))
     plan = plan_of(hedges)
-    blocks = affordable_blocks(work_of(plan), _SEARCH_SHARE * WORK)
+    blocks = affordable_blocks([plan], _SEARCH_SHARE)
     chosen = sampled_paths(plan, blocks) < searched
     candidates = tuple(
         measured(each, outcome[:, chosen]) for each, outcome in zip(hedges, run(plan, most_blocks=blocks), strict=True)
@@ -221,7 +225,7 @@ def search(scenario: Scenario, hedge: int, objective: Objective = "cte") -> Sear
     winner = hedges[frontier[-1]]
     plan = plan_of([current, winner], scenario.seed ^ _FRESH_SEED if trial == "fresh" else scenario.seed)
     if trial != "none":
-        blocks = max(int((1 - _SEARCH_SHARE) * WORK / (work_of(plan) * BLOCK_PATHS)), blocks)
+        blocks = max(affordable_blocks([plan], 1 - _SEARCH_SHARE), blocks)
     tried = sampled_paths(plan, blocks) >= first_tried
     old, new = (outcome[:, tried] for outcome in run(plan, most_blocks=blocks))
     pair = measured(current, old), measured(winner, new)

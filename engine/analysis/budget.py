@@ -1,18 +1,24 @@
 """Keeps an analysis to a second or two of one core, whatever the scenario, by running fewer paths."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..arrays import Rows
+from ..contracts.book import Book
 from ..hedging.plan import Plan
 from ..inputs import InputError
 from ..markets.draws import BLOCK_PATHS
+from ..pricing.heston import Heston
 
 WORK = 1.5e8
 """In `Plan.work_per_path` x paths."""
 # What Python itself spends on a block of one hedge, and again on each option that it rolls, per path.
 _OVERHEAD = 80
-# How far a single block, which is the least that can run, may go over the budget.
-_LEEWAY = 4
+_HESTON_TABLES = 5e6
+_BOOK_DATE = 4e4
+# How far the tables and a single block, which are the least that can run, may go over the budget.
+_LEEWAY = 3
 
 
 def work_of(plan: Plan) -> float:
@@ -20,11 +26,27 @@ def work_of(plan: Plan) -> float:
     return plan.work_per_path + _OVERHEAD * sum(1 + len(job.hedge.extra_dates(job.contract)) for job in plan.jobs)
 
 
-def affordable_blocks(work_per_path: float, work: float = WORK) -> int:
-    blocks = work / (work_per_path * BLOCK_PATHS)
-    if blocks < 1 / _LEEWAY:
+def setup_of(plans: Sequence[Plan]) -> float:
+    """Building pricing tables, which takes as long however few paths there are."""
+    hestons: set[Heston] = set()
+    book_dates: set[tuple[int, float]] = set()
+    for plan in plans:
+        for job in plan.jobs:
+            if isinstance(job.belief, Heston):
+                hestons.add(job.belief.replace(v0=0))
+            if isinstance(job.contract, Book):
+                own = job.hedge if job.hedge.strategy == "leland" else None
+                grid = hash((job.contract, job.belief, own, plan.market.rate, plan.market.dividend))
+                book_dates.update((grid, time) for time in plan.times[job.rows].round(9))
+    return _HESTON_TABLES * len(hestons) + _BOOK_DATE * len(book_dates)
+
+
+def affordable_blocks(plans: Sequence[Plan], share: float = 1.0, extra: float = 0.0) -> int:
+    """How many each plan may run on a `share` of the budget. `extra` is a measure's own work per path."""
+    block = BLOCK_PATHS * (sum(map(work_of, plans)) + extra)
+    if block + setup_of(plans) > _LEEWAY * WORK:
         raise InputError("With so many dates this would take too long. Rebalance less often, or shorten the term.")
-    return max(int(blocks), 1)
+    return max(int(share * WORK / max(block, 1)), 1)
 
 
 def sampled_paths(plan: Plan, blocks: int) -> Rows:

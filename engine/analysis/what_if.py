@@ -12,15 +12,16 @@ from ..hedging.risk import figures
 from ..hedging.runner import run
 from ..hedging.scenario import Scenario
 from ..inputs import InputError, Inputs
-from ..pricing.heston import Heston
 from .assumptions import Assumption, assumptions
-from .budget import WORK, affordable_blocks, work_of
+from .budget import WORK, affordable_blocks, setup_of
 from .paired import paired_error
 
 Changes = Mapping[str, float]
 
 # A step that cannot run, as in GARCH near its limit, is halved up to this many times.
 _HALVINGS = 4
+# The tornado and the heat map are shown together.
+_SHARE = 0.5
 
 
 class Outcome(NamedTuple):
@@ -107,9 +108,13 @@ def _planned(scenario: Scenario, hedge: int, changes: Changes, knows: bool) -> P
         return error
 
 
-def _errors(plans: Sequence[Plan | InputError], work: float) -> Iterator[Floats | InputError]:
+def _runnable(plans: Sequence[Plan | InputError]) -> list[Plan]:
+    return [plan for plan in plans if isinstance(plan, Plan)]
+
+
+def _errors(plans: Sequence[Plan | InputError]) -> Iterator[Floats | InputError]:
     """Every plan gets the same number of blocks, and so the same draws."""
-    blocks = affordable_blocks(sum(work_of(plan) for plan in plans if isinstance(plan, Plan)), work)
+    blocks = affordable_blocks(_runnable(plans), _SHARE)
     for plan in plans:
         try:
             yield run(plan, most_blocks=blocks)[0][0] if isinstance(plan, Plan) else plan
@@ -135,7 +140,7 @@ def tornado(scenario: Scenario, hedge: int, size: float = 0.05, knows: bool = Fa
     """Each assumption a step down and a step up. See `Assumption.moved` for `size`."""
     offered, level, independent = assumptions(scenario, hedge), scenario.level, scenario.market.independent_paths
     steps = [_nearest_step(scenario, hedge, each, side * size, knows) for each in offered for side in (-1, 1)]
-    samples = _errors([varied(scenario, hedge, {}, knows), *(plan for _, plan in steps)], WORK / 2)
+    samples = _errors([varied(scenario, hedge, {}, knows), *(plan for _, plan in steps)])
     if isinstance(base := next(samples), InputError):
         raise base
     today, uncertainty = figures(base, level)
@@ -160,14 +165,15 @@ def grid(scenario: Scenario, hedge: int, across: str, up: str, size: float = 0.0
     offered = {each.key: each for each in assumptions(scenario, hedge)}
     if across == up or not {across, up} <= offered.keys():
         raise InputError(f"Choose two different assumptions from: {', '.join(offered)}.")
-    # Each new Heston model needs tables of its own, and no saving in paths pays for those.
-    models = (scenario.market.pricing_model, scenario.hedges[hedge].belief(scenario.market))
-    reach = 2 if any(isinstance(model, Heston) for model in models) else 3
-    xs, ys = (sorted({offered[key].moved(size, steps) for steps in range(-reach, reach + 1)}) for key in (across, up))
-    plans = [_planned(scenario, hedge, {across: x, up: y}, knows) for y in ys for x in xs]
+    # Fewer paths save nothing on pricing tables, so a map that needs new ones for every cell has fewer cells.
+    for reach in (3, 2, 1):
+        xs, ys = (sorted({offered[key].moved(size, n) for n in range(-reach, reach + 1)}) for key in (across, up))
+        plans = [_planned(scenario, hedge, {across: x, up: y}, knows) for y in ys for x in xs]
+        if setup_of(_runnable(plans)) < WORK:
+            break
 
     cte, gaps, counts = np.full((len(ys), len(xs)), np.nan), {}, []
-    for (row, column), errors in zip(np.ndindex(cte.shape), _errors(plans, WORK / 2), strict=True):
+    for (row, column), errors in zip(np.ndindex(cte.shape), _errors(plans), strict=True):
         if isinstance(errors, InputError):
             gaps[row, column] = str(errors)
         else:

@@ -85,7 +85,7 @@ def _frontier_chart(found: Search, scenario: Scenario, objective: str, risk: str
 
     def mark(chosen: Sequence[int], name: str, colour: str, **options: Any) -> None:
         tips = [charts.plain(_describe(candidates[each].hedge, scenario)) for each in chosen]
-        hover = {"text": tips, "hovertemplate": f"%{{text}}<br>{risk} %{{y}}<extra></extra>"}
+        hover: dict[str, Any] = {"text": tips, "hovertemplate": f"%{{text}}<br>{risk} %{{y}}<extra></extra>"}
         charts.points(figure, [xs[i] for i in chosen], [ys[i] for i in chosen], name, colour, **hover, **options)
 
     if not free:

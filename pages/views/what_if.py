@@ -1,5 +1,7 @@
 """What if: a tornado of CTE against each assumption, and a heat map over any two."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -53,7 +55,7 @@ def _tornado_chart(found: Tornado, risk: str) -> go.Figure:
     ):
         changes = [None if side.cte is None else side.cte - found.cte for side in sides]
         tips = ["" if side.cte is None else text.number(side.cte) for side in sides]
-        hover = {"hovertext": tips, "hovertemplate": f"{risk} %{{hovertext}}"}
+        hover: dict[str, Any] = {"hovertext": tips, "hovertemplate": f"{risk} %{{hovertext}}"}
         figure.add_trace(
             go.Bar(y=labels, x=changes, base=found.cte, orientation="h", name=name, marker_color=colour, **hover)
         )
@@ -91,13 +93,16 @@ def _table(found: Tornado, knows: bool) -> pd.DataFrame:
 def _grid_chart(found: Grid, across: Assumption, up: Assumption, risk: str) -> go.Figure:
     """Cells are evenly spaced, since some steps are ratios."""
 
-    def axis(each: Assumption, values: np.ndarray) -> dict[str, object]:
-        ticks = {"tickvals": np.arange(len(values)), "ticktext": [_shown(each, value) for value in values]}
+    def axis(each: Assumption, values: np.ndarray) -> dict[str, Any]:
+        ticks: dict[str, Any] = {
+            "tickvals": np.arange(len(values)),
+            "ticktext": [_shown(each, value) for value in values],
+        }
         return charts.axis(_titled(each), showgrid=False, range=[-0.5, len(values) - 0.5], **ticks)
 
     figure = charts.chart(axis(across, found.across), axis(up, found.up), 400, showlegend=False)
     cells = [["" if np.isnan(cte) else text.number(cte, 3) for cte in row] for row in found.cte]
-    style = {
+    style: dict[str, Any] = {
         "text": cells,
         "texttemplate": "%{text}",
         "hovertemplate": "%{text}",
@@ -167,5 +172,9 @@ def what_if(page: Page, result: Result) -> None:
     page.chart("CTE against each assumption", _tornado_chart(found, risk), caption)
     with st.expander("The figures"):
         caption = "Unless the contract has its own price, a change that the hedger knows of changes the premium too."
+        if any(bar.assumption.key == "market.v0" and bar.assumption.learnable for bar in found.bars):
+            caption += (
+                " A Heston hedger always trades on the market's variance, so knowing v0 changes only the premium."
+            )
         page.table("CTE against each assumption", _table(found, knows), caption)
     _any_two(page, result, hedge, found, size, knows)

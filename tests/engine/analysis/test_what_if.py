@@ -88,3 +88,9 @@ def test_a_history_has_no_standard_errors():
 
 def test_long_work_uses_fewer_paths():
     assert tornado(scenario(rebalances=2520, paths=100_000), 0).paths < 1000
+
+
+def test_a_map_that_needs_new_tables_for_every_cell_is_smaller():
+    case = scenario(HESTON, PUT | {"term": 0.1}, rebalances=1, paths=256, strategy="none")
+    sizes = [grid(case, 0, "market.xi", "market.rho", 0.025, knows).cte.shape for knows in (False, True)]
+    assert sizes == [(7, 7), (5, 5)]
