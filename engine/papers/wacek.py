@@ -159,11 +159,14 @@ class Case(Inputs):
 
 
 class Claims(Inputs):
-    """Lognormal aggregate claims. A stop-loss cover on them is a call whose strike is the retention."""
+    """Lognormal aggregate claims. A stop-loss cover on them is a call whose strike is the retention.
+
+    The defaults describe the default `Case`.
+    """
 
     mean: Annotated[
         float, spec("Mean claims", "Expected aggregate claims at expiry.", ge=0.01, le=1e5, slider=(50, 150, 0.5))
-    ] = 100.7149
+    ] = 100.71487
     cv: Annotated[
         float,
         spec(
@@ -174,7 +177,7 @@ class Claims(Inputs):
             le=10,
             slider=(0.005, 0.6, 0.005),
         ),
-    ] = 0.05857
+    ] = 0.0585707
 
     def as_underlying(self, days: int, drift: float) -> tuple[float, float]:
         """The spot and volatility of a price that grows at `drift` and ends distributed like these claims."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..hedging.hedge import Hedge
 from ..hedging.result import HedgeResult, Result, simulate
 from ..hedging.scenario import Scenario
-from ..hedging.strategies import BuyAndHold, Delta, ProxyHedge, Unhedged
+from ..hedging.strategies import AnyHedge, BuyAndHold, Delta, ProxyHedge, Unhedged
 from ..hedging.strategies.proxy import Rule
 from ..markets.base import Proxy
 from .wacek import Case
@@ -78,7 +78,7 @@ def lowest_asks(fundings: Mapping[str, Funding], risk_charge: float, observable:
 
 def scenarios(case: Case, paths: int, seed: int, level: float = 0.95) -> tuple[Scenario, Scenario]:
     """A market has one proxy, so TIPS get a second scenario. The underlying ends at the same prices in both."""
-    hedges = (
+    hedges: tuple[AnyHedge, ...] = (
         Unhedged(name=TREASURIES),
         BuyAndHold(name=HOLD, shares=shares_held(case)),
         Delta(name=REBALANCED, rebalances=case.rebalances),

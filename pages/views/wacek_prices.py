@@ -73,7 +73,7 @@ def summary(page: Page, study: Study) -> None:
 
 def _cost_chart(study: Study) -> go.Figure:
     exact, colours = study.exact, study.colours
-    figure = charts.chart(SD_AXIS, "Cost today, before the risk charge", 410)
+    figure = charts.chart(SD_AXIS, "Cost today, before the risk charge", 450)
     winners = {ask.strategy for ask in study.asks.values()}
     for name, (cost, sd) in exact.items():
         symbol = "square" if name == TREASURIES else "circle" if name in OPEN_TO["A"] else "triangle-up"
@@ -145,7 +145,7 @@ def distribution(page: Page, study: Study) -> None:
     group = page.controls.choice("show", "Strategies", groups, help=help, buttons=True)
     results, growth = (study.simulated.main, study.simulated.tips), study.case.growth
     samples = [
-        sample._replace(colour=study.colours[sample.name], background=False)
+        sample._replace(colour=study.colours[sample.name])
         for result in results
         for sample in distributions.samples_of(result, growth)
         if group == "all" or sample.name in OPEN_TO[group.upper()]
