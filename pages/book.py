@@ -36,7 +36,7 @@ expenses, surrender charges or tax, and lapses do not respond to the market.
 """
 EXERCISES = (
     "Raise the lapse rate from 3% to 10%. Why does the book's value fall, and who loses if those lapses never come?",
-    "In *By maturity*, find the years with the most gamma and the most vega. Why are they at opposite ends?",
+    "In *By maturity*, compare gamma with vega. Why is gamma crowded into the first year, when vega is not?",
     "Rebalance daily instead of monthly, first in *A steady market* and then under *Stochastic volatility*. "
     "Why does CTE 98% fall so much less in the second?",
 )

@@ -83,7 +83,7 @@ class Payments:
     def of(cls, claims: Claims) -> "Payments":
         dates, due = np.unique(claims.date, return_inverse=True)
         order = np.lexsort((claims.strikes, due[claims.exit]))
-        cash, shares = np.bincount(due, claims.cash), np.bincount(due, claims.shares)
+        cash, shares = (np.bincount(due, each).astype(float) for each in (claims.cash, claims.shares))
         return cls(dates, cash, shares, due[claims.exit[order]], claims.units[order], claims.strikes[order])
 
     @cached_property

@@ -23,7 +23,8 @@ def policy_values(book: Book, market: Market, volatility: float) -> pd.DataFrame
     calls = BlackScholes(volatility=volatility).greeks(level, claims.strikes, terms, market.rate, market.dividend)
 
     def by_policy(of_calls: Floats, of_exits: Floats | float = 0.0) -> Floats:
-        return np.bincount(exits.policy, np.bincount(claims.exit, claims.units * of_calls, len(exits.time)) + of_exits)
+        by_exit = np.bincount(claims.exit, claims.units * of_calls, len(exits.time)) + of_exits
+        return np.bincount(exits.policy, by_exit).astype(float)
 
     shares, move = claims.shares * np.exp(-market.dividend * claims.date), level / 100
     return pd.DataFrame(
@@ -55,14 +56,14 @@ def run_off(book: Book) -> pd.DataFrame:
 
 def listing(book: Book, market: Market, volatility: float, most: int) -> pd.DataFrame:
     """The first policies as they were read, with their values. A term of the other kind is NaN, as is no cap."""
-    policies = book.policies
+    policies, worth = book.policies, policy_values(book, market, volatility)["value"]
     kinds = np.where(policies.variable, "variable-annuity", "point-to-point")
-    table = {"line": policies.lines, "id": policies.ids, "kind": kinds.tolist()}
+    table = {"line": policies.lines, "id": policies.ids, "kind": kinds.tolist(), "value": worth}
     table |= {name: getattr(policies, name) for name in ("deposit", "age", "term", "remaining_term", "index_at_issue")}
     for name, rate in RATES.items():
         values = getattr(policies, name)
         table[name] = np.where((kinds == rate.kind) & np.isfinite(values), values, np.nan)
-    return pd.DataFrame(table).assign(value=policy_values(book, market, volatility)["value"]).head(most)
+    return pd.DataFrame(table).head(most)
 
 
 def _year(book: Book, times: Floats) -> np.ndarray:

@@ -51,7 +51,7 @@ def expected_exits(policies: Policies, mortality: Mortality, lapse_rate: float) 
     after = staying.cumprod(axis=1)
     before = np.hstack([np.ones_like(term), after[:, :-1]])
     shares = before * (1 - surviving), before * (surviving - staying), after * (ahead == years - 1)
-    kept = np.nonzero(sum(shares) > 0)
+    kept = np.nonzero(np.any(shares, axis=0))
     return Exits(kept[0], (end - elapsed)[kept], end[kept], *(each[kept] for each in shares))
 
 

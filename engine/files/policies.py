@@ -201,7 +201,7 @@ class _Reader:
         mark = decimal_mark(distinct) or table.sheet.decimal
         if mark is None:
             # The table knows when a number such as 1.234 is in doubt, and says so.
-            rows = [row if is_number(row[column]) else [""] * len(row) for row in table.rows]
+            rows: list[list[Cell]] = [row if is_number(row[column]) else [""] * len(row) for row in table.rows]
             replace(table, rows=rows).numbers(column)
         parsed = {cell: number(cell, mark or ".") for cell in distinct}
         if bad := {cell for cell, value in parsed.items() if value != value and not _is_blank(cell)}:

@@ -89,8 +89,14 @@ def headlines(result: Result) -> list[Headline]:
 
 
 def distribution(page: Page, result: Result) -> None:
+    """A panel each: on shared bins, either the unhedged book is a flat line or the hedged one is a spike."""
     money = Money.of(result)
-    outcomes.distribution(page, result, f"{money.titled('Hedging error')} ({text.LOSS})", money.scale)
+    title = f"{money.titled('Hedging error')} ({text.LOSS})"
+    page.chart(
+        "Distribution of hedging error", *distributions.separate(distributions.samples_of(result, money.scale), title)
+    )
+    caption = f"{money.titled('Amounts are present values')}, on {result.paths:,} paths."
+    page.table("Figures", distributions.figures_table(result, money.scale), caption)
 
 
 def tail(page: Page, result: Result) -> None:
@@ -130,8 +136,8 @@ def maturities(page: Page, result: Result) -> None:
     page.chart(f"{label} by maturity", figure)
 
     page.report.data["By maturity"] = table.reset_index()
-    rows = pd.concat([table, table.sum().to_frame("All").T])
-    written = {"Year": rows.index.astype(str), "Policies": rows["policies"].map("{:,.0f}".format)}
+    rows = pd.concat([table, table.sum().to_frame().T], ignore_index=True)
+    written = {"Year": [*map(str, table.index), "All"], "Policies": rows["policies"].map("{:,.0f}".format)}
     written |= {title: rows[name].map(text.number) for name, title in {"deposit": "Deposits", **labels}.items()}
     caption = (
         "In money, after deaths and lapses. Delta is what a 1% rise in the index adds to the value, gamma what that "
@@ -167,6 +173,7 @@ def over_time(page: Page, result: Result) -> None:
         f"{money.titled('P&L')} (negative is a loss)",
         money.scale,
     )
+    drawn.figure.update_xaxes(title_text="Years from today")
     page.chart("P&L over time", *drawn)
 
 

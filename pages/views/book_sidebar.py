@@ -19,7 +19,9 @@ LEVELS = (0.7, 0.98)
 _LAPSES = {"contract.lapse_rate": 0.03}
 PRESETS = {
     "black-scholes": Preset("A steady market", _LAPSES),
-    "regimes": Preset("Calm and turbulent regimes", _LAPSES | {"market.model": "regime-switching"}),
+    "regimes": Preset(
+        "Calm and turbulent regimes", _LAPSES | {"market.model": "regime-switching", "hedge.volatility": 0.16}
+    ),
     "heston": Preset("Stochastic volatility", _LAPSES | {"market.model": "heston"}),
     "history": Preset("The real S&P 500", _LAPSES | {"market.model": "history"}),
     "no-decrements": Preset("No deaths or lapses", {"contract.mortality": "none"}),
@@ -45,7 +47,7 @@ def book_scenario(page: Page) -> Scenario:
         market_kind, market_values = market_form(page, MARKETS)
         with page.more:
             simulated = not issubclass(market_kind, RecordedMarket)
-            settings = {"paths": field(controls, Scenario, "paths", default=5000)} if simulated else {}
+            settings = {"paths": field(controls, Scenario, "paths", default=3000)} if simulated else {}
             settings["seed"] = field(controls, Scenario, "seed")
         market, book = market_kind(**market_values), Book(**book_values)
         hedges = _hedges(page, market, book)

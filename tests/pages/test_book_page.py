@@ -6,7 +6,7 @@ from hedgelab.engine.contracts import Book
 from hedgelab.engine.files.data_file import DataFile
 from hedgelab.engine.files.policy_samples import TEMPLATE
 from hedgelab.engine.hedging.scenario import Scenario
-from hedgelab.pages.views.lab_sidebar import scenario_parameters
+from hedgelab.engine.hedging.scenario_file import dump_scenario
 
 MARKET = {"model": "black-scholes", "spot": 100, "rate": 0.03, "drift": 0.07, "volatility": 0.2}
 TABLE = DataFile("q.csv", ("age,q male,q female\n" + "".join(f"{x},0.05,0.03\n" for x in range(40, 99))).encode())
@@ -45,6 +45,9 @@ def test_a_list_on_another_scale_asks_for_the_index_level(open_page):
 
 def test_the_lab_opens_a_book_with_its_mortality_table(open_page):
     scenario = scenario_of(Book(file=TEMPLATE, mortality_file=TABLE, mortality_column="q female", lapse_rate=0.1))
-    app = open_page("lab", scenario_parameters(scenario), files={"policies": TEMPLATE, "mortality": TABLE})
+    files = [(file.name, file.content, "text/csv") for file in (TEMPLATE, TABLE)]
+    app = open_page("lab")
+    uploader = next(each for each in app.file_uploader if each.label == "Scenario and its data")
+    uploader.set_value([("book.toml", dump_scenario(scenario).encode(), "text/plain"), *files]).run()
     assert not app.warning
     assert figures(app)[0] == pytest.approx(simulate(scenario).hedges[0].premium, abs=0.5)
