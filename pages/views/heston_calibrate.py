@@ -7,14 +7,16 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from hedgelab.engine import Heston
+from hedgelab.engine import Heston, InputError
 from hedgelab.engine.analysis.model_comparison import Comparison
 from hedgelab.engine.files.chain import read_chain
 from hedgelab.engine.files.data_file import DataFile
 from hedgelab.engine.fitting.calibration import Calibration, calibrate_file
 from hedgelab.engine.fitting.quotes import listed
 from hedgelab.engine.fitting.sample_chain import SAMPLE_MODEL, sample_chain
+from hedgelab.pages.components.markdown import escape
 from hedgelab.pages.components.page import Headline, Page
 from hedgelab.pages.components.site import link
 from hedgelab.pages.components.uploads import asking, upload
@@ -39,14 +41,22 @@ def calibrate(page: Page, comparison: Comparison) -> None:
     with form:
         help = "Option prices give Heston's five parameters. A history gives a drift, a volatility and a risk premium."
         source = page.controls.choice("fit", "Fit", _SOURCES, help=help)
-    if source == "history":
-        fit_history(page, comparison.heston, form, results)
-        return
+    try:
+        if source == "history":
+            fit_history(page, comparison.heston, form, results)
+        else:
+            _fit_chain(page, comparison.heston, form, results)
+    except InputError as error:
+        # Beside the form that can cure it. Left to the page, it would fall below the screen.
+        results.error(escape(str(error)))
+
+
+def _fit_chain(page: Page, current: Heston, form: DeltaGenerator, results: DeltaGenerator) -> None:
     with form:
         file, reading, options = _form(page)
     fit = page.compute(calibrate_file, file or sample_chain(), reading, **options)
     with results:
-        _summary(page, fit, comparison.heston, generated=file is None)
+        _summary(page, fit, current, generated=file is None)
         _market_against_model(page, fit)
         _details(page, fit)
 
@@ -101,7 +111,7 @@ def _summary(page: Page, fit: Calibration, current: Heston, generated: bool) -> 
     st.markdown(sentence)
     # Four figures keep the fit, and keep the sliders and the address readable.
     rounded = Heston(**{name: float(f"{value:.4g}") for name, value in fit.model})
-    truth = {name: f"made with {value:g}".replace("-", "−") if generated else "" for name, value in SAMPLE_MODEL}
+    truth = {name: f"true value {value:g}".replace("-", "−") if generated else "" for name, value in SAMPLE_MODEL}
     figures = [Headline(name, text.number(value, 3), truth[name]) for name, value in rounded]
     page.headlines(figures, "Fitted parameters")
     page.notes(fit.warnings, warn=True)
@@ -118,6 +128,9 @@ def _market_against_model(page: Page, fit: Calibration) -> None:
     names = {days: _expiry_name(rows) for days, rows in expiries.items()}
     overview = "All" if len(expiries) <= len(_COLOURS) else f"{len(_COLOURS)} of the {len(expiries)}"
     help = "One expiry is shown with its bids and asks. The fit always uses them all."
+    if page.controls.address.chosen.get("expiry") not in names:
+        # Another file or a higher floor has taken it away, which deserves no warning.
+        page.controls.address.chosen.pop("expiry", None)
     chart = st.container()
     chosen = page.controls.choice("expiry", "Expiry", {"all": overview} | names, help=help)
     picks = np.unique(np.linspace(0, len(expiries) - 1, len(_COLOURS)).round().astype(int))

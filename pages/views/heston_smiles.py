@@ -58,6 +58,8 @@ def by_parameter(page: Page, comparison: Comparison) -> None:
     for column, (name, (title, ladder, caption)) in zip(st.columns(3), _LADDERS.items(), strict=True):
         (strikes, smiles), now = found[name], getattr(comparison.heston, name)
         figure = charts.chart("Strike", axis, 340)
+        # Two entries a row, so that the three legends are equally tall and the charts line up.
+        figure.update_layout(legend={"entrywidth": 0.45, "entrywidthmode": "fraction"})
         for value, curve, colour in zip(ladder, smiles[:-1], _OTHERS, strict=True):
             charts.line(figure, strikes, curve, f"{value:g}".replace("-", "−"), colour, width=1.5)
         charts.line(figure, strikes, smiles[-1], f"Now {now:.3g}".replace("-", "−"), HESTON, width=3.5)
@@ -77,7 +79,9 @@ def surface(page: Page, comparison: Comparison) -> None:
         shape = page.controls.choice("surface", "Draw as", shapes, help=help)
     figure = charts.chart("Strike", "Term (years)", 420, showlegend=False)
     if shape == "contours":
-        charts.heat_map(figure, strikes, terms, points, title, True, zmin=low, zmax=high, hovertemplate=hover)
+        charts.heat_map(
+            figure, strikes, terms, points, title, True, zmin=low, zmax=high, connectgaps=False, hovertemplate=hover
+        )
     else:
         style = {"colorscale": "Viridis", "cmin": low, "cmax": high, "showscale": False, "hovertemplate": hover}
         figure.add_trace(go.Surface(x=strikes, y=terms, z=points, **style))
@@ -86,10 +90,10 @@ def surface(page: Page, comparison: Comparison) -> None:
             uirevision="kept",
             scene={
                 "xaxis": {"title": "Strike"},
-                "yaxis": {"title": "Term (years)"},
+                "yaxis": {"title": "Term (years)", "autorange": "reversed"},
                 "zaxis": {"title": "Volatility (%)", "range": [low, high]},
                 "aspectratio": {"x": 1.4, "y": 1.4, "z": 0.8},
-                "camera": {"eye": {"x": 1.3, "y": 1.5, "z": 0.55}, "center": {"z": -0.25}},
+                "camera": {"eye": {"x": 1.05, "y": -1.8, "z": 0.5}, "center": {"z": -0.3}},
             },
         )
     with right:

@@ -17,7 +17,7 @@ def term_name(term: float) -> str:
     elif months and abs(12 * term - months) < 0.02:
         count, unit = months, "month"
     else:
-        count, unit = float(f"{365 * term:.2g}") if term < 0.25 else round(365 * term), "day"
+        count, unit = round(365 * term) or round(365 * term, 2), "day"
     return f"{count:g} {unit}{'' if count == 1 else 's'}"
 
 
@@ -28,9 +28,9 @@ def summarise(page: Page, comparison: Comparison) -> None:
     volatility, far = text.percent(comparison.volatility, 1), tail(comparison, option.kind)
     chance = text.percent(far.chance, 1) if far.chance >= 0.0005 else "under 0.1%"
     page.finding(
-        f"Heston values the {option.kind} struck at {option.strike:,.10g} {_against(*prices)}, and puts the chance of "
-        f"ending {'above' if option.kind == 'call' else 'below'} {text.number(far.price, 3)} in "
-        f"{term_name(option.term)} at {chance}, where Black-Scholes says {text.percent(TAIL)}."
+        f"For the {option.kind} struck at {option.strike:,.10g}, Heston's price is {_against(*prices)}. The chance of "
+        f"the share ending {'above' if option.kind == 'call' else 'below'} {text.number(far.price, 3)} in "
+        f"{term_name(option.term)} is {chance} under Heston, and {text.percent(TAIL)} under Black-Scholes."
     )
     page.headlines(
         [
@@ -49,17 +49,17 @@ def summarise(page: Page, comparison: Comparison) -> None:
 
 def _against(heston: float, flat: float) -> str:
     if not heston and not flat:
-        return "at almost nothing, as Black-Scholes does"
+        return "almost nothing, as is the Black-Scholes price"
     if not heston or not flat:
         first, second = (text.number(each, 3) if each else "almost nothing" for each in (heston, flat))
-        return f"at {first}, against {second} under Black-Scholes"
+        return f"{first}, against {second} under Black-Scholes"
     ratio = heston / flat
     if ratio >= 2:
-        return f"at {text.number(ratio, 2)} times its Black-Scholes price"
+        return f"{text.number(ratio, 2)} times the Black-Scholes price"
     if abs(ratio - 1) < 0.005:
-        return "within 0.5% of its Black-Scholes price"
+        return "within 0.5% of the Black-Scholes price"
     gap = text.percent(abs(ratio - 1), 0) if ratio > 0.01 else "over 99%"
-    return f"{gap} {'above' if ratio > 1 else 'below'} its Black-Scholes price"
+    return f"{gap} {'above' if ratio > 1 else 'below'} the Black-Scholes price"
 
 
 def _delta(delta: float) -> str:

@@ -32,8 +32,8 @@ def test_every_preset_prices_its_option(open_page, preset):
 
 def test_the_finding_admits_when_the_models_agree(open_page):
     app = open_page("heston", {"market.xi": 0})
-    assert "within 0.5% of its Black-Scholes price" in words(app.markdown)
-    assert "at 1.0%, where Black-Scholes says 1%" in words(app.markdown)
+    assert "within 0.5% of the Black-Scholes price" in words(app.markdown)
+    assert "is 1.0% under Heston, and 1% under Black-Scholes" in words(app.markdown)
     assert figures(app)["Feller ratio"] == "None"
 
 
