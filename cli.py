@@ -1,8 +1,10 @@
 """The `hedgelab` command. Heavy modules are imported by the commands that need them, so that it starts quickly."""
 
 import argparse
+import datetime
 import json
 import sys
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from importlib.metadata import version
@@ -22,6 +24,13 @@ def _port(text: str) -> int:
     if not text.isdecimal() or not 1 <= int(text) <= 65535:
         raise argparse.ArgumentTypeError(f"must be a number from 1 to 65535, not '{text}'")
     return int(text)
+
+
+def _date(text: str) -> datetime.date:
+    try:
+        return datetime.date.fromisoformat(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"must be a date such as 2024-01-31, not '{text}'") from None
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -54,9 +63,28 @@ def _parser() -> argparse.ArgumentParser:
     inspect = command(_inspect, "say how a data file is read, and what is dropped", "a CSV file or Excel workbook")
     inspect.add_argument("--column", help="the column of prices")
     inspect.add_argument("--values", choices=("levels", "factors", "returns"), help="what scenario paths hold")
-    for sub in (inspect,):
+    inspect.add_argument("--unit", help="how mortality rates are written, if the file does not say")
+
+    calibrate = command(_calibrate, "fit Heston to an option chain", "a CSV file or Excel workbook of option quotes")
+    weights = "equal in implied volatility (the default), or one over the bid-ask spread in price"
+    calibrate.add_argument("--weights", choices=("volatility", "spread"), default="volatility", help=weights)
+    calibrate.add_argument("--min-days", type=float, default=30, help="the shortest expiry used (default: %(default)s)")
+    calibrate.add_argument(
+        "--moneyness",
+        type=float,
+        nargs=2,
+        default=(0.8, 1.2),
+        metavar=("LOW", "HIGH"),
+        help="strike over forward (default: 0.8 1.2)",
+    )
+    calibrate.add_argument("--spot", type=float, help="the underlying's price, if the file lacks it")
+    for sub in (inspect, calibrate):
         sub.add_argument("--sheet", help="the sheet of a workbook")
         sub.add_argument("--date-order", choices=("day-first", "month-first"), help="for dates such as 01/02/2024")
+        sub.add_argument("--quote-date", type=_date, metavar="YYYY-MM-DD", help="a chain's date, if the file lacks it")
+
+    papers = command(_papers, "recompute the papers' printed figures")
+    papers.add_argument("--no-cache", action="store_true", help="neither read nor write the cache")
     return parser
 
 
@@ -118,8 +146,47 @@ def _inspect(options: argparse.Namespace) -> None:
     from hedgelab.engine.files.data_file import open_file
     from hedgelab.engine.files.describe import describe
 
-    chosen = {name: getattr(options, name) for name in ("column", "sheet", "date_order", "values")}
+    chosen = {
+        name: getattr(options, name) for name in ("column", "sheet", "date_order", "values", "unit", "quote_date")
+    }
     (_print_json if options.json else _print_keys)(describe(open_file(options.file), **chosen))
+
+
+def _calibrate(options: argparse.Namespace) -> None:
+    from hedgelab.engine.files.chain import read_chain
+    from hedgelab.engine.files.data_file import open_file
+    from hedgelab.engine.fitting.calibration import as_json, calibrate
+
+    reading = {name: getattr(options, name) for name in ("sheet", "date_order", "quote_date", "spot")}
+    chain = read_chain(open_file(options.file), **reading)
+    fit = as_json(
+        calibrate(chain, weights=options.weights, min_days=options.min_days, moneyness=tuple(options.moneyness))
+    )
+    if options.json:
+        return _print_json(fit)
+    return _print_keys(fit | {"expiries": len(fit["expiries"])})
+
+
+def _papers(options: argparse.Namespace) -> int:
+    from hedgelab.cache import cached
+    from hedgelab.engine.papers.check import PAPERS, as_json
+    from hedgelab.reports.paper_tables import figure_rows, numbered_notes
+
+    with _progress_bar():
+        checked = {paper: paper.figures() if options.no_cache else cached(paper.figures) for paper in PAPERS.values()}
+    rows = [as_json(paper, figure) for paper, figures in checked.items() for figure in figures]
+    counts = Counter(row["status"] for row in rows)
+    if options.json:
+        _print_json({"figures": rows})
+    else:
+        for paper, figures in checked.items():
+            table, notes = figure_rows(figures), numbered_notes(figures)
+            table["Note"] = [notes.get(note, "") for note in table["Note"]]
+            print(
+                paper.name, table.to_string(index=False), *(f"{n}. {note}" for note, n in notes.items()), "", sep="\n"
+            )
+        print(f"{counts['matches']} match, {counts['differs']} differ for a known reason, {counts['fails']} fail.")
+    return 1 if counts["fails"] else 0
 
 
 def _print_json(value: Any) -> None:
@@ -141,12 +208,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # A Windows console or pipe may lack a character of a name.
         sys.stdout.reconfigure(errors="replace")
 
-    from hedgelab.engine import InputError
+    from hedgelab.engine.inputs import AmbiguousError, InputError
 
     try:
         return options.command(options) or 0
     except InputError as error:
-        print(f"hedgelab: {error}", file=sys.stderr)
+        advice = ""
+        if isinstance(error, AmbiguousError):
+            flag = f"--{error.option.replace('_', '-')}"
+            where = f"the key {error.option}, beside file," if options.command is _run else flag
+            advice = f" Set {where} to one of: {', '.join(error.choices)}."
+        print(f"hedgelab: {error}{advice}", file=sys.stderr)
         return _BAD_INPUT
     except KeyboardInterrupt:
         return _INTERRUPTED

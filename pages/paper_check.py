@@ -1,1 +1,77 @@
-"""To come."""
+"""Each paper's printed figures beside the engine's."""
+
+from collections import Counter
+from functools import partial
+
+import streamlit as st
+
+from hedgelab.engine.papers.check import PAPERS, Paper
+from hedgelab.engine.papers.printed import Printed
+from hedgelab.pages.components.markdown import escape
+from hedgelab.pages.components.page import Headline, Page
+from hedgelab.pages.components.site import address_of
+from hedgelab.reports.paper_tables import figure_rows, numbered_notes
+
+METHOD = """
+Each figure is recomputed by the same engine and presets as its page, to which its name links. A tolerance covers the
+paper's rounding and, for a simulated figure, the sampling error of the paper's run and of ours. No model, seed or
+tolerance has been tuned to reach a printed number.
+
+- **Matches**: within the tolerance of the printed value.
+- **Differs**: a known discrepancy, which an independent recomputation found too. The engine must then agree with that
+  recomputation, and the note gives the reason, or says that it is not established.
+- **Fails**: anything else. It would mean a fault in Hedge Lab.
+
+`hedgelab papers` prints the same check. The pages themselves use fewer paths by default, to answer quickly.
+"""
+EXERCISES = (
+    "Pick a simulated figure that matches, open its page and change the seed. Does it stay within the tolerance?",
+    "Wacek prints two different standard deviations for buy and hold. Which is right, and how can you tell?",
+    "Which of Esipov and Guo's four prices cannot be checked without knowing how many paths they used? Why?",
+)
+VERDICTS = {"matches": ":green-badge[Matches]", "differs": ":orange-badge[Differs]", "fails": ":red-badge[Fails]"}
+
+
+def show(paper: Paper, figures: tuple[Printed, ...]) -> None:
+    shown = tuple(figure for figure in figures if verdict in ("all", figure.status))
+    if not shown:
+        st.info("None of this paper's figures has that verdict.")
+        return
+    table, notes = figure_rows(shown), numbered_notes(shown)
+    table["Figure"] = [f"[{escape(each.label)}]({address_of(paper.page, each.link)})" for each in shown]
+    table["Verdict"] = [VERDICTS[each.status] for each in shown]
+    table["Note"] = [str(notes.get(each.note, "")) for each in shown]
+    st.table(table, border="horizontal", hide_index=True)
+    st.markdown("\n".join(f"{number}. {escape(note)}" for note, number in notes.items()))
+
+
+page = Page("check", "Paper check", "Do the figures that the five papers print come out of this engine again?")
+with page.sidebar:
+    options = {
+        "all": "All figures",
+        "differs": "Those that differ",
+        "fails": "Those that fail",
+        "matches": "Those that match",
+    }
+    verdict = page.controls.choice("verdict", "Show", options, help="Which rows the tables list.")
+page.more.caption("The inputs are the papers' own, so there is nothing else to set.")
+
+with st.spinner("Recomputing the papers. The first time takes up to a minute."):
+    checked = {name: page.compute(paper.figures) for name, paper in PAPERS.items()}
+counts = Counter(figure.status for figures in checked.values() for figure in figures)
+failing = f"{counts['fails']} fail" if counts["fails"] else "none fails"
+page.finding(
+    f"Of {counts.total()} printed figures, {counts['matches']} come out again, {counts['differs']} differ just as an "
+    f"independent recomputation found, and {failing}."
+)
+page.headlines(
+    [
+        Headline("Printed figures", str(counts.total()), f"in {len(PAPERS)} papers"),
+        Headline("Match", str(counts["matches"]), help="Within the tolerance of the printed value."),
+        Headline("Differ", str(counts["differs"]), help="Known discrepancies, each with its note."),
+        Headline("Fail", str(counts["fails"]), help="Off without a known reason."),
+    ]
+)
+page.views({name: (paper.name, partial(show, paper, checked[name])) for name, paper in PAPERS.items()})
+page.report.tables |= {PAPERS[name].name: figure_rows(figures) for name, figures in checked.items()}
+page.finish(METHOD, EXERCISES)

@@ -35,11 +35,7 @@ def _cell(sheet: Any, value: Any, bold: bool) -> Any:
     value = value.item() if isinstance(value, np.number | np.bool) else value
     if value is None or value is pd.NaT or (isinstance(value, float) and not math.isfinite(value)):
         return None
-    if (
-        isinstance(value, int | float | datetime.date)
-        and not bold
-        and not (isinstance(value, int) and abs(value) > 2**53)
-    ):
+    if isinstance(value, int | float | datetime.date) and not bold:
         return value
     cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", str(value)))
     cell.data_type = "s"
@@ -69,12 +65,15 @@ def _chart_points(report: Report) -> Iterator[tuple[Any, ...]]:
                 yield from ((title, name, x, y) for x, y in zip(trace.x, trace.y, strict=False))
 
 
-def to_workbook(report: Report) -> bytes:
+def to_workbook(report: Report, most_paths: float = math.inf) -> bytes:
     book = Workbook(write_only=True)
+    count = max(map(len, report.errors.values()), default=0)
+    listed = int(min(count, most_paths))
+    cut = [f"The sheet Errors holds the first {listed:,} of {count:,} paths; the CSV has all."] * (listed < count)
     remarks = [
         ("Title", report.title),
         ("Finding", report.finding),
-        *(("Note", note) for note in (*report.notes, CONVENTIONS)),
+        *(("Note", note) for note in (*report.notes, *cut, CONVENTIONS)),
     ]
     _add_sheet(book, "Inputs", ("Input", "Value"), chain(report.about().items(), remarks), width=34)
     for title, table in (report.tables | report.data).items():
@@ -84,9 +83,9 @@ def to_workbook(report: Report) -> bytes:
         bins = histogram(samples, clip=0)
         shares = zip(bins.edges[:-1], bins.edges[1:], *bins.shares, strict=True)
         _add_sheet(book, "Histogram", ["from", "to", *names], shares)
-        for first in range(0, longest := max(map(len, samples)), _ROWS_A_SHEET):
-            numbers = range(first + 1, min(first + _ROWS_A_SHEET, longest) + 1)
-            columns = (sample[first : first + _ROWS_A_SHEET].tolist() for sample in samples)
+        for first in range(0, listed, _ROWS_A_SHEET):
+            numbers = range(first + 1, min(first + _ROWS_A_SHEET, listed) + 1)
+            columns = (sample[first : numbers[-1]].tolist() for sample in samples)
             _add_sheet(book, "Errors", ["path", *names], zip_longest(numbers, *columns))
     _add_sheet(book, "Chart data", ("Chart", "Series", "x", "y"), _chart_points(report), width=28)
     book.save(buffer := io.BytesIO())

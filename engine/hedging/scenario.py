@@ -20,7 +20,7 @@ PathCount = Annotated[
         stops=(1000, 2000, 5000, 10_000, 20_000, 50_000, 100_000, 200_000),
     ),
 ]
-Seed = Annotated[int, spec("Seed", "Picks the random numbers.", ge=0, le=2**63 - 1, slider=(0, 100, 1))]
+Seed = Annotated[int, spec("Seed", "Picks the random numbers.", ge=0, le=2**53 - 1, slider=(0, 100, 1))]
 Level = Annotated[
     float,
     spec("Risk level", "The quantile of VaR and CTE.", unit="%", gt=0, lt=1, stops=(0.7, 0.9, 0.95, 0.98, 0.99, 0.995)),

@@ -4,11 +4,13 @@ Nothing here is stored during a run. The blocks that are needed are simulated ag
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..arrays import Floats, Rows
+from ..markets.history import HistoryMarket
 from .ledger import Ledger
 from .runner import run
 from .scenario import Scenario
@@ -84,7 +86,9 @@ def walk(scenario: Scenario, hedge: int, path: int) -> pd.DataFrame:
     # Two copies of the path: a lone one would be priced exactly, and differ in the last digits from the run.
     ledger = plan.ledger(hedge, plan.paths(block).columns(np.array([column, column])))
     desk, quantity = ledger.desk, scenario.contract.quantity
-    table = {"time": desk.times, "spot": desk.spot[:, 0]}
+    table: dict[str, Any] = {"time": desk.times, "spot": desk.spot[:, 0]}
+    if isinstance(scenario.market, HistoryMarket):
+        table = {"date": scenario.market.record.dates[path + desk.rows], **table}
     invested = np.zeros(len(desk.times))
     for asset, (units, value) in _holdings(ledger).items():
         table[asset] = units[:, 0]

@@ -52,19 +52,30 @@ class HistoryMarket(RecordedMarket):
     ] = None
     implied: Literal["vix"] | None = None
     implied_file: File | None = None
+    implied_column: str | None = None
+    implied_sheet: str | None = None
+    implied_date_order: Literal["day-first", "month-first"] | None = None
 
     @property
     def history(self) -> History:
         if self.file is None:
             return built_in_history(start=self.start, end=self.end)
-        chosen = {"column": self.column, "sheet": self.sheet, "start": self.start, "end": self.end}
-        return _read("file", self.file, date_order=self.date_order, **chosen)
+        return self._read("", start=self.start, end=self.end)
 
     @property
     def implied_history(self) -> History | None:
         if self.implied_file is None:
             return built_in_history("vix") if self.implied else None
-        return _read("implied_file", self.implied_file, date_order=self.date_order, volatility_series=True)
+        return self._read("implied_", volatility_series=True)
+
+    def _read(self, prefix: str, **options: Any) -> History:
+        chosen = {name: getattr(self, prefix + name) for name in ("column", "sheet", "date_order")}
+        try:
+            return read_history(getattr(self, f"{prefix}file"), **chosen, **options)
+        except AmbiguousError as question:
+            raise AmbiguousError(question.reason, prefix + question.option, question.choices) from None
+        except InputError as error:
+            raise InputError(str(error), f"market.{prefix}file") from None
 
     @property
     def record(self) -> Record:
@@ -105,15 +116,6 @@ class HistoryMarket(RecordedMarket):
         rows: Rows = np.arange(len(times))[:, None] + block.paths
         observed = {source: variances[rows] for source, variances in record.observed_variances.items()}
         return self.replay(times, record.log_closes[rows], np.diff(record.log_closes), observed_variances=observed)
-
-
-def _read(key: str, file: File, **options: Any) -> History:
-    try:
-        return read_history(file, **options)
-    except AmbiguousError:
-        raise
-    except InputError as error:
-        raise InputError(str(error), f"market.{key}") from None
 
 
 @lru_cache(maxsize=8)

@@ -15,6 +15,7 @@ from hedgelab.engine.markets.scenarios import ScenariosMarket
 
 from .book_form import book_form
 from .fields import field
+from .implied_form import implied_form
 from .markdown import escape
 from .page import Page
 from .uploads import asking, upload
@@ -58,14 +59,9 @@ def _history_market(page: Page, prefix: str) -> dict[str, Any]:
         sources = {"none": "None", "vix": "Built-in VIX, 2014 to 2018", "file": "Upload a series"}
         help = "A daily implied volatility that hedges can follow. Only its dates are then used."
         source = page.controls.choice(f"{prefix}implied", "Implied volatility series", sources, help=help)
-        file = (
-            upload(
-                page.controls, "implied", "Implied volatilities", "Dates and volatilities, such as Cboe's VIX history."
-            )
-            if source == "file"
-            else None
-        )
-    return values | {"implied": "vix" if source == "vix" else None, "implied_file": file}
+        values |= {name: None for name in HistoryMarket.model_fields if name.startswith("implied_")}
+        values |= implied_form(page) if source == "file" else {}
+    return values | {"implied": "vix" if source == "vix" else None}
 
 
 def _scenarios_market(page: Page, prefix: str) -> dict[str, Any]:

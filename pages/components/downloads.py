@@ -12,6 +12,7 @@ from hedgelab.engine.hedging.scenario_file import dump_scenario
 from hedgelab.engine.hedging.traces import traces
 from hedgelab.reports.report import Report
 
+from .limits import MOST_WORKBOOK_PATHS
 from .uploads import kept_files
 
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
@@ -28,7 +29,7 @@ def offer(name: str, report: Report, result: Result | None, parameters: Mapping[
     def workbook() -> bytes:
         from hedgelab.reports.workbook import to_workbook
 
-        return to_workbook(whole())
+        return to_workbook(whole(), MOST_WORKBOOK_PATHS)
 
     def html() -> bytes:
         from hedgelab.reports.html_report import to_html

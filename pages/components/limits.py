@@ -9,6 +9,8 @@ MOST_HEDGES = 8
 MOST_WORK = 3e9
 """In `Plan.work_per_path` x paths: ten to twenty seconds of two cores."""
 LARGEST_UPLOAD = 25 << 20
+MOST_WORKBOOK_PATHS = 50_000
+"""Writing cells holds the interpreter, and with it every other visitor."""
 
 ELSEWHERE = "or download the scenario and use hedgelab run on the command line."
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
+from urllib.parse import urlencode
 
 import streamlit as st
 
@@ -43,6 +44,11 @@ PAGES = {
 
 def script_of(name: str) -> Path:
     return Path(__file__).parents[1] / PAGES[name].script
+
+
+def address_of(name: str, parameters: Mapping[str, Any]) -> str:
+    """A page's address relative to any other's, for a link within text or a table."""
+    return f"{name}?{urlencode({key: as_text(value) for key, value in parameters.items()})}"
 
 
 def link(name: str, label: str | None = None, parameters: Mapping[str, Any] | None = None) -> None:

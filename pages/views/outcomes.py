@@ -9,6 +9,7 @@ from hedgelab.reports import charts, distributions, text
 from hedgelab.reports.palette import GREY, ORANGE, hedge_colours
 
 _COLUMNS = {
+    "date": "Date",
     "time": "Years",
     "spot": "Price",
     "shares": "Shares held",
@@ -83,10 +84,14 @@ def show_path(page: Page, result: Result, hedge: int, path: int) -> None:
     """One path's price, holding, cash and P&L, with its trades. `hedge` and `path` count from 0."""
     table, outcome = page.compute(walk, result.scenario, hedge, path), result.hedges[hedge]
     colour, times = hedge_colours(result.scenario.hedges)[outcome.name], table["time"]
+    name, x_title = f"Path {path + 1:,}", "Years since the sale"
+    if "date" in table:
+        table = table.assign(date=table["date"].dt.strftime("%Y-%m-%d")).drop(columns="time")
+        name, x_title, times = f"The sale of {table['date'][0]}", "Date", table["date"]
     held = next((asset for asset in ("shares", "proxy") if asset in table), None)
     panels = [
         ("Price", table["spot"], GREY, "linear"),
-        (_COLUMNS[held or "shares"], table[held] if held else 0 * times, colour, "hv"),
+        (_COLUMNS[held or "shares"], table[held] if held else 0 * table["spot"], colour, "hv"),
         ("Cash", table["cash"], ORANGE if colour != ORANGE else GREY, "hv"),
         ("P&L (below 0: a loss)", table["pnl"], colour, "linear"),
     ]
@@ -94,15 +99,17 @@ def show_path(page: Page, result: Result, hedge: int, path: int) -> None:
     figure = charts.chart("", "", 420, grid=grid, showlegend=False)
     for number, (title, values, shade, shape) in enumerate(panels, 1):
         suffix = str(number) if number > 1 else ""
-        figure.layout[f"xaxis{suffix}"] = charts.axis("Years since the sale" if number > 2 else "")
+        figure.layout[f"xaxis{suffix}"] = charts.axis(
+            x_title if number > 2 else "", hoverformat="" if "date" in table else ".4~f"
+        )
         figure.layout[f"yaxis{suffix}"] = charts.axis(title)
         charts.line(figure, times, values, title, shade, width=2, shape=shape, xaxis=f"x{suffix}", yaxis=f"y{suffix}")
     error = float(outcome.errors[path])
-    ending = f"Path {path + 1:,} ends with a {'loss' if error > 0 else 'gain'} of {text.number(abs(error))}."
-    page.chart(f"Path {path + 1:,}", figure, ending)
+    ending = f"{name} ends with a {'loss' if error > 0 else 'gain'} of {text.number(abs(error))}."
+    page.chart(name, figure, ending)
     caption = (
         "Holdings and cash are after each date's trades. P&L is a present value; the rest is in that date's money."
     )
     page.table(
-        "Trades", table[[name for name in _COLUMNS if name in table]].rename(columns=_COLUMNS), caption, heading=True
+        "Trades", table[[key for key in _COLUMNS if key in table]].rename(columns=_COLUMNS), caption, heading=True
     )

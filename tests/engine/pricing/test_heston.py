@@ -24,10 +24,10 @@ def quantlib_call(model, strike, days):
     today = ql.Settings.instance().evaluationDate
     rate, dividend = (ql.YieldTermStructureHandle(ql.FlatForward(today, r, ql.Actual365Fixed())) for r in (0.03, 0.01))
     process = ql.HestonProcess(rate, dividend, ql.QuoteHandle(ql.SimpleQuote(100)), *dict(model).values())
-    integration = ql.FourierIntegration.gaussLobatto(1e-13, 1e-13, 10**7)
+    integration = ql.FourierIntegration.expSinh(1e-13)
     option = ql.VanillaOption(ql.PlainVanillaPayoff(ql.Option.Call, strike), ql.EuropeanExercise(today + days))
     option.setPricingEngine(
-        ql.AnalyticHestonEngine(ql.HestonModel(process), ql.AnalyticHestonEngine.AndersenPiterbarg, integration, 1e-14)
+        ql.AnalyticHestonEngine(ql.HestonModel(process), ql.AnalyticHestonEngine.AngledContour, integration, 1e-14)
     )
     return option.NPV()
 

@@ -1,0 +1,42 @@
+import numpy as np
+import pandas as pd
+
+from hedgelab.engine.files.data_file import DataFile
+
+
+def prices(dates, layout="%Y-%m-%d"):
+    closes = 100 * np.exp(np.random.default_rng(1).normal(0, 0.02, len(dates)).cumsum())
+    table = pd.DataFrame({"Date": dates.strftime(layout), "Open": closes * 2, "Close": closes})
+    return {"history": DataFile("prices.csv", table.to_csv(index=False).encode())}
+
+
+def captions(app):
+    return " ".join(caption.value for caption in app.caption).replace("\\", "")
+
+
+def test_an_upload_is_described_and_another_column_can_be_picked(open_page):
+    app = open_page("backtest", {"view": "data"}, prices(pd.date_range("2010-01-01", periods=400, freq="7D")))
+    assert "“Close”: 400 weekly rows from 2010-01-01" in captions(app)
+    next(box for box in app.selectbox if box.label == "Column").set_value("Open").run()
+    assert "“Open”: 400 weekly rows" in captions(app)
+
+
+def test_dates_that_could_be_either_way_round_are_asked_about(open_page):
+    days = pd.DatetimeIndex([day for day in pd.date_range("2020-01-01", "2021-12-31") if day.day <= 12])
+    app = open_page("backtest", {"source": "fixed"}, prices(days, "%d/%m/%Y"))
+    assert "Date order" in app.error[0].value
+    assert not app.metric
+    next(box for box in app.selectbox if box.label == "Date order").set_value("day-first").run()
+    assert app.metric
+
+
+def test_an_implied_series_is_asked_for_and_then_used(open_page):
+    assert "Upload a series" in open_page("backtest", {"source": "file"}).error[0].value
+    table = pd.DataFrame({"DATE": pd.bdate_range("2005-01-03", "2009-12-31"), "CLOSE": 25.0})
+    files = {"implied": DataFile("vix.csv", table.to_csv(index=False).encode())}
+    uploaded = open_page("backtest", {"source": "file"}, files)
+    fixed = open_page(
+        "backtest",
+        {"source": "fixed", "hedge.volatility": 0.25, "market.start": "2005-01-03", "market.end": "2009-12-31"},
+    )
+    assert [metric.value for metric in uploaded.metric] == [metric.value for metric in fixed.metric]
