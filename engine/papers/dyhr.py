@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -21,7 +21,7 @@ from ..pricing.option import Greeks
 from ..pricing.pricer import Pricer
 
 StockMarket = BlackScholesMarket | HestonMarket
-_Market = TypeVar("_Market", bound=StockMarket)
+_Market = TypeVar("_Market", BlackScholesMarket, HestonMarket)
 
 BLACK_SCHOLES = BlackScholesMarket(spot=1, rate=0.02, drift=0.07, volatility=0.2)
 HESTON = HestonMarket(spot=1, rate=0.02, drift=0.07, v0=0.04, kappa=2, theta=0.04, xi=1, rho=-0.5)
@@ -53,15 +53,13 @@ def dynamic_hedges(
     option_cost: float = 0,
 ) -> dict[str, Delta | DeltaVega]:
     """By the keys of `DYNAMIC_HEDGES`. The second put is struck at `second_strike` times the contract's strike."""
-    shared = {"rebalances": rebalances, "cost": cost}
-    put = {"option_strike": second_strike * contract.strike, "option_limit": option_limit}
-    with_vega = {
-        instrument: DeltaVega(
-            name=DYNAMIC_HEDGES[instrument], instrument=instrument, option_cost=option_cost, **shared, **terms
-        )
-        for instrument, terms in (("put", put), ("variance-swap", {}))
-    }
-    return {"delta": Delta(name=DYNAMIC_HEDGES["delta"], **shared), **with_vega}
+    shared: dict[str, Any] = {"rebalances": rebalances, "cost": cost}
+    swap = DeltaVega(
+        name=DYNAMIC_HEDGES["variance-swap"], instrument="variance-swap", option_cost=option_cost, **shared
+    )
+    strike = second_strike * contract.strike
+    put = swap.replace(name=DYNAMIC_HEDGES["put"], instrument="put", option_strike=strike, option_limit=option_limit)
+    return {"delta": Delta(name=DYNAMIC_HEDGES["delta"], **shared), "put": put, "variance-swap": swap}
 
 
 def value(market: StockMarket, contract: FundPut) -> Greeks:
@@ -148,7 +146,8 @@ def dynamic_convergence(
 ) -> tuple[Convergence, ...]:
     """The first hedge under Black-Scholes, where there is no vega to hedge, and then all of them under Heston."""
     curves: list[Convergence] = []
-    for market, chosen in zip(markets, (hedges[:1], hedges), strict=True):
+    runs: list[tuple[StockMarket, Sequence[Delta | DeltaVega]]] = [(markets[0], hedges[:1]), (markets[1], hedges)]
+    for market, chosen in runs:
         named = tuple(hedge.replace(name=f"{hedge.name}, {market.label}") for hedge in chosen)
         curves += convergence(
             Scenario(market=market, contract=contract, hedges=named, paths=paths, seed=seed), REBALANCES

@@ -76,9 +76,9 @@ def static_convergence(
     def order(sizes: Floats) -> float | None:
         return fit_order(np.array(counts, float), sizes)[0] if sizes.min() > NEGLIGIBLE * contract.strike else None
 
-    curves = {}
+    hedge, curves = Spanning(name="Static"), {}
     for method in METHODS:
-        held = [Spanning(name=method, method=method, options=count).portfolio(market, contract) for count in counts]
+        held = [hedge.replace(method=method, options=count).portfolio(market, contract) for count in counts]
         prices = np.array([each.price(market, term) for each in held])
         squares = [(each.payoff(final) - target.payoff(final)) ** 2 @ chances for each in held]
         misses = math.exp(-market.rate * term) * np.sqrt(squares)

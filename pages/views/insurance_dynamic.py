@@ -30,7 +30,7 @@ def at_expiry(page: Page, study: Study, result: Result) -> None:
     shown = np.flatnonzero(final <= max(1.5 * final[ends.payoff > 0].max(initial=0), np.median(final)))
     shown = shown[np.argsort(final[shown])]
     x, owed, colours = final[shown], ends.payoff[shown], hedge_colours(study.scenario.hedges)
-    x_axis = charts.axis(f"{axis.capitalize()} at expiry (starts at 1)")
+    x_axis = charts.axis(f"{axis.capitalize()} at expiry")
     figure = charts.chart(
         x_axis | {"domain": [0, 0.48]},
         "Value (below the payoff is a loss)",
@@ -45,7 +45,7 @@ def at_expiry(page: Page, study: Study, result: Result) -> None:
         else:
             charts.line(figure, x, owed, name, GREY, width=1.5, xaxis=panel, legendgroup="owed")
     caption = (
-        f"What each hedge has made of the premium on the first {len(final):,} paths. "
+        f"What each hedge has made of the premium on the first {len(final):,} paths. The {axis} starts at 1. "
         f"Paths off the chart to the right, where nothing is owed: {len(final) - len(shown):,}."
     )
     with place:

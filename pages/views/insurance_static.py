@@ -57,10 +57,10 @@ def _convergence(page: Page, study: Study) -> None:
     prices = charts.chart(counts, "Cost of the portfolio", 340)
     misses = charts.chart(counts, charts.axis("Root mean squared miss", log=True, dtick=1, tickformat="~g"), 340)
     for method, curve in curves.items():
-        style = {"name": _SHORT_NAMES[method], "colour": _COLOURS[method], "mode": "lines+markers"}
-        charts.line(prices, STRIKE_COUNTS, curve.prices, **style)
+        name, colour = _SHORT_NAMES[method], _COLOURS[method]
+        charts.line(prices, STRIKE_COUNTS, curve.prices, name, colour, mode="lines+markers")
         if curve.miss_order is not None:
-            charts.line(misses, STRIKE_COUNTS, curve.misses, **style)
+            charts.line(misses, STRIKE_COUNTS, curve.misses, name, colour, mode="lines+markers")
     charts.line(prices, [STRIKE_COUNTS[0], STRIKE_COUNTS[-1]], [price, price], "Contract", GREY, dash="dash", width=1.5)
     if contract == dyhr.CONTRACT and market == dyhr.BLACK_SCHOLES:
         charts.printed(prices, [dyhr_figures.TABLE_HEDGE.options], [dyhr_figures.TABLE_TOTAL], "Printed")
