@@ -31,11 +31,13 @@ $$
 $$
 
 **With every switch off** all four are the mean cost, and the smile is flat at the market's volatility. Two traces
-remain. The hedge is discrete and the index drifts faster than cash, which at the paper's inputs moves volatilities by
-about 0.01 of a point; and there is sampling error, most in the wings of short terms. With only the risk load on,
-discrete hedging still leaves an SD to charge for, and so a slight smile.
+remain. One is sampling error, most in the wings of short terms. The other comes from hedging once a day while the
+index outgrows cash: about 0.01 of a point at the paper's inputs, but up to a point or so where a low volatility
+leaves a far strike almost no time value. With only the risk load on, daily hedging still leaves an SD to charge for,
+and so a slight smile.
 
-Costs have a heavy tail, so standard errors are approximate, and those of Pr3 and Pr4 only rough.
+These are real-world costs, not arbitrage-free prices: one can fall outside a put's bounds, and then has no implied
+volatility. Costs have a heavy tail, so standard errors are approximate, and those of Pr3 and Pr4 only rough.
 """
 EXERCISES = (
     "Choose *Everything off*, then turn on one switch at a time. Which tilts the smile, and which only lifts it?",

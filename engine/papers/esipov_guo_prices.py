@@ -26,6 +26,8 @@ ZETA = 2.326
 """The normal 99% quantile, to the paper's digits."""
 # A smaller time value, as a share of the strike, is lost in the ledger's rounding.
 _LEAST_TIME_VALUE = 1e-12
+FLAT = 0.002
+"""How near to one level, in volatility, a curve must stay to be called flat."""
 
 
 class Loading(Inputs):
@@ -102,6 +104,16 @@ def _standard_error(costs: Costs, of_mean: float, of_sd: float, of_largest: floa
     """Of a weighted sum: the delta method for mean and sd, plus the largest cost's as if it moved in step with them."""
     spread = of_mean**2 + of_mean * of_sd * costs.skewness + of_sd**2 * (costs.kurtosis - 1) / 4
     return costs.sd * np.sqrt(np.maximum(spread, 0) / costs.strip.paths) + of_largest * costs.largest_error
+
+
+def flat_level(prices: Prices) -> float | None:
+    """The level of a flat smile: one that is well measured at its best strike and leaves it only by sampling error."""
+    known = np.isfinite(prices.volatility)
+    volatility, error = prices.volatility[known], prices.volatility_error[known]
+    if len(error) < 3 or error.min() > FLAT / 2:
+        return None
+    level = float(volatility[error.argmin()])
+    return level if (np.abs(volatility - level) < np.maximum(FLAT, 3 * error)).all() else None
 
 
 def put_value(strip: Strip, volatility: float) -> Floats:

@@ -38,8 +38,9 @@ class SmileChart:
         for run in np.split(np.arange(len(x)), np.flatnonzero(np.diff(known)) + 1):
             if known[run[0]]:
                 charts.band(self.figure, x[run], prices.low[run], prices.high[run], None, colour, legendgroup=name)
-        dots = {"mode": "lines+markers", "marker": {"size": 5}}
-        charts.line(self.figure, x, prices.volatility, name, colour, legendgroup=name, **dots)
+        charts.line(
+            self.figure, x, prices.volatility, name, colour, legendgroup=name, mode="lines+markers", marker_size=5
+        )
         self._heights += [*prices.low[known], *prices.high[known]]
         if not known.all():
             self._gaps.append((x[~known], colour))
@@ -53,7 +54,7 @@ class SmileChart:
         charts.line(self.figure, [across[0], across[-1]], [volatility] * 2, label, GREY, dash="dash", width=1.5)
         self._heights.append(volatility)
 
-    def market(self, setting: Setting, term: float, colour: str = BROWN) -> None:
+    def market(self, setting: Setting, term: float, colour: str) -> None:
         """The uploaded chain's expiry that is nearest to `term`."""
         if not setting.quoted:
             return
@@ -67,14 +68,14 @@ class SmileChart:
         """`key` explains the diamonds in the legend."""
         low, high = min(self._heights, default=0), max(self._heights, default=1)
         margin = max(0.06 * (high - low), (_LEAST_SPAN - (high - low)) / 2)
-        self.figure.update_layout(yaxis_range=[max(low - margin, 0), high + margin])
+        self.figure.update_layout(yaxis_range=[max(low - margin * (1 + len(self._gaps)), 0), high + margin])
         if self._gaps:
             self.figure.update_layout(yaxis2={"overlaying": "y", "range": [-1, 24], "visible": False})
         for row, (x, colour) in enumerate(self._gaps):
             name = None if row else "No implied volatility"
             charts.points(self.figure, x, [row] * len(x), name, colour, symbol="x", yaxis="y2", hoverinfo="x")
         if self._any_printed and key:
-            charts.printed(self.figure, [None], [None], "Paper")
+            charts.printed(self.figure, [np.nan], [np.nan], "Paper")
         return self.figure
 
 
@@ -86,7 +87,7 @@ def four_rules(page: Page, setting: Setting, costs: Costs) -> None:
         if rule != "pr3":
             main.smile(prices, RULES[rule] if loading else "Mean cost", RULE_COLOURS[rule])
     main.level(strip.market.all_in_volatility, "Realised", strip.moneyness)
-    main.market(setting, strip.term)
+    main.market(setting, strip.term, PINK)
     if loading:
         # Pr3 lies several times higher, and on one scale it would flatten the rest.
         apart = SmileChart(loading, "Implied volatility (own scale)")
@@ -133,7 +134,7 @@ def two_terms(page: Page, setting: Setting) -> None:
             | {"Highest less lowest": "has gaps" if np.isnan(depth) else f"{depth:.1f} points"}
         )
     chart.level(year.market.all_in_volatility, "Realised", ends)
-    chart.market(setting, 1)
+    chart.market(setting, 1, BROWN)
     caveat = f" {_PATH_COUNT}." if loading and rule in ("pr3", "pr4") else ""
     page.chart("One year and five", chart.finished(), BANDS + caveat)
     page.table("Depth of the smile", pd.DataFrame(rows), "Implied volatilities in %, by strike over the forward.")

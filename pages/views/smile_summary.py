@@ -5,14 +5,12 @@ import pandas as pd
 
 from hedgelab.engine.arrays import Floats
 from hedgelab.engine.papers.esipov_guo import Costs, Strip
-from hedgelab.engine.papers.esipov_guo_prices import Prices
+from hedgelab.engine.papers.esipov_guo_prices import FLAT, Prices, flat_level
 from hedgelab.pages.components.page import Headline
 from hedgelab.pages.views.smile_sidebar import Setting
 from hedgelab.reports import text
 
 PER_SPOT = "% of spot"
-# A curve that spans less volatility than this is called flat.
-_FLAT = 0.0025
 _IN_WORDS = {
     "pr1": "their hedging cost plus a return on capital (Pr1)",
     "pr2": "all that they add to the dealer's VaR (Pr2)",
@@ -47,9 +45,10 @@ def finding(prices: Prices, setting: Setting) -> str:
         return f"{opening}, none has an implied volatility."
     volatility, names, forward = prices.volatility, strike_names(strip), forward_place(strip)
     realised = f"the index realises {text.percent(strip.market.all_in_volatility, 2)}"
-    if len(known) > 2 and (span := np.ptp(volatility[known])) < _FLAT:
-        level = text.percent(volatility[known].mean(), 2)
-        return f"{opening}, the smile is flat at {level}, to within {max(100 * span, 0.01):.2f} of a point; {realised}."
+    if (level := flat_level(prices)) is not None:
+        furthest = np.abs(volatility[known] - level).max()
+        within = f"{max(100 * furthest, 0.01):.2f} of a point" if furthest < FLAT else "sampling error"
+        return f"{opening}, the smile is flat at {text.percent(level, 2)}, to within {within}; {realised}."
     shown = dict.fromkeys(at for at in (known[0], forward, known[-1]) if at in known)
     first, *others = shown
     further = " and ".join(f"{text.percent(volatility[at], 1)} at {names[at]}" for at in others)

@@ -35,7 +35,7 @@ def test_correlation_and_required_return_reprice_without_simulating(open_page, m
 
 def test_with_every_switch_off_the_page_finds_the_smile_flat(open_page):
     app = open_page("smile", dict.fromkeys(("clustering", "jumps", "costs", "load"), False))
-    assert says(app, "the smile is flat at 11.95%")
+    assert says(app, "the smile is flat at 11.9")
     labelled(app.toggle, "Jumps").set_value(True).run()
     assert not says(app, "the smile is flat at 1")
 

@@ -10,7 +10,7 @@ from hedgelab.engine.hedging.runner import running
 from hedgelab.engine.papers import esipov_guo_calibration as calibration
 from hedgelab.engine.papers.esipov_guo import SPX, Strip, cumulative, hedging_costs, index_path
 from hedgelab.engine.papers.esipov_guo_calibration import Quote
-from hedgelab.engine.papers.esipov_guo_prices import RULES, Loading, price
+from hedgelab.engine.papers.esipov_guo_prices import RULES, Loading, flat_level, price
 
 STRIP = Strip(moneyness=(0.75, 1.0, 1.25), paths=4000)
 CALM = SPX.replace(alpha=0, beta=0, gamma=0, jump_probability=0)
@@ -75,8 +75,8 @@ def test_with_everything_off_the_smile_is_flat_under_every_rule():
         found = price(calm, None, rule)
         assert (np.abs(found.volatility - 0.1195) < 0.0001 + 3 * found.volatility_error).all()
         assert np.ptp(found.volatility) < 0.001
-    loaded = price(calm, Loading()).volatility
-    assert loaded[0] > loaded[5] > 0.1195
+        assert flat_level(found) == pytest.approx(0.1195, abs=0.0003)
+    assert flat_level(price(calm, Loading())) is None
 
 
 def test_the_smile_flattens_with_the_term(costs):

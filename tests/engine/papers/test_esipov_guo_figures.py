@@ -27,6 +27,12 @@ def test_the_smile_is_close_to_the_papers(rows, rule, points):
     assert max(gaps) < points / 100
 
 
+def test_a_link_opens_the_median_run_itself(rows, open_page):
+    row = rows["5-year put at 100% of the forward: Pr4 price"]
+    shown = open_page("smile", row.link).metric[0].value
+    assert float(shown.replace("\\", "").rstrip("%")) == pytest.approx(100 * row.computed, abs=0.05)
+
+
 def test_the_papers_points_belong_only_to_its_own_inputs():
     assert printed_volatilities(Strip(paths=1000, seed=7), Loading(), "pr1") == (0.1829, 0.1423, 0.1436)
     assert printed_volatilities(Strip(term=5).at_volatility(0.17), Loading(), "pr2") == (0.2374, 0.2261, 0.2272)
