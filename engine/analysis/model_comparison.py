@@ -87,7 +87,7 @@ class Comparison:
     def spread(self) -> float:
         """The larger of the two models' typical moves in the log price over the term."""
         variance = mean_variance(self.heston, self.option.term, self.heston.v0)
-        return math.sqrt(max(variance, self.volatility**2 * self.option.term))
+        return math.sqrt(max(float(variance), self.volatility**2 * self.option.term))
 
     @property
     def implied_volatility(self) -> float | None:

@@ -45,7 +45,7 @@ class SamplePaths(NamedTuple):
     volatility: Floats
     price_bands: Floats
     volatility_bands: Floats
-    count: int
+    simulated: int
 
 
 def densities(comparison: Comparison) -> tuple[Floats, Floats, Floats]:

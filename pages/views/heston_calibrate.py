@@ -29,7 +29,7 @@ from hedgelab.reports.palette import BLUE, GREEN, HESTON, PINK, SKY, VERMILION, 
 _SOURCES = {"chain": "Heston to an option chain", "history": "Black-Scholes to a price history"}
 _WEIGHTS = {"volatility": "Equal in volatility", "spread": "MacKay's: 1 / spread"}
 _COLOURS = (VERMILION, HESTON, GREEN, SKY, BLUE, VIOLET, PINK)
-_LINKS = {
+_LINKS: dict[str, tuple[str, dict[str, Any]]] = {
     "lab": ("Hedge it in the lab", {"preset": "heston"}),
     "eia": ("EIA hedging", {"market.risk_premium": 0}),
     "insurance": ("Portfolio insurance", {}),

@@ -105,6 +105,6 @@ def paths(page: Page, comparison: Comparison) -> None:
     with right:
         page.chart("Sample volatilities", volatility)
     st.caption(
-        f"The same shocks drive the price in both models. The bands hold the middle 50% and 90% of {found.count:,} "
+        f"The same shocks drive the price in both models. The bands hold the middle 50% and 90% of {found.simulated:,} "
         "Heston paths under the pricing measure; a few more of them are in grey."
     )

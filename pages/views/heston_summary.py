@@ -24,7 +24,7 @@ def term_name(term: float) -> str:
 def summarise(page: Page, comparison: Comparison) -> None:
     option, implied = comparison.option, comparison.implied_volatility
     heston, flat = comparison.values()
-    prices = [float(each.price) * (each.price >= _NEGLIGIBLE * option.spot) for each in (heston, flat)]
+    prices = [float(each.price) if each.price >= _NEGLIGIBLE * option.spot else 0.0 for each in (heston, flat)]
     volatility, far = text.percent(comparison.volatility, 1), tail(comparison, option.kind)
     chance = text.percent(far.chance, 1) if far.chance >= 0.0005 else "under 0.1%"
     page.finding(

@@ -66,3 +66,10 @@ def test_a_historys_volatility_goes_to_black_scholes(open_page):
     assert figures(app)["Volatility"].startswith("19.1")
     press(app, "Use as the Black-Scholes volatility")
     assert next(slider for slider in app.slider if slider.label == "Volatility").value == pytest.approx(0.191, abs=1e-3)
+
+
+@pytest.mark.parametrize(("view", "charts"), [({"view": "paths"}, 2), ({"view": "surface", "surface": "contours"}, 1)])
+def test_views_draw_where_variance_sits_at_zero(open_page, view, charts):
+    app = open_page("heston", view | {"market.xi": 3, "market.v0": 0.001, "market.theta": 0.001})
+    assert not app.error
+    assert len(app.get("plotly_chart")) == charts
