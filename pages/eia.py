@@ -38,7 +38,7 @@ Concordia University, 2011, chapters 3 and 4. She used 50,000 paths.
 EXERCISES = (
     "Slide the risk premium from 2.62 to −1. Which hedges move, and why does the delta hedger now gain?",
     "Switch the hedger to Black-Scholes. The vega hedge now gains over 6%. Who pays for it? Look in the Payoff tab.",
-    "Raise the trading cost and the option cost. At what level does delta + static catch up with vega + static?",
+    "Raise the trading cost until vega + static loses as much on average as delta + static. Which is then riskier?",
 )
 
 page = Page("eia", PAGES["eia"].title, PAGES["eia"].question)

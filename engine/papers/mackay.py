@@ -9,8 +9,9 @@ from pydantic import Field
 
 from ..analysis.fair_terms import Annuity, Lever, fair
 from ..contracts import AnnualReset, PointToPoint
-from ..hedging.hedge import Cost, Hedge
+from ..hedging.hedge import Cost
 from ..hedging.scenario import Level, PathCount, Scenario, Seed
+from ..hedging.strategies import AnyHedge
 from ..hedging.strategies.delta import Delta
 from ..hedging.strategies.passive import Unhedged
 from ..hedging.strategies.with_options import DeltaGamma, DeltaVega
@@ -28,6 +29,9 @@ STRATEGIES = {
     "gamma-static": "Gamma + static",
     "vega-static": "Vega + static",
 }
+
+OPTION_LIMIT_WITH_COSTS = 2.0
+"""Deep in the money her ratios call for hundreds of calls against hundreds of shares, which any cost makes ruinous."""
 
 PERCENT = 100.0
 """The quantity at which errors read in percent of the premium."""
@@ -94,7 +98,7 @@ class Study(Inputs):
         contract = fair(self.contract, self.lever, self.belief, self.market) if self.lever else self.contract
         return contract.replace(premium=1.0)
 
-    def hedges(self) -> dict[str, Hedge]:
+    def hedges(self) -> dict[str, AnyHedge]:
         """By their key in `STRATEGIES`. No traded option matches an annual reset, so it has the delta hedge alone."""
         term = self.contract.term
         common: dict[str, Any] = {
@@ -127,5 +131,10 @@ class Study(Inputs):
         if len(offered) == 1 and not strategies:
             hedges.append(Unhedged(name=Unhedged.label, rebalances=hedges[0].rebalances, **self.belief.model_dump()))
         return Scenario(
-            market=self.market, contract=self.sold(), hedges=hedges, paths=self.paths, seed=self.seed, level=self.level
+            market=self.market,
+            contract=self.sold(),
+            hedges=tuple(hedges),
+            paths=self.paths,
+            seed=self.seed,
+            level=self.level,
         )

@@ -1,7 +1,7 @@
 """One study run across her grid, across risk premiums, and across the designs that she leaves open."""
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -118,7 +118,7 @@ def _templates(study: Study) -> dict[str, tuple[Annuity, Lever]]:
     """Each keeps the guarantee, floor and spread of the study's contract, if that is of its kind."""
     own = study.contract
     term = max(round(own.term), 1)
-    plain = {"term": term, "participation": 1, "quantity": own.quantity}
+    plain: dict[str, Any] = {"term": term, "participation": 1, "quantity": own.quantity}
     point = own.replace(term=term) if isinstance(own, PointToPoint) else PointToPoint(**plain)
     reset = own if isinstance(own, AnnualReset) else AnnualReset(**plain)
     by_cap = reset.replace(participation=1) if study.lever == "participation" else reset

@@ -10,7 +10,15 @@ from hedgelab.engine.hedging.hedge import Hedge
 from hedgelab.engine.hedging.strategies.with_options import DeltaVega
 from hedgelab.engine.markets.base import Market
 from hedgelab.engine.markets.heston import HestonMarket
-from hedgelab.engine.papers.mackay import BLACK_SCHOLES_MARKET, HESTON_MARKET, MODELS, PERCENT, STRATEGIES, Study
+from hedgelab.engine.papers.mackay import (
+    BLACK_SCHOLES_MARKET,
+    HESTON_MARKET,
+    MODELS,
+    OPTION_LIMIT_WITH_COSTS,
+    PERCENT,
+    STRATEGIES,
+    Study,
+)
 from hedgelab.engine.papers.mackay_cases import CASES, preset_name
 from hedgelab.engine.papers.mackay_sweeps import scaled_premium
 from hedgelab.engine.pricing.heston import Heston
@@ -81,18 +89,18 @@ def eia_study(page: Page) -> tuple[Study, str]:
     with hedge_place:
         values["volatility"] = field(controls, Hedge, "volatility", "hedge.", volatility, required=True)
         if kind is not AnnualReset:
-            values |= fields(controls, DeltaVega, ("option_cost", "option_limit"), "hedge.")
+            values["option_cost"] = field(controls, Hedge, "option_cost", "hedge.")
+            limit = OPTION_LIMIT_WITH_COSTS if values["cost"] or values["option_cost"] else Study().option_limit
+            values["option_limit"] = field(controls, DeltaVega, "option_limit", "hedge.", limit)
     with run_place:
         values |= fields(controls, Study, ("level", "paths", "seed"))
         quantity = _quantity(controls)
 
+    values |= {"market_model": market, "hedger": hedger, "lever": lever}
     study = Study(
         black_scholes=BLACK_SCHOLES_MARKET.replace(volatility=volatility, **shared),
         heston=HESTON_MARKET.replace(**shared, **heston),
-        market_model=market,
-        hedger=hedger,
         contract=kind(quantity=quantity, **terms),
-        lever=lever,
         **values,
     )
     return study, strategy
@@ -123,12 +131,12 @@ def _contract(controls: Controls, more: Any) -> tuple[type[Annuity], dict[str, A
         chosen.setdefault("contract.fair", _NOTHING)
     options = {lever: f"Fair {LEVER_NAMES[lever]}" for lever in offered} | {_NOTHING: "Set them all myself"}
     help = "The term that is solved for, so that the hedger's model values the contract at its premium."
-    lever = controls.choice("contract.fair", "Terms", cast(dict[str, str], options), help=help)
+    lever = controls.choice("contract.fair", "Terms", options, help=help)
 
     # The solver replaces whichever of these it is solving for.
     terms: dict[str, Any] = {offered[0]: 0.0}
     if lever != offered[0]:
-        start = {"default": 1.0} if lever == "cap" else {}
+        start: dict[str, Any] = {"default": 1.0} if lever == "cap" else {}
         terms[offered[0]] = field(controls, kind, offered[0], "contract.", **start)
     settled = ("kind", "quantity", "premium", "implied_volatility", lever, *terms)
     with more:

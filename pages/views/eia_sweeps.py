@@ -92,7 +92,7 @@ def wrong_model(page: Page, study: Study) -> None:
     swept = lighter(study).replace(market_model="heston", hedger="black-scholes")
     (cells, notes), colours = page.compute(grid, swept), hedge_colours(study.hedges().values())
     labels = [f"<b>{MODELS[cell.study.hedger]} hedger</b><br>{_market_label(cell.study)}" for cell in cells]
-    figure = charts.chart(words.error_axis(study), row_axis(labels), max(90 + 62 * len(cells), 280))
+    figure = charts.chart(words.loss_axis(study), row_axis(labels), max(90 + 62 * len(cells), 280))
     charts.rule(figure, x=0)
     for row in range(1, len(cells)):
         charts.rule(figure, y=row - 0.5, colour=faded(GREY, 0.25), dash="solid")

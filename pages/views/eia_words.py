@@ -14,8 +14,13 @@ def measure(study: Study) -> str:
     return "% of premium" if unit(study) else "money"
 
 
-def error_axis(study: Study, what: str = "Hedging error") -> str:
-    return f"{what} ({measure(study)}; {text.LOSS})"
+def error_axis(study: Study) -> str:
+    return f"Hedging error ({measure(study)}; {text.LOSS})"
+
+
+def loss_axis(study: Study) -> str:
+    """Short enough for a phone where row labels take half the width."""
+    return f"Loss ({measure(study)})"
 
 
 def setting(contract: Annuity, lever: Lever) -> str:

@@ -67,3 +67,10 @@ def test_the_other_contracts_are_solved_for_their_own_term(eia, preset, term):
     assert not app.error
     assert next(iter(headlines(app))) == term
     assert "100.0" in app.table[0].value["Value"].str.replace("\\", "").tolist()
+
+
+def test_costs_bring_an_option_limit_without_which_the_hedge_runs_away(eia):
+    limited, free = (eia({"hedge.cost": 0.001, **extra}) for extra in ({}, {"hedge.option_limit": 1000}))
+    assert float(headlines(limited)["SD"].rstrip("%")) < 1
+    assert any("To contain costs" in caption.value for caption in limited.caption)
+    assert any("far worse than plain delta" in caption.value for caption in free.caption)
