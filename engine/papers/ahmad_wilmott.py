@@ -80,7 +80,7 @@ class Trade(Inputs):
 
     def scenario(self, paths: int, seed: int, level: float = 0.95) -> Scenario:
         """A delta hedge at each of the three volatilities."""
-        hedges = [self.hedge(value, f"At {name} ({100 * value:.4g}%)") for name, value in self.volatilities.items()]
+        hedges = tuple(self.hedge(each, f"At {name} ({100 * each:.4g}%)") for name, each in self.volatilities.items())
         contract = contract_of(self.option, self.option.bought)
         return Scenario(market=self.market, contract=contract, hedges=hedges, paths=paths, seed=seed, level=level)
 

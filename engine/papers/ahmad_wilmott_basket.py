@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from ..inputs import Inputs, spec
 from ..markets.black_scholes import BlackScholesMarket
 from ..markets.draws import Block
 from .ahmad_wilmott import MovingMarket
-from .ahmad_wilmott_moments import Purchases
+from .ahmad_wilmott_moments import Purchases, total_sd
 from .ahmad_wilmott_samples import Assessment, Criteria, Profits, Sampling, assess, option_profits
 
 _COMMON_STREAM = 10
@@ -69,7 +69,7 @@ class Basket(Inputs):
     def sd(self, correlation: float) -> float:
         """Under continuous hedging. The paper only simulates this, but Result 4 extends to it."""
         covariance = self.purchases.covariance(np.where(np.eye(self.stocks), 1.0, correlation))
-        return math.sqrt(max(self.quantities @ covariance @ self.quantities, 0))
+        return total_sd(covariance, self.quantities)
 
 
 @dataclass(frozen=True)
@@ -86,9 +86,9 @@ class Diversification:
 
 
 def diversify(basket: Basket, sampling: Sampling, criteria: Criteria) -> Diversification:
-    shared = basket.market.model_dump() | {"correlation": basket.correlation}
+    shared: dict[str, Any] = basket.market.model_dump(exclude={"volatility"}) | {"correlation": basket.correlation}
     each = [
-        option_profits(_Member(**shared | {"volatility": float(actual), "number": number}), [basket.option], sampling)
+        option_profits(_Member(**shared, volatility=float(actual), number=number), [basket.option], sampling)
         for number, actual in enumerate(basket.volatilities)
     ]
     by_stock = Profits(*np.concatenate(each, axis=1))

@@ -101,6 +101,10 @@ class Purchases(NamedTuple):
         return half + half.T
 
 
+def total_sd(covariance: Floats, quantities: Floats) -> float:
+    return float(np.sqrt(np.maximum(quantities @ covariance @ quantities, 0)))
+
+
 def _density(gap: Floats, variance: Floats) -> Floats:
     return np.exp(-gap * gap / (2 * variance)) / np.sqrt(2 * np.pi * variance)
 

@@ -57,7 +57,7 @@ class Region:
         self._basis = limits.sd * vectors / np.sqrt(np.maximum(values, _LEAST_EIGENVALUE)) / sd[:, None]
         # Linear limits are rows @ quantities <= caps.
         self._rows, self._caps = np.zeros((0, count)), np.zeros(0)
-        self._inside = np.zeros(count)
+        self._inside: Floats = np.zeros(count)
         if limits.position is not None:
             self._rows, self._caps = np.vstack([np.eye(count), -np.eye(count)]) / limits.position, np.ones(2 * count)
         if limits.budget is not None:

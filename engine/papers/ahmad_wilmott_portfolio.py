@@ -10,7 +10,7 @@ from ..files.option_table import QuotedOption
 from ..inputs import InputError, Inputs
 from ..markets.black_scholes import BlackScholesMarket
 from .ahmad_wilmott import MovingMarket
-from .ahmad_wilmott_moments import Purchases
+from .ahmad_wilmott_moments import Purchases, total_sd
 from .ahmad_wilmott_optimiser import Limits, Region, linear, smooth_odds, smooth_quantile
 from .ahmad_wilmott_samples import Comparison, Criteria, Profits, Sampling, option_profits
 from .ahmad_wilmott_utility import UtilityEquation
@@ -20,13 +20,15 @@ Goal = Literal["mean", "quantile", "chance", "utility", "table"]
 
 PAPER_MARKET = BlackScholesMarket(spot=100, rate=0.05, drift=0, volatility=0.2)
 PAPER_OPTIONS = tuple(
-    QuotedOption(kind=kind, strike=strike, term=1, implied_volatility=implied, bought=bought)
-    for kind, strike, implied, bought in (
-        ("put", 80, 0.25, -2.10),
-        ("put", 90, 0.225, -2.25),
-        ("call", 100, 0.2, 0),
-        ("call", 110, 0.175, 1.46),
-        ("call", 120, 0.15, 1.28),
+    QuotedOption(
+        kind="put" if strike < 100 else "call", strike=strike, term=1, implied_volatility=implied, bought=bought
+    )
+    for strike, implied, bought in (
+        (80, 0.25, -2.10),
+        (90, 0.225, -2.25),
+        (100, 0.2, 0),
+        (110, 0.175, 1.46),
+        (120, 0.15, 1.28),
     )
 )
 """Table 3, with the quantities of Table 4."""
@@ -72,7 +74,7 @@ class Allocation:
 
     @property
     def sd(self) -> float:
-        return float(np.sqrt(max(self.quantities @ self.covariance @ self.quantities, 0)))
+        return total_sd(self.covariance, self.quantities)
 
     @property
     def cost(self) -> float:

@@ -10,11 +10,12 @@ from ..hedging.plan import Job, Plan
 from ..hedging.risk import figures
 from ..hedging.runner import run
 from .ahmad_wilmott import Outlook, Trade, contract_of, local_risk, sweet_spot
+from .ahmad_wilmott_moments import Purchases
 
 Axis = Literal["drift", "strike", "skew", "hedge"]
 
 _POINTS = 61
-_MAP_STRIKES = 241
+_MAP_STRIKES, _MAP_DRIFTS = 241, 21
 _SIMULATED = slice(6, None, 12)
 # As a share of the spot. A ratio to a smaller price is too large to draw beside the others.
 _LEAST_PRICE = 1e-4
@@ -43,7 +44,7 @@ class Surface(NamedTuple):
     ridge: Floats
 
 
-def _grid(trade: Trade, axis: Axis) -> Floats:
+def _grid(trade: Trade, axis: Axis, points: int = _POINTS) -> Floats:
     spot, strike, volatilities = trade.market.spot, trade.option.strike, trade.volatilities.values()
     ends = {
         "drift": (-0.75, 0.75),
@@ -51,7 +52,7 @@ def _grid(trade: Trade, axis: Axis) -> Floats:
         "skew": (0.75 * spot, 1.25 * spot),
         "hedge": (0.4 * min(volatilities), max(2.25 * trade.market.volatility, 1.25 * max(volatilities))),
     }[axis]
-    grid = np.linspace(*ends, _POINTS)
+    grid = np.linspace(*ends, points)
     if axis == "hedge":
         # The curves have a corner at the actual volatility.
         grid[np.abs(grid - trade.market.volatility).argmin()] = trade.market.volatility
@@ -82,7 +83,7 @@ def sweep(trade: Trade, axis: Axis, paths: int, seed: int, skew: float = 0.0) ->
     purchases = trade.purchase(**changes).reshaped(np.asarray)
     places, measured = np.arange(len(x))[_SIMULATED], []
     for place in places:
-        one = purchases._make(field[place].item() for field in purchases)
+        one = Purchases(*(field[place].item() for field in purchases))
         option = trade.option.replace(kind=one.kind, strike=one.strike, implied_volatility=one.implied)
         job = Job(contract_of(option, option.bought), trade.hedge(one.hedge))
         (outcome,) = run(Plan.of(trade.market.replace(drift=one.drift), [job], paths, seed))
@@ -96,7 +97,7 @@ def sweep(trade: Trade, axis: Axis, paths: int, seed: int, skew: float = 0.0) ->
 
 def profit_map(trade: Trade) -> Surface:
     """Expected profit at implied over strike and drift. The ridge is the strike at which it is largest in size."""
-    strikes, drifts = np.linspace(*_grid(trade, "strike")[[0, -1]], _MAP_STRIKES), _grid(trade, "drift")[::3]
+    strikes, drifts = _grid(trade, "strike", _MAP_STRIKES), _grid(trade, "drift", _MAP_DRIFTS)
     means = trade.option.bought * trade.purchase(strike=strikes, drift=drifts[:, None]).mean()
     peaks = np.abs(means).argmax(axis=1)
     return Surface(strikes, drifts, means, np.where((peaks > 0) & (peaks < _MAP_STRIKES - 1), strikes[peaks], np.nan))

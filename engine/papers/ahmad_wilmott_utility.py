@@ -50,7 +50,7 @@ class UtilityEquation:
             mass, log_total = _normalised(forward[step])
             log_q += log_total
 
-        weights, backward = np.empty_like(sinks), np.zeros(sinks.shape[1])
+        weights, backward = np.empty_like(sinks), np.zeros_like(sinks[0])
         for step in reversed(range(len(sinks))):
             weights[step] = _normalised(forward[step] + backward)[0]
             backward = _log(np.convolve(_normalised(backward + sinks[step])[0], self._kernels[step], "same"))

@@ -1,6 +1,7 @@
 """A portfolio of options on one underlying: its goal and limits, holdings, payoff and profit."""
 
 from string import ascii_uppercase
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -37,9 +38,9 @@ _NOISY = 2.5
 def portfolio_view(page: Page, setting: Setting) -> None:
     controls, market = page.controls, setting.trade.market
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
-        goal = controls.choice("goal", "Goal", _GOALS, help=_GOAL_HELP, buttons=True)
+        goal: Any = controls.choice("goal", "Goal", _GOALS, help=_GOAL_HELP, buttons=True)
         with st.popover("Limits and target", icon=":material/tune:"):
-            limits = Limits(**fields(controls, Limits, Limits.model_fields, "limit."))
+            limits = Limits(**fields(controls, Limits, () if goal == "table" else Limits.model_fields, "limit."))
             criteria = criteria_controls(page, setting)
         if setting.preset != "portfolio":
             help = "The table starts as the paper's, whose market has 20% volatility and no drift."

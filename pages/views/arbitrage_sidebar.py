@@ -83,8 +83,8 @@ def arbitrage_setting(page: Page) -> Setting:
             )
         }
     trade = Trade(
-        market={**market, "volatility": actual},
-        option={**option, "bought": 1 if side == "buy" else -1},
+        market=BlackScholesMarket(**market, volatility=actual),
+        option=QuotedOption(**option, bought=1 if side == "buy" else -1),
         hedge_volatility=chosen,
         rebalances=rebalances,
     )

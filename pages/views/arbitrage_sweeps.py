@@ -116,9 +116,9 @@ def _against_hedge(page: Page, setting: Setting) -> None:
     # At a low hedge volatility one bound runs away, and would flatten everything else.
     reach = 4 * max(float(abs(outlook.mean).max()), float(outlook.sd.max()))
     low, high = max(outlook.least.min(), -reach), min(max(outlook.most.max(), outlook.sd.max()), reach)
-    span = {"range": [low - 0.05 * (high - low), high + 0.12 * (high - low)]} if high > low else {}
+    span = [low - 0.05 * (high - low), high + 0.12 * (high - low)] if high > low else None
     x_axis = charts.axis("Hedge volatility", percent=True, range=sweep.x[[0, -1]])
-    figure = charts.chart(x_axis, charts.axis(_PROFIT, **span), 340)
+    figure = charts.chart(x_axis, charts.axis(_PROFIT, range=span), 340)
     charts.band(figure, sweep.x, outlook.least, outlook.most, None, SKY, 0.12)
     _mean_and_sd(figure, sweep)
     charts.line(figure, sweep.x, outlook.most, "Maximum", SKY, dash="dash", width=2)

@@ -41,7 +41,7 @@ def _columns(spot: float) -> dict[str, Any]:
     def number(name: str, label: str, default: float, low: float | None = None, high: float | None = None) -> Any:
         help = QuotedOption.model_fields[name].description
         return st.column_config.NumberColumn(
-            label, help=help, required=True, default=default, min_value=low, max_value=high, format="plain"
+            label, help=help, required=True, default=default, min_value=low, max_value=high, format="%.10g"
         )
 
     volatilities = 100 * option_table.LEAST_VOLATILITY, 100 * option_table.MOST_VOLATILITY

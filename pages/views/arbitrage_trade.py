@@ -1,5 +1,7 @@
 """One mispriced option: the finding, its marked P&L and its final profit."""
 
+from typing import Any
+
 import pandas as pd
 import streamlit as st
 
@@ -54,12 +56,12 @@ def marked_paths(page: Page, setting: Setting) -> None:
     trade, scenario = setting.trade, setting.scenario
     found = page.compute(traces, scenario.replace(paths=min(scenario.paths, _BAND_PATHS)))
     locked = float(trade.outlook(hedge=trade.market.volatility).mean)
-    grid = {"rows": 1, "columns": len(found), "pattern": "coupled", "xgap": 0.06}
+    grid = {"rows": 1, "columns": len(found), "pattern": "coupled", "xgap": 0.16}
     figure = charts.chart("", "Marked P&L so far (negative is a loss)", grid=grid)
     for number, (trace, colour) in enumerate(zip(found, setting.colours.values(), strict=True), 1):
         suffix = str(number) if number > 1 else ""
         figure.layout[f"xaxis{suffix}"] = charts.axis("Years since the trade" if number == 2 else "", tickangle=0)
-        panel = {"xaxis": f"x{suffix}", "legendgroup": trace.name}
+        panel: dict[str, Any] = {"xaxis": f"x{suffix}", "legendgroup": trace.name}
         charts.band(figure, trace.times, trace.bands[0], trace.bands[-1], None, colour, **panel)
         charts.spaghetti(figure, trace.times, trace.samples[:_SHOWN_PATHS], None, colour, 0.75, **panel)
         charts.line(figure, trace.times, trace.bands[2], trace.name, colour, width=3, **panel)
