@@ -50,9 +50,9 @@ def _waterfalls(panels: dict[str, tuple[Floats, Floats | None]], shown: list[int
     for number, (title, (parts, errors)) in enumerate(panels.items(), 1):
         suffix, values = str(number) if number > 1 else "", parts[shown]
         ends = np.cumsum(np.append(0, values[:-1]))
-        room = 0.3 * (np.ptp(ends) or 1)
+        room = 0.5 * (np.ptp(ends) or 1)
         figure.layout[f"xaxis{suffix}"] = charts.axis(
-            title, range=[ends.min() - room * (values < 0).any(), ends.max() + room], nticks=5, showgrid=True
+            title, range=[ends.min() - room * (values < 0).any(), ends.max() + room], nticks=4, showgrid=True
         )
         figure.add_trace(
             go.Waterfall(
@@ -94,10 +94,10 @@ def _table(found: Attribution, worst: str, shown: list[int]) -> pd.DataFrame:
 
     table = {
         "Part": _LABELS,
-        "What it is": [*(_PARTS[name][1] for name in PARTS), "The hedging error"],
         "Mean": column(found.mean, found.mean_error),
         worst.capitalize(): column(found.tail, found.tail_error),
         "Share of variance": [text.percent(share, 0) for share in found.variance_share],
+        "What it is": [*(_PARTS[name][1] for name in PARTS), "The hedging error"],
     }
     return pd.DataFrame(table).iloc[shown]
 
@@ -125,6 +125,8 @@ def why(page: Page, result: Result) -> None:
     st.markdown(escape(_finding(found, worst)))
     paths = f"all {found.paths:,}" if found.paths == result.paths else f"{found.paths:,} of the {result.paths:,}"
     caption = f"Hedging error in today's money ({text.LOSS}), over {paths} paths. The parts sum to it on every path."
+    if found.mean_error is not None and (np.abs(_tidy(found.mean)) <= 2.5 * found.mean_error).all():
+        caption += " No part of the mean can be told from zero."
     if found.sd[PARTS.index("remainder")] > _LARGE_REMAINDER * found.sd[-1] > 0:
         caption += " The remainder is large here: the Greeks at one trade describe little of what is left at the next."
     panels = {"Mean error": (found.mean, found.mean_error), f"Error on the {worst}": (found.tail, found.tail_error)}

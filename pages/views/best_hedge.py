@@ -27,7 +27,7 @@ _TRIALS = {
     "none": "on the {:,} paths that chose it",
 }
 _CAVEATS = {
-    "later": "Those windows overlap each other, so there is no standard error, and it may be luck.",
+    "later": "Those windows overlap each other, so there is no standard error, and either sign may be luck.",
     "none": "There is too little data to hold any back, so this flatters it.",
 }
 _TYPICAL_COST = 0.002
@@ -62,7 +62,7 @@ def _finding(found: Search, scenario: Scenario, risk: str) -> str:
     else:
         caveat = "" if verdict.advantage > 0 else "So it won the search by luck."
     return (
-        f"The best of {count} is {_describe(verdict.winner.hedge, scenario)}. Its {risk} is {gap} "
+        f"The search's best of {count} is {_describe(verdict.winner.hedge, scenario)}. Its {risk} is {gap} "
         f"{'below' if verdict.advantage >= 0 else 'above'} that of “{verdict.current.hedge.name}” "
         f"{_TRIALS[verdict.trial].format(verdict.paths)}. {caveat}"
     )
@@ -122,9 +122,9 @@ def _apply_button(page: Page, found: Search, scenario: Scenario, hedge: int) -> 
     values |= {f"contract.{name}": value for name, value in found.price.items()}
     values |= {"hedges": max(number, len(scenario.hedges)), "view": "distribution"}
     help = "Adds it to the hedges that are compared." if room else "Puts it in the place of the current hedge."
-    st.button(
-        "Apply the best hedge", "apply best", help, page.controls.apply, (values, f"hedge{number}."), type="primary"
-    )
+    held_up = found.verdict.advantage > 0
+    label, arguments = "Apply the best hedge" if held_up else "Apply it anyway", (values, f"hedge{number}.")
+    st.button(label, "apply best", help, page.controls.apply, arguments, type="primary" if held_up else "secondary")
 
 
 def _notes(found: Search, scenario: Scenario, hedge: int) -> str:

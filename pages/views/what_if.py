@@ -14,7 +14,7 @@ from hedgelab.pages.components.markdown import escape
 from hedgelab.pages.components.page import Page
 from hedgelab.pages.views.outcomes import pick_hedge
 from hedgelab.reports import charts, text
-from hedgelab.reports.palette import BLUE, GREY, ORANGE, VERMILION
+from hedgelab.reports.palette import BLUE, GREY, LOSS, ORANGE
 
 _SIZES = (0.025, 0.05, 0.1, 0.2)
 
@@ -64,7 +64,7 @@ def _tornado_chart(found: Tornado, risk: str) -> go.Figure:
                 gaps[label] = charts.plain(side.gap)
     if gaps:
         hover = {"hovertext": list(gaps.values()), "hoverinfo": "text"}
-        charts.points(figure, [found.cte] * len(gaps), list(gaps), "A side cannot run", VERMILION, symbol="x", **hover)
+        charts.points(figure, [found.cte] * len(gaps), list(gaps), "A side cannot run", LOSS, symbol="x", **hover)
     charts.rule(figure, x=found.cte)
     return figure
 
@@ -101,7 +101,7 @@ def _grid_chart(found: Grid, across: Assumption, up: Assumption, risk: str) -> g
         return charts.axis(_titled(each), showgrid=False, range=[-0.5, len(values) - 0.5], **ticks)
 
     figure = charts.chart(axis(across, found.across), axis(up, found.up), 400, showlegend=False)
-    cells = [["" if np.isnan(cte) else text.number(cte, 3) for cte in row] for row in found.cte]
+    cells = [["" if np.isnan(cte) else text.number(float(f"{cte:.3g}"), 3) for cte in row] for row in found.cte]
     style: dict[str, Any] = {
         "text": cells,
         "texttemplate": "%{text}",
@@ -109,6 +109,9 @@ def _grid_chart(found: Grid, across: Assumption, up: Assumption, risk: str) -> g
         "hoverongaps": False,
         "xgap": 2,
         "ygap": 2,
+        # One pale-to-warm hue, on which every cell's figure can be read.
+        "colorscale": [[0, "seashell"], [1, LOSS]],
+        "textfont": {"color": "black"},
     }
     charts.heat_map(
         figure, np.arange(len(found.across)), np.arange(len(found.up)), found.cte, f"{risk} ({text.LOSS})", **style
@@ -118,7 +121,7 @@ def _grid_chart(found: Grid, across: Assumption, up: Assumption, risk: str) -> g
         hover = {"hovertext": [charts.plain(reason) for reason in found.gaps.values()], "hoverinfo": "text"}
         charts.points(figure, columns, rows, None, GREY, symbol="x", size=12, **hover)
     x, y = np.abs(found.across - across.value).argmin(), np.abs(found.up - up.value).argmin()
-    figure.add_shape(type="rect", x0=x - 0.5, x1=x + 0.5, y0=y - 0.5, y1=y + 0.5, line={"color": VERMILION, "width": 3})
+    figure.add_shape(type="rect", x0=x - 0.5, x1=x + 0.5, y0=y - 0.5, y1=y + 0.5, line={"color": BLUE, "width": 3})
     return figure
 
 
