@@ -3,7 +3,7 @@
 from functools import partial
 
 from hedgelab.engine import simulate
-from hedgelab.engine.analysis.backtest import episodes
+from hedgelab.engine.analysis.backtest import episodes, worst_episodes
 from hedgelab.pages.components.page import Headline, Page, headlines_of
 from hedgelab.pages.views import backtest_views as views
 from hedgelab.pages.views.backtest_sidebar import backtest_scenario
@@ -32,7 +32,7 @@ page = Page("backtest", "Backtest", "Would this hedge have worked on real prices
 scenario = backtest_scenario(page)
 result = page.compute(simulate, scenario)
 table, (hedge, idle) = episodes(result), result.hedges
-worst = table.loc[table["error"].idxmax()]
+worst = worst_episodes(table, 1).iloc[0]
 
 outcome = (
     f"lost {text.number(worst['error'], 3)}"

@@ -6,7 +6,7 @@ import streamlit as st
 
 from hedgelab.engine import InputError
 from hedgelab.engine.hedging.warm_up import warm_up
-from hedgelab.pages.components.markdown import escape
+from hedgelab.pages.components.page import explain
 from hedgelab.pages.components.site import PAGES, script_of
 
 STYLE = """<style>
@@ -18,12 +18,17 @@ div:has(> .st-key-status) { position: absolute; }
 [class*="st-key-headlines"] > div { min-width: 8.5rem; }
 [data-testid="stMetric"] p { white-space: normal; }
 [data-testid="stTable"] { font-variant-numeric: tabular-nums; }
+[data-testid="stTable"] tr > :not(:first-child) p { white-space: nowrap; }
 [data-testid="stMainBlockContainer"] h1 { padding: 0; }
 [data-testid="stSidebarHeader"] { height: 2.5rem; margin-bottom: 0; }
 [data-testid="stSidebar"] [data-testid="stVerticalBlock"] { gap: 0.6rem; }
 </style>"""
 
-st.set_page_config(page_icon=":material/balance:", layout="wide")
+# Drawn here, because the browser would fetch one of Streamlit's own icons from Google.
+ICON = """<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16">
+<path fill="#2f7fd1" d="M0 15v-4h3v4zm4 0V2h4v13zm5 0V7h3v8z"/><path fill="#d55e00" d="M13 15v-3h3v3z"/></svg>"""
+
+st.set_page_config(page_icon=ICON, layout="wide")
 st.html(STYLE)
 
 menu: dict[str, list[st.Page]] = {}
@@ -36,15 +41,13 @@ notice = st.empty()
 if warm_up().compiling:
     notice.info("Hedge Lab is compiling its engine. That happens once, on the first start, and takes under a minute.")
 
-complete = False
 try:
     selected.run()
-    complete = True
 except InputError as error:
-    st.error(escape(str(error)))
+    explain(error)
 except Exception:
     logging.getLogger("hedgelab").exception("the page %s failed", selected.title)
     st.error("Something went wrong in Hedge Lab itself. The server's log has the details; a preset resets the page.")
 notice.empty()
 if current := st.session_state.pop("current", None):
-    current.close(complete)
+    current.close()

@@ -11,7 +11,7 @@ def number(value: float, digits: int = 4) -> str:
     """To `digits` significant figures, with thousands marked and no exponent in the everyday range."""
     if abs(value) < 1e-12:
         return "0"
-    return _fixed(value, max(digits - 1 - math.floor(math.log10(abs(value))), 0))
+    return _fixed(value, max(digits - 1 - math.floor(math.log10(abs(float(f"{value:.{digits}g}")))), 0))
 
 
 def _fixed(value: float, decimals: int) -> str:

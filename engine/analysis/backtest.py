@@ -43,7 +43,7 @@ def episodes(result: Result) -> pd.DataFrame:
 
 def worst_episodes(table: pd.DataFrame, most: int = 8) -> pd.DataFrame:
     """The largest errors whose terms do not overlap, so that one crash counts once. The index is the path's number."""
-    worst = []
+    worst: list[int] = []
     left = table.sort_values("error", ascending=False, kind="stable")
     while len(left) and len(worst) < most:
         worst.append(left.index[0])

@@ -23,6 +23,8 @@ Measure = Callable[[Ledger], Floats]
 """Turns one hedge's ledger into (figures x paths). It must be picklable to run on a cluster."""
 
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+# A block takes up to 16 kB a step, so on many cores a long run uses only some of them, and stays under 1 GB.
+_STEPS_IN_MEMORY = 32_000
 # Beyond this, squares of the results overflow.
 _LARGEST = 1e70
 
@@ -79,8 +81,11 @@ def run(plan: Plan, measure: Measure = Ledger.outcome, most_blocks: int | None =
     if settings.admit:
         settings.admit(plan)
     executor = settings.executor or _shared_pool()
+    in_flight = settings.in_flight
+    if settings.executor is None:
+        in_flight = min(in_flight, max(_STEPS_IN_MEMORY // plan.market.steps(plan.times), 2))
     blocks = min(plan.blocks, most_blocks or plan.blocks)
-    size = max(min(int(settings.batch_work / (plan.work_per_path * BLOCK_PATHS)), blocks // settings.in_flight), 1)
+    size = max(min(int(settings.batch_work / (plan.work_per_path * BLOCK_PATHS)), blocks // in_flight), 1)
     waiting = deque(range(first, min(first + size, blocks)) for first in range(0, blocks, size))
     total = len(waiting)
     order = np.concatenate([plan.block(number).paths for number in range(blocks)])
@@ -91,7 +96,7 @@ def run(plan: Plan, measure: Measure = Ledger.outcome, most_blocks: int | None =
     filled = 0
     try:
         for done in range(total):
-            while waiting and len(queued) < settings.in_flight:
+            while waiting and len(queued) < in_flight:
                 queued.append(executor.submit(_run_batch, plan, measure, waiting.popleft()))
             parts = queued.popleft().result()
             results = results or [np.empty((len(part), len(order))) for part in parts]

@@ -111,11 +111,14 @@ class HistoryMarket(RecordedMarket):
             )
         return count
 
+    def log_returns(self) -> Floats:
+        return np.diff(self.record.log_closes)
+
     def simulate(self, times: Floats, block: Block) -> Paths:
         record = self.record
         rows: Rows = np.arange(len(times))[:, None] + block.paths
         observed = {source: variances[rows] for source, variances in record.observed_variances.items()}
-        return self.replay(times, record.log_closes[rows], np.diff(record.log_closes), observed_variances=observed)
+        return self.replay(times, record.log_closes[rows], observed_variances=observed)
 
 
 @lru_cache(maxsize=8)

@@ -1,6 +1,7 @@
 """What markets that replay a file have in common."""
 
 import math
+from functools import lru_cache
 from typing import Annotated, Any
 
 import numpy as np
@@ -27,15 +28,25 @@ File = Annotated[DataFile, PlainValidator(_must_be_open), PlainSerializer(lambda
 class RecordedMarket(Market):
     """The file decides how many paths there are."""
 
+    def log_returns(self) -> Floats:
+        """All those in the file."""
+        raise NotImplementedError
+
     def block_paths(self, number: int, count: int) -> Rows:
         # Dealt like cards, so that the first blocks, which give the sample paths, span the whole file.
         return np.arange(number, count, math.ceil(count / BLOCK_PATHS))
 
-    def replay(self, times: Floats, log_levels: Floats, all_returns: Floats, **extras: Any) -> Paths:
-        """Paths rescaled to the spot. A proxy follows their log returns, standardised like `all_returns`."""
+    def replay(self, times: Floats, log_levels: Floats, **extras: Any) -> Paths:
+        """Paths rescaled to the spot. A proxy follows their log returns, standardised over the whole file."""
         log_spot = np.ascontiguousarray(log_levels - log_levels[0] + math.log(self.spot))
         noise = None
         if self.proxy:
-            scale = math.sqrt(times[1]) / (all_returns.std() or 1.0)
-            noise = accumulate((np.diff(log_spot, axis=0) - all_returns.mean()) * scale)
+            mean, sd = _return_moments(self)
+            noise = accumulate((np.diff(log_spot, axis=0) - mean) * math.sqrt(times[1]) / (sd or 1.0))
         return Paths(times, log_spot, noise=noise, **extras)
+
+
+@lru_cache(maxsize=4)
+def _return_moments(market: RecordedMarket) -> tuple[float, float]:
+    returns = market.log_returns()
+    return float(returns.mean()), float(returns.std())

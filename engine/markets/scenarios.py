@@ -50,7 +50,8 @@ class ScenariosMarket(RecordedMarket):
             raise InputError("holds one path, and a distribution needs at least two.", "market.file")
         return count
 
+    def log_returns(self) -> Floats:
+        return np.diff(np.log(self.recorded.levels))
+
     def simulate(self, times: Floats, block: Block) -> Paths:
-        log_levels = np.log(self.recorded.levels[block.paths, : len(times)].T)
-        everything = np.log(self.recorded.levels[:, : len(times)].T) if self.proxy else log_levels
-        return self.replay(times, log_levels, np.diff(everything, axis=0))
+        return self.replay(times, np.log(self.recorded.levels[block.paths, : len(times)].T))

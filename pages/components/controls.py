@@ -33,6 +33,11 @@ class Controls:
         self.problems: list[str] = []
         self._defaults: dict[str, Any] = {}
 
+    @property
+    def parameters(self) -> dict[str, str]:
+        """The page's address: what differs from its default, and the choices of controls that are out of sight."""
+        return {name: given for name, given in self.address.chosen.items() if name not in self.values} | self.changed
+
     def preset(
         self, presets: Mapping[str, Preset], help: str = "A worked case to start from. It resets the controls."
     ) -> str:

@@ -9,7 +9,7 @@ import streamlit as st
 from hedgelab.engine.contracts.book import Book
 from hedgelab.engine.files.history import History, built_in_history, read_history
 from hedgelab.engine.files.scenario_paths import read_scenario_paths
-from hedgelab.engine.inputs import InputError, Inputs
+from hedgelab.engine.inputs import Inputs
 from hedgelab.engine.markets.history import HistoryMarket
 from hedgelab.engine.markets.scenarios import ScenariosMarket
 
@@ -18,7 +18,7 @@ from .fields import field
 from .implied_form import implied_form
 from .markdown import escape
 from .page import Page
-from .uploads import asking, upload
+from .uploads import AwaitingError, asking, upload
 
 
 def history_form(page: Page, prefix: str = "market.") -> tuple[History, dict[str, Any]]:
@@ -70,7 +70,7 @@ def _scenarios_market(page: Page, prefix: str) -> dict[str, Any]:
     )
     steps = field(page.controls, ScenariosMarket, "steps_per_year", prefix)
     if file is None:
-        raise InputError("Upload your generator's paths in the sidebar: a CSV or Excel file with one path a row.")
+        raise AwaitingError("Upload your generator's paths in the sidebar: a CSV or Excel file with one path a row.")
     paths, options = asking(page.controls, prefix, partial(read_scenario_paths, file), "sheet", "values")
     st.caption(f"Read {paths.levels.shape[0]:,} paths of {paths.levels.shape[1] - 1:,} steps, as {paths.values}.")
     return {"file": file, "steps_per_year": steps, "drift": None, **options}

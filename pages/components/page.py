@@ -20,6 +20,7 @@ from hedgelab.reports.report import Report
 from . import downloads, limits
 from .controls import Controls
 from .markdown import escape
+from .uploads import AwaitingError
 
 _P = ParamSpec("_P")
 _T = TypeVar("_T")
@@ -132,7 +133,7 @@ class Page:
                 views[current][1]()
             except InputError as error:
                 self._status.empty()
-                st.error(escape(str(error)))
+                explain(error)
 
     def chart(self, title: str, figure: go.Figure, caption: str = "", heading: bool = False) -> None:
         """The title names it in reports, and with `heading` also on the page: for a view with several charts."""
@@ -162,19 +163,24 @@ class Page:
         inputs = {name: value for name, value in self.controls.values.items() if value is not None}
         report = Report(*(copy(getattr(self.report, each.name)) for each in dataclass_fields(Report)))
         report.inputs = inputs | report.inputs
-        downloads.offer(self.name, report, result, self.controls.changed)
+        downloads.offer(self.name, report, result, self.controls.parameters)
         with st.expander("Method and source"):
             st.markdown(method)
         with st.expander("Try this"):
             st.markdown("\n".join(f"{number}. {exercise}" for number, exercise in enumerate(exercises, 1)))
 
-    def close(self, complete: bool) -> None:
-        """Called by the shell. If the page stopped early, choices that it did not reach stay in the address."""
+    def close(self) -> None:
+        """Called by the shell, also if the page stopped at an error."""
         controls = self.controls
         self._status.empty()
         for problem in controls.problems:
             self._problems.warning(escape(problem))
-        controls.address.write(controls.changed if complete else controls.address.chosen)
+        controls.address.write(controls.parameters)
+
+
+def explain(error: InputError) -> None:
+    """Show an error's message, line by line."""
+    (st.info if isinstance(error, AwaitingError) else st.error)("  \n".join(map(escape, str(error).splitlines())))
 
 
 def _cell(value: object) -> str:

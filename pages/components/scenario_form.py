@@ -127,6 +127,15 @@ def _belief_form(controls: Controls, prefix: str, market: Market, models: list[s
     return values
 
 
+def _applies(name: str, values: Mapping[str, Any], market: Market) -> bool:
+    """Whether a strategy's key has any effect, given those before it."""
+    if name == "asset":
+        return market.proxy is not None
+    if name == "strikes":
+        return bool(values["method"] == "least-squares")
+    return name not in ("option_strike", "option_limit") or values["instrument"] != "variance-swap"
+
+
 def hedge_form(
     controls: Controls, prefix: str, market: Market, contract: Contract, offered: Mapping[str, list[str]]
 ) -> dict[str, Any]:
@@ -142,17 +151,15 @@ def hedge_form(
     )
     strategy = STRATEGIES[tag]
     most = max(round(contract.term * market.dates_a_year), 1) if market.dates_a_year else float("inf")
-    values = {"strategy": tag, "rebalances": field(controls, Hedge, "rebalances", prefix, most=most)}
+    values: dict[str, Any] = {"strategy": tag}
+    if tag != "spanning":
+        values["rebalances"] = field(controls, Hedge, "rebalances", prefix, most=most)
     values |= _belief_form(controls, prefix, market, offered[tag], sources=tag != "spanning")
-    for name in (name for name in strategy.model_fields if name not in Hedge.model_fields):
-        if (name == "asset" and not market.proxy) or (name == "strikes" and values["method"] != "least-squares"):
-            continue
-        limit = (
-            {"most": values["option_term"]}
-            if name == "option_roll" and (values["option_term"] or contract.term) < contract.term
-            else {}
-        )
-        values[name] = field(controls, strategy, name, prefix, **limit)
+    for name in strategy.model_fields:
+        if name not in Hedge.model_fields and _applies(name, values, market):
+            life = values.get("option_term") or contract.term
+            limit: dict[str, Any] = {"most": life} if name == "option_roll" and life < contract.term else {}
+            values[name] = field(controls, strategy, name, prefix, **limit)
     values["cost"] = field(controls, Hedge, "cost", prefix)
     if isinstance(contract, EuropeanContract):
         values["static_years"] = field(controls, Hedge, "static_years", prefix, most=contract.term)

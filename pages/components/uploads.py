@@ -14,6 +14,11 @@ from .markdown import escape
 
 _T = TypeVar("_T")
 
+
+class AwaitingError(InputError):
+    """Nothing is wrong: the page is waiting for a file or an answer."""
+
+
 TABLES = ["csv", "tsv", "txt", "xlsx"]
 _OPTIONS: dict[str, tuple[str, str, tuple[str, ...]]] = {
     "sheet": ("Sheet", "The sheet of the workbook to read.", ()),
@@ -49,21 +54,21 @@ def keep_file(slot: str, file: DataFile | None) -> None:
     kept_files().pop(slot, None)
     if file:
         kept_files()[slot] = file
+        # It comes with its own answers, which `upload` must not take for the last file's.
+        st.session_state.pop(f"{st.session_state['page']}/{slot}/read", None)
     st.session_state[f"uploader/{slot}"] = st.session_state.get(f"uploader/{slot}", 0) + 1
 
 
-def upload(controls: Controls, slot: str, label: str, help: str, prefix: str = "") -> DataFile | None:
-    """An uploader whose file outlasts a visit to another page. A new file drops the answers given under `prefix`."""
+def upload(
+    controls: Controls, slot: str, label: str, help: str, prefix: str = "", also: Sequence[str] = ()
+) -> DataFile | None:
+    """An uploader whose file outlasts a visit to another page.
+
+    A new file drops the reading options under `prefix`, and the controls in `also`.
+    """
 
     def forget() -> None:
         kept_files().pop(slot, None)
-        for option in _OPTIONS if prefix else ():
-            controls.address.chosen.pop(prefix + option, None)
-        controls.apply({})
-
-    def remove() -> None:
-        forget()
-        keep_file(slot, None)
 
     files, key = kept_files(), f"upload/{slot}/{st.session_state.get(f'uploader/{slot}', 0)}"
     uploaded = st.file_uploader(label, TABLES, key=key, help=help, on_change=forget)
@@ -71,8 +76,15 @@ def upload(controls: Controls, slot: str, label: str, help: str, prefix: str = "
         files[slot] = data_file(uploaded)
     elif uploaded is None and slot in files:
         st.caption(f"Using {escape(files[slot].name)}.")
-        st.button("Remove this file", key=f"{key}/remove", on_click=remove)
-    return files.get(slot)
+        st.button("Remove this file", key=f"{key}/remove", on_click=keep_file, args=(slot, None))
+    file = files.get(slot)
+    seen = f"{controls.address.page}/{slot}/read"
+    if st.session_state.setdefault(seen, file) not in (None, file):
+        # The last file's answers would misread this one without a word. It may have been replaced on another page.
+        stale = [prefix + option for option in (*_OPTIONS, *also)]
+        controls.address.replace({name: text for name, text in controls.address.chosen.items() if name not in stale})
+    st.session_state[seen] = file
+    return file
 
 
 def asking(controls: Controls, prefix: str, read: Callable[..., _T], *names: str) -> tuple[_T, dict[str, Any]]:
@@ -98,7 +110,7 @@ def asking(controls: Controls, prefix: str, read: Callable[..., _T], *names: str
             elif options[name]:
                 ask(name, ())
         if question:
-            raise InputError(f"{question.reason} Answer under “{_OPTIONS[question.option][0]}”.") from None
+            raise AwaitingError(f"{question.reason} Answer under “{_OPTIONS[question.option][0]}”.") from None
         raise
     for name in names:
         choices = getattr(found, f"{name}s", ())

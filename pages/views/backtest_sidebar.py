@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from hedgelab.engine import InputError
 from hedgelab.engine.contracts.european import Put
 from hedgelab.engine.hedging.hedge import Hedge
 from hedgelab.engine.hedging.scenario import Scenario
@@ -13,6 +12,7 @@ from hedgelab.pages.components.fields import field, fields
 from hedgelab.pages.components.implied_form import implied_form
 from hedgelab.pages.components.page import Page
 from hedgelab.pages.components.scenario_form import CONTRACTS, STRATEGIES, contract_form
+from hedgelab.pages.components.uploads import AwaitingError
 
 _QUARTER = {"contract.kind": "put", "contract.term": 0.25}
 PRESETS = {
@@ -77,9 +77,9 @@ def backtest_scenario(page: Page) -> Scenario:
         settings = fields(controls, Scenario, ["level"])
 
     if observed == {"implied_file": None}:
-        raise InputError("Upload a series of implied volatilities in the sidebar, such as Cboe's history of the VIX.")
+        raise AwaitingError("Upload a series of implied volatilities in the sidebar, such as Cboe's VIX history.")
     rebalances = max(round(terms["term"] * history.per_year / every), 1)
-    tables = {
+    tables: dict[str, Any] = {
         "market": HistoryMarket(spot=100, **market, **observed),
         "contract": kind(**terms),
         "hedges": [

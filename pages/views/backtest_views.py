@@ -76,7 +76,7 @@ def worst(page: Page, result: Result, table: pd.DataFrame) -> None:
     path = (
         found.index[int(rank) - 1]
         if other is None
-        else min(table["sold"].searchsorted(pd.Timestamp(other)), len(table) - 1)
+        else min(int((table["sold"] < pd.Timestamp(other)).sum()), len(table) - 1)
     )
     show_path(page, result, 0, int(path))
 

@@ -1,6 +1,5 @@
 """Fitting Heston to an option chain, and carrying the fit to the sliders and to other pages."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,15 +10,13 @@ from streamlit.delta_generator import DeltaGenerator
 
 from hedgelab.engine import Heston, InputError
 from hedgelab.engine.analysis.model_comparison import Comparison
-from hedgelab.engine.files.chain import read_chain
 from hedgelab.engine.files.data_file import DataFile
 from hedgelab.engine.fitting.calibration import Calibration, calibrate_file
 from hedgelab.engine.fitting.quotes import listed
 from hedgelab.engine.fitting.sample_chain import SAMPLE_MODEL, sample_chain
-from hedgelab.pages.components.markdown import escape
-from hedgelab.pages.components.page import Headline, Page
+from hedgelab.pages.components.chain_form import chain_form
+from hedgelab.pages.components.page import Headline, Page, explain
 from hedgelab.pages.components.site import link
-from hedgelab.pages.components.uploads import asking, upload
 from hedgelab.pages.views.heston_history import fit_history, market_parameters
 from hedgelab.pages.views.heston_smiles import volatility_axis
 from hedgelab.pages.views.heston_summary import term_name
@@ -48,7 +45,8 @@ def calibrate(page: Page, comparison: Comparison) -> None:
             _fit_chain(page, comparison.heston, form, results)
     except InputError as error:
         # Beside the form that can cure it. Left to the page, it would fall below the screen.
-        results.error(escape(str(error)))
+        with results:
+            explain(error)
 
 
 def _fit_chain(page: Page, current: Heston, form: DeltaGenerator, results: DeltaGenerator) -> None:
@@ -64,8 +62,7 @@ def _fit_chain(page: Page, current: Heston, form: DeltaGenerator, results: Delta
 def _form(page: Page) -> tuple[DataFile | None, dict[str, Any], dict[str, Any]]:
     controls = page.controls
     help = "A Cboe, yfinance or OptionMetrics download, a table of strikes, expiries and prices, or a volatility grid."
-    file = upload(controls, "chain", "Option chain", help, "chain.")
-    questions = st.container()
+    file, reading = chain_form(controls, help) or (None, {})
     help = "Errors in implied volatility, all alike; or errors in price, counting for less where the spread is wide."
     weights = controls.choice("weights", "Weights", _WEIGHTS, help=help)
     help = "Heston cannot bend enough for the shortest options, which would drag the whole fit."
@@ -75,30 +72,7 @@ def _form(page: Page) -> tuple[DataFile | None, dict[str, Any], dict[str, Any]]:
     options = {"weights": weights, "min_days": min_days, "moneyness": (round(1 - reach, 12), round(1 + reach, 12))}
     if file is None:
         st.download_button("The sample as CSV", sample_chain().content, "chain.csv", "text/csv", on_click="ignore")
-        return None, {}, options
-    with questions:
-        return file, _reading(page, file), options
-
-
-def _reading(page: Page, file: DataFile) -> dict[str, Any]:
-    controls = page.controls
-    if st.session_state.setdefault("heston/chain", file.digest) != file.digest:
-        # The last file's date and spot would misread this one without a word.
-        st.session_state["heston/chain"] = file.digest
-        chosen = controls.address.chosen
-        controls.address.replace({key: chosen[key] for key in chosen if key not in ("chain.quote_date", "chain.spot")})
-    help = "Needed only if the file does not give it. In a file of several days, it picks one."
-    day = controls.date("chain.quote_date", "Quote date", help=help)
-    help = "Needed only if the file gives none, and lists just calls or just puts."
-    given = {
-        "quote_date": day,
-        "spot": controls.number("chain.spot", "Spot (0: from the file)", 0.0, help=help) or None,
-    }
-    chain, answers = asking(controls, "chain.", partial(read_chain, file, **given), "sheet", "date_order")
-    dated = f" of {chain.quote_date}" if chain.quote_date else ""
-    spot = f", spot {text.number(chain.spot, 6)}" if chain.spot else ""
-    st.caption(f"Read {len(chain.quotes):,} quotes{dated}{spot}.")
-    return given | answers
+    return file, reading, options
 
 
 def _summary(page: Page, fit: Calibration, current: Heston, generated: bool) -> None:

@@ -1,22 +1,20 @@
 """The visitor's own data on the smile page: a chain to overlay, and a history to fit."""
 
-from functools import partial
-
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from hedgelab.engine.files.chain import read_chain
 from hedgelab.engine.files.history import History
 from hedgelab.engine.fitting.garch import GarchFit, fit_garch_jump
 from hedgelab.engine.inputs import InputError
 from hedgelab.engine.markets.garch_jump import GarchJumpMarket
 from hedgelab.engine.papers.esipov_guo_calibration import QuotedSmile, read_smiles
+from hedgelab.pages.components.chain_form import chain_form
 from hedgelab.pages.components.data_forms import history_form
 from hedgelab.pages.components.markdown import escape
-from hedgelab.pages.components.page import Page
-from hedgelab.pages.components.uploads import asking, kept_files, upload
+from hedgelab.pages.components.page import Page, explain
+from hedgelab.pages.components.uploads import kept_files
 from hedgelab.reports import charts, text
 from hedgelab.reports.palette import GREY, VERMILION, VIOLET
 
@@ -29,15 +27,11 @@ def chain_smiles(page: Page) -> list[QuotedSmile]:
     with st.expander("Overlay a market smile", expanded="chain" in kept_files()):
         try:
             help = "A CSV or Excel download of option quotes. Its expiry nearest to the term is drawn over the smile."
-            if (file := upload(controls, "chain", "Option chain", help, "chain.")) is None:
+            if (chain := chain_form(controls, help)) is None:
                 return []
-            day = controls.date("chain.quote_date", "Quote date", help="For a file that gives none, or several.")
-            spot = controls.number("chain.spot", "Spot (0: from the file)", 0.0, help="For a file that gives none.")
-            given = {"quote_date": day, "spot": spot or None}
-            answers = asking(controls, "chain.", partial(read_chain, file, **given), "sheet", "date_order")[1]
-            smiles, warnings = page.compute(read_smiles, file, **given, **answers)
+            smiles, warnings = page.compute(read_smiles, chain[0], **chain[1])
         except InputError as error:
-            st.error(escape(str(error)))
+            explain(error)
             return []
         used = f"Expiries used: {len(smiles)}, out to {smiles[-1].term:.2f} years."
         st.caption(escape(" ".join([used, *warnings])))

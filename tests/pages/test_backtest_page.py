@@ -24,14 +24,14 @@ def test_an_upload_is_described_and_another_column_can_be_picked(open_page):
 def test_dates_that_could_be_either_way_round_are_asked_about(open_page):
     days = pd.DatetimeIndex([day for day in pd.date_range("2020-01-01", "2021-12-31") if day.day <= 12])
     app = open_page("backtest", {"source": "fixed"}, prices(days, "%d/%m/%Y"))
-    assert "Date order" in app.error[0].value
+    assert "Date order" in app.info[-1].value
     assert not app.metric
     next(box for box in app.selectbox if box.label == "Date order").set_value("day-first").run()
     assert app.metric
 
 
 def test_an_implied_series_is_asked_for_and_then_used(open_page):
-    assert "Upload a series" in open_page("backtest", {"source": "file"}).error[0].value
+    assert "Upload a series" in open_page("backtest", {"source": "file"}).info[-1].value
     table = pd.DataFrame({"DATE": pd.bdate_range("2005-01-03", "2009-12-31"), "CLOSE": 25.0})
     files = {"implied": DataFile("vix.csv", table.to_csv(index=False).encode())}
     uploaded = open_page("backtest", {"source": "file"}, files)

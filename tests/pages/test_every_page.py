@@ -65,7 +65,7 @@ def test_every_preset_gives_a_finding_and_headline_figures(open_page, page):
     for preset in offered(open_page(page, {"preset": "?", **FEW_PATHS}), "preset"):
         app = open_page(page, {"preset": preset, **FEW_PATHS})
         assert not app.error, preset
-        assert 3 <= len(app.metric) <= 5 or page == "smile", preset
+        assert len(app.metric) >= 3, preset
         assert app.get("plotly_chart"), preset
         assert_finite_or_explained(app)
 

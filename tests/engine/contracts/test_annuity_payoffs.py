@@ -5,17 +5,26 @@ from hedgelab.engine import InputError, simulate
 from hedgelab.engine.markets.draws import Block
 
 CASES = [
-    ({"kind": "point-to-point", "participation": 0.6, "guaranteed_rate": 0.01, "guaranteed_share": 0.9}, lambda r: np.maximum(1 + 0.6 * (r[-1] - 1), 0.9 * 1.01**3)),
+    (
+        {"kind": "point-to-point", "participation": 0.6, "guaranteed_rate": 0.01, "guaranteed_share": 0.9},
+        lambda r: np.maximum(1 + 0.6 * (r[-1] - 1), 0.9 * 1.01**3),
+    ),
     ({"kind": "point-to-point", "participation": 0.8, "cap": 0.25}, lambda r: np.clip(1 + 0.8 * (r[-1] - 1), 1, 1.25)),
     ({"kind": "point-to-point", "participation": 0.3, "guaranteed_share": 0.5}, lambda r: 1 + 0.3 * (r[-1] - 1)),
-    ({"kind": "point-to-point", "participation": 0.5, "guaranteed_rate": 0.05, "cap": 0.1}, lambda r: 0 * r[-1] + 1.05**3),
-    ({"kind": "variable-annuity", "guarantee": 0.95, "monthly_fee": 0.002}, lambda r: np.maximum(0.95, 0.998**36 * r[-1])),
+    (
+        {"kind": "point-to-point", "participation": 0.5, "guaranteed_rate": 0.05, "cap": 0.1},
+        lambda r: 0 * r[-1] + 1.05**3,
+    ),
+    (
+        {"kind": "variable-annuity", "guarantee": 0.95, "monthly_fee": 0.002},
+        lambda r: np.maximum(0.95, 0.998**36 * r[-1]),
+    ),
     ({"kind": "variable-annuity", "guarantee": 0, "monthly_fee": 0.002}, lambda r: 0.998**36 * r[-1]),
     (
         {"kind": "annual-reset", "participation": 0.8, "cap": 0.12, "floor": -0.02, "spread": 0.01},
         lambda r: (1 + np.clip(0.8 * (r[1:] / r[:-1] - 1) - 0.01, -0.02, 0.12)).prod(axis=0),
     ),
-]  # fmt: skip
+]
 
 
 @pytest.mark.parametrize(("contract", "formula"), CASES)

@@ -1,0 +1,186 @@
+"""The engine beside its peers. The two sides take turns, and each keeps its best time."""
+
+import os
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
+from pathlib import Path
+
+import numpy as np
+import psutil
+import quantlib_peer
+
+from hedgelab.engine import Heston, load_scenario, simulate
+from hedgelab.engine.files.chain import read_chain
+from hedgelab.engine.files.policy_samples import sample_policies
+from hedgelab.engine.fitting.calibration import calibrate, starting_models
+from hedgelab.engine.fitting.heston_fit import Misfit, fit_from
+from hedgelab.engine.fitting.sample_chain import sample_chain
+from hedgelab.engine.hedging.scenario import Scenario
+from hedgelab.engine.papers.esipov_guo import Strip, hedging_costs
+from hedgelab.engine.pricing import heston_tables
+
+ROOT = Path(__file__).parents[1]
+Row = tuple[str, str, str, bool]
+
+
+def _timed(function: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    function()
+    return time.perf_counter() - start
+
+
+def _race(*runners: Callable[[], float], rounds: int = 5) -> list[float]:
+    """The first round warms up, and is not counted."""
+    return list(np.min([[runner() for runner in runners] for _ in range(rounds + 1)][1:], axis=0))
+
+
+def _delta_hedge(paths: int = 50_000) -> None:
+    call = load_scenario(ROOT / "examples" / "call.toml")
+    simulate(call.replace(paths=paths, hedges=[call.hedges[-1].replace(rebalances=252)]))
+
+
+def _annuity_hedge() -> None:
+    heston_tables._anchors.cache_clear()
+    annuity = load_scenario(ROOT / "examples" / "eia.toml")
+    simulate(annuity.replace(paths=50_000, hedges=[each for each in annuity.hedges if each.strategy == "delta-vega"]))
+
+
+def _daily_insurance() -> None:
+    market = {
+        "model": "heston",
+        "spot": 1,
+        "rate": 0.02,
+        "drift": 0.02,
+        "v0": 0.04,
+        "kappa": 2,
+        "theta": 0.04,
+        "xi": 1,
+        "rho": -0.5,
+    }
+    contract = {"kind": "fund-put", "term": 30, "strike": 1.8221, "fraction": 0.5}
+    simulate(
+        Scenario(
+            market=market,
+            contract=contract,
+            hedges=[{"name": "daily", "strategy": "delta", "rebalances": 7560}],
+            paths=2000,
+        )
+    )
+
+
+def _book(policies: int) -> Callable[[], object]:
+    market = {"model": "black-scholes", "spot": 100, "rate": 0.03, "drift": 0.06, "volatility": 0.18}
+    contract = {"kind": "book", "file": sample_policies(policies, 1), "lapse_rate": 0.03}
+    hedges = [{"name": "monthly", "strategy": "delta", "rebalances": 120}]
+    return partial(_simulate_table, {"market": market, "contract": contract, "hedges": hedges, "paths": 10_000})
+
+
+def _simulate_table(table: dict) -> None:
+    simulate(Scenario(**table))
+
+
+def _watch(function: Callable[[], object]) -> tuple[float, float]:
+    sizes, done = [0], threading.Event()
+
+    def sample() -> None:
+        while not done.wait(0.005):
+            sizes.append(psutil.Process().memory_info().rss)
+
+    _delta_hedge(2)
+    threading.Thread(target=sample).start()
+    try:
+        return _timed(function), max(sizes) / 2**20
+    finally:
+        done.set()
+
+
+def _alone(function: Callable[[], object]) -> tuple[float, float]:
+    """Seconds, and the peak megabytes of a fresh process that does nothing else."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(_watch, function).result()
+
+
+def _against_financepy() -> Iterator[Row]:
+    python = os.environ.get("FINANCEPY_PYTHON", ROOT / ".peers" / "bin" / "python")
+    if not Path(python).exists():
+        sys.exit("FinancePy's environment is missing. `make benchmarks` creates it.")
+    command = [python, Path(__file__).with_name("financepy_peer.py")]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as peer:
+
+        def financepy(task: str) -> float:
+            print(task, file=peer.stdin, flush=True)
+            return float(next(line for line in peer.stdout or () if line.startswith("seconds")).split()[1])
+
+        for what, ours, task, target in (
+            ("Delta hedge, 50,000 x 252, against FinancePy", _delta_hedge, "hedge", 12),
+            ("Heston vega + static, 50,000 x 520, against FinancePy's paths alone", _annuity_hedge, "paths", 2),
+        ):
+            own, theirs = _race(partial(_timed, ours), partial(financepy, task))
+            yield (
+                what,
+                f"{theirs / own:.1f} times ({own:.3f} s, {theirs:.2f} s)",
+                f"{target} times",
+                theirs / own >= target,
+            )
+
+
+def _against_quantlib() -> Iterator[Row]:
+    model = Heston(v0=0.0193, kappa=4.39, theta=0.0639, xi=1.33, rho=-0.69)
+    strikes, days = np.linspace(70, 130, 50), np.geomspace(30, 1095, 20).round()
+    ours, theirs = partial(model.price, 100, strikes, days[:, None] / 365), quantlib_peer.surface(model, strikes, days)
+    own, peer = _race(partial(_timed, ours), partial(_timed, theirs), rounds=20)
+    found = f"{peer / own:.1f} times ({1e3 * own:.1f} and {1e3 * peer:.1f} microseconds each; apart by {np.abs(ours() - theirs()).max():.0e})"
+    yield "Heston prices, 20 terms x 50 strikes, against QuantLib", found, "5 times", peer / own >= 5
+
+    quotes = calibrate(read_chain(sample_chain())).table
+    start = starting_models(quotes)[0]
+    fit, peer_fit = partial(fit_from, quotes, start), quantlib_peer.calibration(quotes, start)
+    own, peer = _race(partial(_timed, fit), partial(_timed, peer_fit), rounds=3)
+    misfit = Misfit(quotes)
+    error = np.sqrt(((misfit.volatilities(misfit.prices(fit().model)) - quotes["volatility"]) ** 2).mean())
+    found = (
+        f"{peer / own:.1f} times ({own:.3f} s, {peer:.2f} s), errors {error:.6f} and {(peer_error := peer_fit()):.6f}"
+    )
+    yield (
+        f"One calibration start on {len(quotes)} quotes, against QuantLib",
+        found,
+        "no slower, no worse",
+        own <= peer and round(error, 6) <= round(peer_error, 6),
+    )
+
+
+def measure() -> Iterator[Row]:
+    yield from _against_financepy()
+    yield from _against_quantlib()
+
+    strips = Strip(paths=20_000, moneyness=(1.0,)), Strip(paths=20_000)
+    one, eleven = _race(*(partial(_timed, partial(hedging_costs, strip)) for strip in strips))
+    yield (
+        "Eleven strikes over one, GARCH with jumps",
+        f"{eleven / one:.1f} times ({eleven:.2f} s)",
+        "6 at most",
+        eleven <= 6 * one,
+    )
+
+    for what, function, limit in (
+        ("Delta hedge, 1,000,000 x 252", partial(_delta_hedge, 1_000_000), 500),
+        ("Heston vega + static, 50,000 x 520", _annuity_hedge, 500),
+        ("Thirty years daily under Heston, 2,000 paths", _daily_insurance, 1000),
+    ):
+        seconds, megabytes = _alone(function)
+        yield what, f"{megabytes:.0f} MB ({seconds:.1f} s)", f"{limit:,} MB", megabytes < limit
+
+    (seconds, megabytes), (tenfold, _) = _alone(_book(10_000)), _alone(_book(100_000))
+    yield (
+        "Book of 10,000 policies, 10,000 x 120",
+        f"{seconds:.1f} s, {megabytes:.0f} MB",
+        "10 s, 1,000 MB",
+        seconds < 10 and megabytes < 1000,
+    )
+    yield "Ten times the policies", f"{tenfold / seconds:.1f} times the time", "under 10", tenfold < 10 * seconds
