@@ -48,11 +48,14 @@ mean, sd, var, cte = headlines_of(hedge, scenario.level)
 page.headlines(
     [
         mean,
-        sd._replace(detail=f"{text.number(idle.error.sd)} unhedged"),
+        sd._replace(detail=f"{text.number(idle.error.sd, 3)} unhedged"),
         var,
-        cte._replace(detail=f"{text.number(idle.error.cte)} unhedged"),
+        cte._replace(detail=f"{text.number(idle.error.cte, 3)} unhedged"),
         Headline(
-            "Worst sale", text.number(worst["error"]), views.day(worst["sold"]), "The largest error of any start date."
+            "Worst sale",
+            text.on_scale(worst["error"], hedge.error.sd),
+            views.day(worst["sold"]),
+            "The largest error of any start date.",
         ),
     ]
 )

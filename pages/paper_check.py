@@ -54,7 +54,6 @@ with page.sidebar:
         "matches": "Those that match",
     }
     verdict = page.controls.choice("verdict", "Show", options, help="Which rows the tables list.")
-page.more.caption("The inputs are the papers' own, so there is nothing else to set.")
 
 with st.spinner("Recomputing the papers. The first time takes up to a minute."):
     checked = {name: page.compute(paper.figures) for name, paper in PAPERS.items()}

@@ -18,7 +18,6 @@ div:has(> .st-key-status) { position: absolute; }
 [class*="st-key-headlines"] > div { min-width: 8.5rem; }
 [data-testid="stMetric"] p { white-space: normal; }
 [data-testid="stTable"] { font-variant-numeric: tabular-nums; }
-[data-testid="stTable"] tr > :not(:first-child) p { white-space: nowrap; }
 [data-testid="stMainBlockContainer"] h1 { padding: 0; }
 [data-testid="stSidebarHeader"] { height: 2.5rem; margin-bottom: 0; }
 [data-testid="stSidebar"] [data-testid="stVerticalBlock"] { gap: 0.6rem; }

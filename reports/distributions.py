@@ -156,9 +156,11 @@ def figures_table(result: Result, scale: float = 1.0) -> pd.DataFrame:
         row = {"Hedge": hedge.name, "Premium": text.number(hedge.premium * scale, 5)}
         for name, label in text.figure_names(result.scenario.level).items():
             factor = 1.0 if name == "skewness" else scale
-            row[label] = text.with_error(
-                getattr(hedge.error, name) * factor, (text.part(hedge.standard_error, name) or 0) * factor
-            )
+            value = getattr(hedge.error, name) * factor
+            if hedge.standard_error:
+                row[label] = text.with_error(value, getattr(hedge.standard_error, name) * factor)
+            else:
+                row[label] = text.on_scale(value, 1.0 if name == "skewness" else hedge.error.sd * scale)
         if any_costs:
             row["Trading costs"] = text.with_error(hedge.costs * scale, (hedge.costs_standard_error or 0) * scale)
         rows.append(row)
@@ -179,7 +181,7 @@ def finding(result: Result) -> str:
     else:
         opening = f"“{best.name}” leaves a standard deviation of {sd}"
     var = best.error.var
-    amount = text.rounded(abs(var), text.part(best.standard_error, "var"))
+    amount = text.rounded(abs(var), best.standard_error.var) if best.standard_error else text.number(abs(var), 3)
     if abs(best.premium) > 1e-3 * abs(var) and abs(var) > 1e-9 * abs(best.premium):
         amount += f", or {text.number(100 * abs(var / best.premium), 2)}% of the premium"
     if best.error.sd < 1e-9 * max(abs(var), abs(best.premium), 1e-3):

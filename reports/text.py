@@ -32,6 +32,11 @@ def rounded(value: float, standard_error: float | None) -> str:
     return _fixed(value, _decimals(standard_error))
 
 
+def on_scale(value: float, sd: float) -> str:
+    """For a figure without a standard error: to the digits that are worth reading beside the spread `sd`."""
+    return rounded(value, sd / 40)
+
+
 def plus_minus(standard_error: float | None) -> str:
     if not standard_error or standard_error < 1e-12:
         return ""

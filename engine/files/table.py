@@ -156,6 +156,9 @@ def table_under(sheet: Sheet, header: Sequence[Cell], start: int, stop: int | No
 
 
 def _has_value(row: Sequence[Cell]) -> bool:
+    # Most rows hold a bare whole number, which is far quicker to see.
+    if any(isinstance(cell, str) and cell.isdecimal() and cell.isascii() and len(cell) < 20 for cell in row):
+        return True
     return any(map(is_number, reversed(row))) or any(map(is_date, row))
 
 

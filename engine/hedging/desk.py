@@ -1,13 +1,13 @@
 """What a strategy is given, and what it hands back."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Floats, Rows
 from ..contracts.base import Contract
 from ..contracts.view import View
+from ..lazy import lazy
 from ..markets.base import Market
 from ..markets.paths import Paths, take
 from ..pricing.option import Greeks
@@ -50,15 +50,15 @@ class Desk:
     def paths(self) -> Paths:
         return self.believed.paths
 
-    @cached_property
+    @lazy
     def times(self) -> Floats:
         return self.paths.times[self.rows]
 
-    @cached_property
+    @lazy
     def discount(self) -> Floats:
         return np.exp(-self.market.rate * self.times)
 
-    @cached_property
+    @lazy
     def spot(self) -> Floats:
         return take(self.paths.spot, self.rows)
 

@@ -6,7 +6,6 @@ Cash earns the rate, so it drops out once everything is discounted to time 0.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from ..arrays import Floats, kernel
 from ..contracts.base import TODAY
 from ..contracts.european import EuropeanContract
 from ..contracts.view import View
+from ..lazy import lazy
 from .desk import Desk, Position
 from .hedge import Hedge
 
@@ -29,17 +29,17 @@ class Ledger:
     agreed_premium: float | None
     """Unset where each path has its own, because each starts on a different day's volatility."""
 
-    @cached_property
+    @lazy
     def positions(self) -> list[Position]:
         return self.hedge.positions(self.desk) if len(self.desk.rows) > 1 else []
 
-    @cached_property
+    @lazy
     def premium(self) -> Floats:
         if self.agreed_premium is None:
             return self.desk.contract.greeks(self.marked, TODAY).price[0]
         return np.full(self.desk.spot.shape[1], self.agreed_premium)
 
-    @cached_property
+    @lazy
     def settlement(self) -> tuple[Floats, Floats | float]:
         """What it takes to be rid of the contract when trading stops, and the trading cost of that."""
         desk, contract = self.desk, self.desk.contract

@@ -63,4 +63,10 @@ class WarmUp(event.Listener):
             self._done.set()
 
 
-warm_up = cache(WarmUp)
+_started, _starting = cache(WarmUp), threading.Lock()
+
+
+def warm_up() -> WarmUp:
+    """The process's one warm-up, started by the first caller."""
+    with _starting:
+        return _started()

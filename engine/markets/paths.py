@@ -1,11 +1,11 @@
 """One block of what the market did."""
 
 from dataclasses import dataclass, field, fields, replace
-from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Floats, Rows
+from ..lazy import lazy
 
 # Dates closer than this, in years, are one date.
 SAME_DATE = 1e-9
@@ -28,11 +28,11 @@ class Paths:
     observed_variances: dict[str, Floats] = field(default_factory=dict)
     """What a hedger could have read on each date of a history, by `volatility_source`."""
 
-    @cached_property
+    @lazy
     def spot(self) -> Floats:
         return np.exp(self.log_spot)
 
-    @cached_property
+    @lazy
     def integrated_variance(self) -> Floats:
         """Since time 0: the model's own where there is one, and otherwise the sum of squared log returns."""
         if self.known_integrated_variance is not None:

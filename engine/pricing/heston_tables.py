@@ -230,11 +230,18 @@ def greeks_from_tables(
     sign: float,
 ) -> Greeks:
     """`terms` has one entry per date. `variance` is (dates x paths), or one row for all dates."""
-    at = np.clip(2 * (np.log2(np.maximum(terms, 1e-30)) - _SHORTEST), 0, _ANCHORS - 1)
-    first = np.clip(at[terms > 0].astype(int) - 1, 0, _ANCHORS - 4)
+    first, last, dates = _dates(model, terms.tobytes(), strike, rate, dividend)
     with _anchors_lock:
         anchors = _anchors(model.kappa, model.theta, model.xi, model.rho)
-    tables = anchors.covering(first.min(initial=_ANCHORS), first.max(initial=-4) + 4)
+    return Greeks(*_look_up(anchors.covering(first, last), spot, log_spot, variance, dates, sign))
+
+
+@lru_cache(maxsize=128)
+def _dates(model: Heston, packed_terms: bytes, strike: float, rate: float, dividend: float) -> tuple[int, int, Floats]:
+    """The range of anchors that the dates need, and each date's constants. Every block of a run asks for the same."""
+    terms = np.frombuffer(packed_terms)
+    at = np.clip(2 * (np.log2(np.maximum(terms, 1e-30)) - _SHORTEST), 0, _ANCHORS - 1)
+    first = np.clip(at[terms > 0].astype(int) - 1, 0, _ANCHORS - 4)
     shifts = (rate - dividend) * terms - math.log(strike)
     columns = (at, *_spread_terms(model, terms), shifts, np.exp(-dividend * terms), strike * np.exp(-rate * terms))
-    return Greeks(*_look_up(tables, spot, log_spot, variance, np.column_stack(columns), sign))
+    return int(first.min(initial=_ANCHORS)), int(first.max(initial=-4)) + 4, np.column_stack(columns)

@@ -9,11 +9,13 @@ from typing import NamedTuple, ParamSpec, TypeVar
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from hedgelab.cache import cached
 from hedgelab.engine.hedging.result import HedgeResult, Result
 from hedgelab.engine.hedging.runner import running
 from hedgelab.engine.inputs import InputError
+from hedgelab.engine.lazy import lazy
 from hedgelab.reports import text
 from hedgelab.reports.report import Report
 
@@ -50,7 +52,10 @@ def headlines_of(hedge: HedgeResult, level: float, scale: float = 1.0, unit: str
     for name, help in _HELP.items():
         value, uncertainty = getattr(hedge.error, name) * scale, (text.part(hedge.standard_error, name) or 0) * scale
         label = text.figure_names(level)[name]
-        found.append(Headline(label, text.rounded(value, uncertainty) + unit, text.plus_minus(uncertainty), help))
+        shown = (
+            text.rounded(value, uncertainty) if hedge.standard_error else text.on_scale(value, hedge.error.sd * scale)
+        )
+        found.append(Headline(label, shown + unit, text.plus_minus(uncertainty), help))
     return found
 
 
@@ -67,11 +72,15 @@ class Page:
         self.report = Report(title)
         st.session_state["current"] = self
         self.sidebar = st.sidebar.container()
-        self.more = st.sidebar.expander("More")
         st.title(title, anchor=False)
         st.caption(question)
         self._status = st.container(key="status").empty()
         self._problems = st.container()
+
+    @lazy
+    def more(self) -> DeltaGenerator:
+        """The fold under the sidebar's main controls."""
+        return st.sidebar.expander("More")
 
     def compute(self, function: Callable[_P, _T], /, *args: _P.args, **kwargs: _P.kwargs) -> _T:
         """Call an engine function through the cache, within the dashboard's limits, showing progress.
@@ -186,4 +195,5 @@ def explain(error: InputError) -> None:
 def _cell(value: object) -> str:
     if isinstance(value, float):
         return "" if pd.isna(value) else text.number(value)
-    return "" if value is None else escape(str(value))
+    # A figure and its standard error stay on one line.
+    return "" if value is None else escape(str(value)).replace(" ± ", "\u00a0±\u00a0")

@@ -142,12 +142,12 @@ def lab_scenario(page: Page) -> Scenario:
     with page.sidebar:
         controls.preset(PRESETS)
         main = st.container()
+    with page.more:
+        settings = st.container()
     with st.sidebar.expander("Open a scenario file"):
         key = f"scenario upload/{st.session_state.get('scenarios opened', 0)}"
         help = "A .toml file saved from here or written by hand, together with any data files that it names."
         st.file_uploader("Scenario and its data", ["toml", *TABLES], True, key, help, _open, (controls, key))
-    with page.more:
-        settings = st.container()
 
     with main:
         market_kind, market_values = market_form(page)

@@ -37,7 +37,7 @@ def test_a_scenario_opens_whole(open_page, file):
     files = {"policies": scenario.contract.file} if scenario.contract.kind == "book" else {}
     app = open_page("lab", scenario_parameters(scenario), files)
     assert not app.warning
-    shown = app.table[0].value.map(lambda cell: cell.replace("\\", "").replace("\u2060", ""))
+    shown = app.table[0].value.map(lambda cell: cell.replace("\\", "").replace("\u2060", "").replace("\u00a0", " "))
     assert shown.to_numpy().tolist() == figures_table(simulate(scenario)).to_numpy().tolist()
 
 
