@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Floats, Rows
 from ..lazy import lazy
+from ..pricing.black_scholes_paths import exponentials
 
 # Dates closer than this, in years, are one date.
 SAME_DATE = 1e-9
@@ -30,7 +31,7 @@ class Paths:
 
     @lazy
     def spot(self) -> Floats:
-        return np.exp(self.log_spot)
+        return exponentials(self.log_spot)
 
     @lazy
     def integrated_variance(self) -> Floats:

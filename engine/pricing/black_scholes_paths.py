@@ -1,6 +1,6 @@
-"""Black-Scholes Greeks on (dates x paths) arrays, at one exponential per cell.
+"""Black-Scholes Greeks on (dates x paths) arrays, in one pass and at one exponential per cell.
 
-NumPy's exponential is vectorised and a compiled loop's is not, so the work is two loops with `np.exp` between them.
+The C library's `exp` and `erfc` would keep the loops from vectorising, so both are polynomials here.
 """
 
 import math
@@ -12,8 +12,32 @@ from .option import Greeks
 
 # Stands in for a spread of zero, so that expiry and zero volatility need no branch.
 _LEAST_SPREAD = 1e-13
-# Keeps the exponential clear of subnormal numbers, which are slow.
+# Keeps products of the exponential clear of subnormal numbers, which are slow.
 _LEAST_EXPONENT = -300.0
+_EXP_SERIES = np.array([1 / math.factorial(n) for n in range(12, -1, -1)])
+
+
+@kernel
+def _exp(x: float) -> float:
+    """2^k e^r with |r| <= log(2) / 2, to a few units in the last place. It saturates instead of overflowing."""
+    x = min(max(x, -700.0), 700.0)
+    k = np.rint(x / math.log(2))
+    r, series = (x - k * 0.6931471803691238) - k * 1.9082149292705877e-10, 0.0
+    for n in range(len(_EXP_SERIES)):
+        series = series * r + _EXP_SERIES[n]
+    # Adding 2^52 leaves k + 1023 in the low bits, from where it is shifted into the exponent.
+    power = np.uint64(np.float64(k + (2.0**52 + 1023)).view(np.uint64) << np.uint64(52))
+    return float(series * power.view(np.float64))
+
+
+@kernel
+def exponentials(logs: Floats) -> Floats:
+    """`np.exp` of a (dates x paths) array, in half the time."""
+    out = np.empty_like(logs)
+    for i in range(logs.shape[0]):
+        for j in range(logs.shape[1]):
+            out[i, j] = _exp(logs[i, j])
+    return out
 
 
 @kernel
@@ -30,55 +54,46 @@ def _tail_ratio(d: float) -> float:
 
 
 @kernel
-def _exponents(log_spot: Floats, shifts: Floats, volatility: Floats, terms: Floats) -> tuple[Floats, Floats]:
-    d1, exponent = np.empty_like(log_spot), np.empty_like(log_spot)
-    for i in range(log_spot.shape[0]):
-        root, shift, sigma = math.sqrt(terms[i]), shifts[i], volatility[min(i, len(volatility) - 1)]
-        for j in range(log_spot.shape[1]):
-            spread = max(sigma[j] * root, _LEAST_SPREAD)
-            d = (log_spot[i, j] + shift) / spread + spread / 2
-            d1[i, j] = d
-            exponent[i, j] = max(-d * d / 2, _LEAST_EXPONENT)
-    return d1, exponent
-
-
-@kernel
-def _deltas_in_place(d1: Floats, bell: Floats, carries: Floats, sign: float) -> None:
-    for i in range(d1.shape[0]):
-        scale = sign * carries[i]
-        for j in range(d1.shape[1]):
-            tail = bell[i, j] * _tail_ratio(d1[i, j])
-            d1[i, j] = scale * (1 - tail if sign * d1[i, j] > 0 else tail)
-
-
-@kernel
-def _others(
-    d1: Floats,
-    bell: Floats,
+def _greeks(
     spot: Floats,
+    log_spot: Floats,
     volatility: Floats,
+    strike: float,
     terms: Floats,
-    carries: Floats,
-    cash: Floats,
+    rate: float,
+    dividend: float,
     sign: float,
-) -> tuple[Floats, Floats, Floats]:
-    price, gamma, vega = np.empty_like(d1), np.empty_like(d1), np.empty_like(d1)
-    for i in range(d1.shape[0]):
-        term, sigma, carry, owed = terms[i], volatility[min(i, len(volatility) - 1)], carries[i], cash[i]
-        root = math.sqrt(term)
-        for j in range(d1.shape[1]):
-            spread = max(sigma[j] * root, _LEAST_SPREAD)
-            d, share = d1[i, j], spot[i, j] * carry
-            # share x exp(-d1^2 / 2) equals cash x exp(-d2^2 / 2), so one exponential serves both tails.
-            weight = share * bell[i, j]
-            first, second = weight * _tail_ratio(d), weight * _tail_ratio(d - spread)
-            first = share - first if sign * d > 0 else first
-            second = owed - second if sign * (d - spread) > 0 else second
-            price[i, j] = sign * (first - second)
-            cash_gamma = weight / (math.sqrt(2 * math.pi) * spread) if spread > _LEAST_SPREAD else 0.0
-            gamma[i, j] = cash_gamma / (spot[i, j] * spot[i, j])
-            vega[i, j] = cash_gamma * term / 2
-    return price, gamma, vega
+    delta_only: bool,
+) -> tuple[Floats, Floats]:
+    """Delta, and (3 x dates x paths) of price, gamma and vega, which has no dates if only delta is wanted."""
+    dates, count = log_spot.shape
+    delta, others = np.empty((dates, count)), np.empty((3, 0 if delta_only else dates, count))
+    spreads, d1, bell = np.empty(count), np.empty(count), np.empty(count)
+    for i in range(dates):
+        term, sigma = terms[i], volatility[min(i, len(volatility) - 1)]
+        root, carry, owed = math.sqrt(term), math.exp(-dividend * term), strike * math.exp(-rate * term)
+        shift = (rate - dividend) * term - math.log(strike)
+        for j in range(count):
+            spreads[j] = max(sigma[j] * root, _LEAST_SPREAD)
+            d1[j] = (log_spot[i, j] + shift) / spreads[j] + spreads[j] / 2
+        for j in range(count):
+            bell[j] = _exp(max(-d1[j] * d1[j] / 2, _LEAST_EXPONENT))
+        for j in range(count):
+            tail = bell[j] * _tail_ratio(d1[j])
+            delta[i, j] = sign * carry * (1 - tail if sign * d1[j] > 0 else tail)
+        if delta_only:
+            continue
+        price, gamma, vega = others[0, i], others[1, i], others[2, i]
+        for j in range(count):
+            # share x exp(-d1^2 / 2) equals owed x exp(-d2^2 / 2), so one exponential serves both tails.
+            d2 = d1[j] - spreads[j]
+            tail = spot[i, j] * carry * bell[j] * _tail_ratio(d2)
+            price[j] = spot[i, j] * delta[i, j] - sign * (owed - tail if sign * d2 > 0 else tail)
+        for j in range(count):
+            density = carry * bell[j] / math.sqrt(2 * math.pi) if spreads[j] > _LEAST_SPREAD else 0.0
+            gamma[j] = density / (spreads[j] * spot[i, j])
+            vega[j] = gamma[j] * spot[i, j] * spot[i, j] * term / 2
+    return delta, others
 
 
 def greeks_on_paths(
@@ -93,12 +108,6 @@ def greeks_on_paths(
     delta_only: bool,
 ) -> Greeks:
     """`terms` has one entry per date. `volatility` is (dates x paths), or one row for all dates."""
-    d1, bell = _exponents(log_spot, (rate - dividend) * terms - math.log(strike), volatility, terms)
-    np.exp(bell, out=bell)
-    carries = np.exp(-dividend * terms)
-    unused: Floats = np.zeros(())
-    price = gamma = vega = unused
-    if not delta_only:
-        price, gamma, vega = _others(d1, bell, spot, volatility, terms, carries, strike * np.exp(-rate * terms), sign)
-    _deltas_in_place(d1, bell, carries, sign)
-    return Greeks(price, d1, gamma, vega)
+    delta, others = _greeks(spot, log_spot, volatility, strike, terms, rate, dividend, sign, delta_only)
+    price, gamma, vega = [np.zeros(())] * 3 if delta_only else others
+    return Greeks(price, delta, gamma, vega)

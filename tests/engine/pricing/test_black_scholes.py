@@ -3,6 +3,7 @@ import pytest
 import QuantLib as ql
 
 from hedgelab.engine import BlackScholes, InputError, implied_volatility
+from hedgelab.engine.pricing.black_scholes_paths import exponentials
 from hedgelab.engine.pricing.implied import implied_volatility_or_gap
 from hedgelab.engine.pricing.pricer import Pricer, State
 
@@ -77,3 +78,8 @@ def test_the_kernel_on_paths_matches_the_closed_form(volatility, kind):
     terms, model = np.array([10, 1, 1e-3, 0]), BlackScholes(volatility=volatility)
     found = Pricer(model, 0.03, 0.01).option(State(spot, np.log(spot), None), 95, terms, 1 if kind == "call" else -1)
     np.testing.assert_allclose(found, model.greeks(spot, 95, terms[:, None], 0.03, 0.01, kind), atol=1e-10)
+
+
+def test_the_vectorised_exponential_matches_numpys():
+    logs = np.random.default_rng(3).uniform(-1, 1, (3, 5000)) * [[1], [20], [700]]
+    np.testing.assert_allclose(exponentials(logs), np.exp(logs), rtol=1e-15)
