@@ -230,7 +230,7 @@ def greeks_from_tables(
     sign: float,
 ) -> Greeks:
     """`terms` has one entry per date. `variance` is (dates x paths), or one row for all dates."""
-    first, last, dates = _dates(model, terms.tobytes(), strike, rate, dividend)
+    first, last, dates = _dates(model, terms.astype(float).tobytes(), strike, rate, dividend)
     with _anchors_lock:
         anchors = _anchors(model.kappa, model.theta, model.xi, model.rho)
     return Greeks(*_look_up(anchors.covering(first, last), spot, log_spot, variance, dates, sign))
