@@ -133,8 +133,13 @@ def _add_prices(fields: Fields, quotes: pd.DataFrame, spot: float | None) -> Non
         volatility = fields.volatilities()
     quotes["bid"], quotes["ask"], quotes["price"], quotes["volatility"] = bid, ask, price, volatility
 
-    if not fields.contracts and fields.table.find(["strikeprice"]) is not None and _in_thousandths(quotes, spot):
+    if not fields.contracts and _in_thousandths(quotes, spot, fields.table.find(["strikeprice"]) is not None):
         quotes["strike"] /= 1000
+    if _behave_as_prices(quotes):
+        raise InputError(
+            "the figures rise with the term and vary with the strike as prices do, not as volatilities. "
+            "List prices one option a row, under 'strike', 'expiry', 'type' and 'price'."
+        )
     kinds = fields.kinds()
     if kinds is not None:
         quotes["kind"] = kinds
@@ -155,8 +160,8 @@ def _slopes(quotes: pd.DataFrame) -> Numbers:
     return (steps["price"] / steps["strike"]).to_numpy()
 
 
-def _in_thousandths(quotes: pd.DataFrame, spot: float | None) -> bool:
-    """OptionMetrics multiplies strikes by 1000, and many of its users have already divided them again."""
+def _in_thousandths(quotes: pd.DataFrame, spot: float | None, optionmetrics: bool) -> bool:
+    """OptionMetrics and ThetaData multiply strikes by 1000, and many of their users have divided them again."""
     strike = quotes["strike"].dropna()
     if strike.empty or (strike % 10).any():
         return False
@@ -164,7 +169,17 @@ def _in_thousandths(quotes: pd.DataFrame, spot: float | None) -> bool:
         return bool(strike.median() > 100 * reference)
     # The dearest option of a real chain is worth far more than a thousandth of the highest strike.
     dearest = quotes["price"].max()
+    if not optionmetrics:
+        # Options on coins are priced in coins, and so can be as cheap.
+        return bool(1 < dearest < 0.002 * strike.max() and not (strike % 500).any())
     return bool(dearest < 0.002 * strike.max() if dearest > 0 else strike.min() >= 5000 and not (strike % 500).any())
+
+
+def _behave_as_prices(quotes: pd.DataFrame) -> bool:
+    """A smile can be as steep as prices are, but then its wings fall with the term."""
+    grid = quotes[quotes["volatility"] > 0].groupby(["strike", "term"])["volatility"].first()
+    growth, by_term = (grid / grid.groupby("strike").shift()).dropna(), grid.groupby("term")
+    return bool(growth.median() > 1 and growth.min() > 0.9 and (by_term.max() / by_term.min()).median() > 4)
 
 
 def _kind_by_slope(quotes: pd.DataFrame) -> str:

@@ -3,19 +3,17 @@
 import datetime
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from ..inputs import InputError
+from ..lazy import lazy
 from . import chain_words as w
 from .dates import DateOrder, is_date
 from .numbers import Cell, is_missing, is_number, shown
 from .table import Dates, Numbers, Table
-from .words import key, matches, words
-
-_UNITS = {"day": 365, "dte": 365, "tage": 365, "week": 52, "month": 12, "year": 1, "yr": 1, "jahr": 1}
+from .words import key, matches, units_a_year, words
 
 
 class Fields:
@@ -26,7 +24,7 @@ class Fields:
         self.size = len(table.rows)
         self.warnings = list(table.warnings)
 
-    @cached_property
+    @lazy
     def contracts(self) -> list[w.Contract]:
         """Every row's decoded symbol, or none at all."""
         for column, cell in enumerate(self.table.rows[0]):
@@ -100,9 +98,8 @@ class Fields:
                     raise self.table.fault(row, column, "is not a term such as 3M or 2Y.")
             return _carry_down(np.array(tenors, dtype=float))
         values, heading = _carry_down(self.table.numbers(column)), self.table.label(column)
-        for unit, per_year in _UNITS.items():
-            if unit in key(heading):
-                return values / per_year
+        if per_year := units_a_year(heading):
+            return values / per_year
         longest = np.nanmax(values, initial=0)
         whole = not np.nansum(values % 1)
         if whole and 10 < longest <= 60:

@@ -54,7 +54,7 @@ def _side(heading: Cell) -> tuple[str | None, str]:
     text = re.sub(r"\.1$", "", shown(heading))
     if matches([text], w.KIND + w.MONEYNESS):
         return None, text
-    parts = words(re.sub(r"(?i)^(calls?|puts?)", r"\1 ", text))
+    parts = words(re.sub(r"^((?i:calls?|puts?)|[cp](?=Bid|Ask))", r"\1 ", text))
     for at in (0, -1):
         if parts and parts[at] in w.KINDS:
             return w.KINDS[parts.pop(at)], " ".join(parts)

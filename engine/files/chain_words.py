@@ -6,11 +6,14 @@ from typing import NamedTuple
 from .numbers import Cell
 from .words import DATE, names
 
-STRIKE = names("strike strikeprice strikes exerciseprice k strk basispreis ausübungspreis ejercicio prixdexercice")
+STRIKE = names(
+    "strike strikeprice strikes strikepr strkpric exerciseprice k strk basispreis ausübungspreis ejercicio "
+    "prixdexercice"
+)
 MONEYNESS = names("moneyness k/s k/s0 strike/spot relativestrike")
 EXPIRY = names(
-    "expirydate expirationdate expdate exdate expiredate maturitydate expiry expiration expiries expires exp maturity "
-    "maturities verfall verfallstag fälligkeit vencimiento vencimento échéance scadenza"
+    "expirydate expirationdate expdate exdate expiredate expirdate expirydt maturitydate expiry expiration expiries "
+    "expires exp maturity maturities verfall verfallstag fälligkeit vencimiento vencimento échéance scadenza"
 )
 DAYS = names(
     "days dte daystoexpiry daystoexpiration daystomaturity termdays maturitydays expirydays tenordays ttmdays tdays"
@@ -20,8 +23,8 @@ TERM = (
     YEARS + DAYS + names("months term tenor t ttm tte tau timetomaturity timetoexpiry timetoexpiration laufzeit plazo")
 )
 KIND = names("cpflag optiontype callput putcall type kind right cp pc opttype optiontyp flag side typ tipo option")
-BID = names("bid bestbid bidprice pxbid bid1545 bideod geld geldkurs demanda achat denaro")
-ASK = names("ask offer bestoffer bestask askprice offerprice pxask ask1545 askeod brief briefkurs vente lettera")
+BID = names("bid bestbid bidprice bidpx pxbid bid1545 bideod geld geldkurs demanda achat denaro")
+ASK = names("ask offer bestoffer bestask askprice offerprice askpx pxask ask1545 askeod brief briefkurs vente lettera")
 PRICE = names(
     "mid midprice midpoint mark price optionprice marketprice premium settle settlement settlementprice last "
     "lastprice lastsale close ltp preis precio prix prezzo prima"
@@ -31,13 +34,13 @@ VOLATILITY = names(
     "volatilidad volatilité vol"
 )
 QUOTE_DATE = (
-    names("quotedate valuationdate asof asofdate actdate pricingdate snapshotdate quotedatetime stichtag")
+    names("quotedate valuationdate asof asofdate actdate pricingdate snapshotdate eoddate quotedatetime stichtag")
     + DATE[: DATE.index("time")]
 )
 LAST_TRADE = names("lasttradedate lasttrade lasttradetime")
 SPOT = names(
-    "spot spotprice underlyingprice underlyinglast underlyingclose underlyingvalue stockprice indexlevel s0 s "
-    "activeunderlyingprice activeunderlyingprice1545 underlying"
+    "spot spotprice underlyingprice underlyinglast underlyingclose underlyingvalue stockprice stkpx indexlevel "
+    "s0 s activeunderlyingprice activeunderlyingprice1545 underlying"
 )
 FORWARD = names("forward forwardprice implfwd impliedforward fwd f")
 DISCOUNT = names("discount discountfactor df")

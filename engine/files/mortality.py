@@ -17,8 +17,10 @@ from .words import fold, key, matches, names
 Unit = Literal["fraction", "percent", "per-mille"]
 _PER: dict[str, int] = {"fraction": 1, "percent": 100, "per-mille": 1000}
 _OLDEST = 150
-_AGE = names("age attainedage ages x agex exactage alter edad âge età idade leeftijd wiek ålder alder")
+_AGE = names("age attainedage ageinterval ages x agex exactage alter edad âge età idade leeftijd wiek ålder alder")
 _RATE = re.compile(r"^(1000|1)?q(x|$|[mfy]$|male|female|per)|qx|mortal|deathprob|probabilityofd|sterbew|rate|male|men$")
+# A life table's row can be a year of age, as in '64-65', and its last is often open-ended, as in '110+'.
+_AGE_SPAN = re.compile(r"(?<=\d) ?(\+|(years )?(and|or) (over|older)|[-\u2013] ?\d+)$")
 _SURVIVORS = names("lx survivors l")
 _OTHER_CONTENT = ("projection", "improvement", "termination", "lapse", "claim", "remarriage", "selectionfactor")
 
@@ -156,8 +158,7 @@ def _plain_table(sheet: Sheet) -> tuple[Table, int]:
 
 def _first_age(table: Table, column: int) -> int:
     """Sort the table by age, in place, and check that no age is missing or repeated."""
-    # The last row of a life table is often open-ended, as in '110+'.
-    cells: list[list[Cell]] = [[cell.rstrip("+") if isinstance(cell, str) else cell] for cell in table.cells(column)]
+    cells: list[list[Cell]] = [[_AGE_SPAN.sub("", shown(cell))] for cell in table.cells(column)]
     ages = replace(table, header=[table.header[column]], rows=cells).numbers(0, required=True)
     if (wrong := (ages < 0) | (ages > _OLDEST) | (ages % 1 != 0)).any():
         raise table.fault(int(np.argmax(wrong)), column, f"is not a whole age from 0 to {_OLDEST}.")

@@ -8,7 +8,7 @@ from ..inputs import InputError, Inputs, spec
 from .data_file import DataFile
 from .sheets import Sheet, read_first
 from .table import find_table
-from .words import key, names
+from .words import key, names, units_a_year
 
 MOST_OPTIONS = 12
 LEAST_VOLATILITY, MOST_VOLATILITY = 0.01, 2.0
@@ -18,7 +18,7 @@ _KINDS = {"c": "call", "call": "call", "calls": "call", "p": "put", "put": "put"
 _KIND = names("type kind optiontype callput putcall cp right")
 _REQUIRED = {
     "strike": names("strike strikeprice exerciseprice k"),
-    "term": names("term years expiry expiration maturity tenor t"),
+    "term": names("term years months days expiry expiration maturity tenor t"),
     "implied_volatility": names("impliedvolatility implied impliedvol iv volatility vol"),
 }
 _BOUGHT = names("bought quantity qty position held")
@@ -92,7 +92,7 @@ def from_line(line: str) -> tuple[QuotedOption, ...]:
 
 
 def read_options(file: DataFile) -> tuple[QuotedOption, ...]:
-    """Needs columns for the strike, the term in years and the implied volatility. Type and quantity are optional."""
+    """Needs columns for the strike, the term and the implied volatility. Type and quantity are optional."""
     return read_first(file, None, _read_sheet)
 
 
@@ -103,6 +103,7 @@ def _read_sheet(sheet: Sheet) -> tuple[QuotedOption, ...]:
     if (bought := table.find(_BOUGHT)) is not None:
         columns["bought"] = bought
     values = {name: table.numbers(column, required=name in _REQUIRED) for name, column in columns.items()}
+    values["term"] = values["term"] / (units_a_year(table.label(columns["term"])) or 1)
     if (values["implied_volatility"] > MOST_VOLATILITY).all():
         # No fraction is that large, so these are percentages.
         values["implied_volatility"] = values["implied_volatility"] / 100

@@ -42,7 +42,7 @@ def read_scenario_paths(file: DataFile, *, values: Values | None = None, sheet: 
     def read(page: Sheet) -> ScenarioPaths:
         table = _table(page)
         columns = _value_columns(table)
-        figures = np.column_stack([table.numbers(column, required=True) for column in columns])
+        figures = table.matrix(columns)
         kind = values or _recognise(figures)
         if (wrong := figures <= (-1 if kind == "returns" else 0)).any():
             row, at = np.argwhere(wrong)[0]
@@ -99,7 +99,7 @@ def _counts_time(row: list[Cell], decimal: str) -> bool:
 
 def _value_columns(table: Table) -> list[int]:
     """Every column but the blank ones and those that label the paths."""
-    columns = [column for column in range(len(table.header)) if table.header[column] or any(table.cells(column))]
+    columns = [at for at, heading in enumerate(table.header) if heading or any(row[at] != "" for row in table.rows)]
     if matches(table.header[columns[0] : columns[0] + 3], _TIME) or is_date(table.rows[0][columns[0]]):
         raise InputError("time runs down the rows. Give one path a row, with its dates across.")
     for ends in (0, -1):

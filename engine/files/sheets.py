@@ -8,10 +8,11 @@ import warnings
 import zipfile
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import TypeVar
 
 from ..inputs import AmbiguousError, InputError, suggest
+from ..lazy import lazy
 from .data_file import DataFile
 from .decoding import SAVE_AS, decode
 from .numbers import Cell, decimal_mark
@@ -35,7 +36,7 @@ class Sheet:
         """Rows spread evenly over the sheet."""
         return self.rows[:: len(self.rows) // size + 1]
 
-    @cached_property
+    @lazy
     def decimal(self) -> str | None:
         """The decimal mark that the sheet shows, for columns that do not show their own."""
         return decimal_mark(cell for row in self.sample() for cell in row[:50])
@@ -110,7 +111,7 @@ def _delimited(text: str) -> Sheet:
             # An unclosed quote would swallow the rows after it without a sign.
             if reader.line_num - line > 20 or (reader.line_num == len(lines) > line and row[-1].endswith("\n")):
                 raise csv.Error
-            cells: list[Cell] = [cell.strip() for cell in row]
+            cells: list[Cell] = list(map(str.strip, row))
             if any(cells):
                 rows.append(cells)
                 numbers.append(line)

@@ -10,10 +10,10 @@
 ([1250.5], [3])
 """
 
-import contextlib
 import math
+import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,6 +30,7 @@ Numbers = NDArray[np.float64]
 
 HEADER_SEARCH_ROWS = 100
 _UNIX_ORDINAL = 719_163
+_BARE = re.compile(r"[0-9]{0,20}\.?[0-9]{1,20}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,10 +70,8 @@ class Table:
         """A column's values, NaN where one is missing. Anything that is neither is an error."""
         cells = self.cells(column)
         mark = decimal_mark(cells) or self.sheet.decimal or self._undisputed_mark(column)
-        # Scenario files have millions of plain numbers, which NumPy converts far faster in one go.
-        with contextlib.suppress(ValueError):
-            if mark == "." and (np.abs(plain := np.array(cells, dtype=float)) < LARGEST).all():
-                return plain
+        if mark == "." and (plain := _plain([cells])) is not None:
+            return plain[0]
         values = np.array([number(cell, mark) for cell in cells], dtype=float)
         for row in np.flatnonzero(np.isnan(values)).tolist():
             if is_number(cells[row]):
@@ -80,6 +79,13 @@ class Table:
             if required or not is_missing(cells[row]):
                 raise self.fault(row, column, "is not a number.")
         return values
+
+    def matrix(self, columns: Sequence[int]) -> Numbers:
+        """(rows x columns), with no value missing. Far quicker than `numbers` on a wide table."""
+        rows = ([row[column] for column in columns] for row in self.rows)
+        if self.sheet.decimal == "." and (plain := _plain(rows)) is not None:
+            return plain
+        return np.column_stack([self.numbers(column, required=True) for column in columns])
 
     def _undisputed_mark(self, column: int) -> str:
         for row, cell in enumerate(self.cells(column)):
@@ -155,9 +161,18 @@ def table_under(sheet: Sheet, header: Sequence[Cell], start: int, stop: int | No
     return table
 
 
+def _plain(rows: Iterable[Sequence[Cell]]) -> Numbers | None:
+    """The numbers, if all are written as Python writes them. A row at a time, so that other threads get their turn."""
+    try:
+        values = np.array([np.fromiter(map(float, row), float, len(row)) for row in rows])
+    except ValueError:
+        return None
+    return values if (np.abs(values) < LARGEST).all() else None
+
+
 def _has_value(row: Sequence[Cell]) -> bool:
-    # Most rows hold a bare whole number, which is far quicker to see.
-    if any(isinstance(cell, str) and cell.isdecimal() and cell.isascii() and len(cell) < 20 for cell in row):
+    # Most rows hold a bare number, which is far quicker to see.
+    if any(isinstance(cell, str) and _BARE.fullmatch(cell) for cell in row):
         return True
     return any(map(is_number, reversed(row))) or any(map(is_date, row))
 

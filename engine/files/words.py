@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 _BRACKETED = re.compile(r"\(.*?\)|\[.*?\]")
+_TIME_UNITS = {"day": 365, "dte": 365, "tage": 365, "week": 52, "month": 12, "monat": 12, "year": 1, "yr": 1, "jahr": 1}
 
 
 def fold(text: object) -> str:
@@ -33,11 +34,17 @@ def names(text: str) -> tuple[str, ...]:
 
 def matches(header: Sequence[object], wanted: Sequence[str]) -> list[int]:
     """The columns under the first of `wanted` that the header holds. A unit in brackets is ignored."""
-    keys = [_spellings(cell) if isinstance(cell, str) else () for cell in header]
+    # Rows of figures are searched too, and would crowd the headings out of the cache.
+    keys = [_spellings(cell) if isinstance(cell, str) and cell.strip("-.0123456789") else () for cell in header]
     for name in wanted:
         if found := [column for column, spellings in enumerate(keys) if name in spellings]:
             return found
     return []
+
+
+def units_a_year(heading: str) -> int | None:
+    """365 for a heading such as 'Term (days)', and so on. None if it names no unit of time."""
+    return next((count for unit, count in _TIME_UNITS.items() if unit in key(heading)), None)
 
 
 @lru_cache(maxsize=4096)
@@ -56,7 +63,7 @@ CLOSE = names(
     "zuletzt letzter dernier clôture fermeture chiusura fechamento slot slotkoers laatste zamknięcie ostatnio "
     "senaste stängning slutkurs sidste lukkekurs siste viimeisin päätöskurssi závěr záró şimdi kapanış закрытие "
     "цена τελευταία κλείσιμο 終値 收盘 收盘价 收市 종가 terakhir settle price precio prix preis prezzo preço prijs "
-    "kurs cours koers cena fiyat prc dlyprc nav level indexlevel indexvalue value valor valeur wert"
+    "kurs cours koers cena fiyat prc dlyprc prccd spindx nav level indexlevel indexvalue value valor valeur wert"
 )
 NOT_CLOSE = names(
     "open high low volume vol change chg return returns dividends splits bid ask turnover openint prev previous "

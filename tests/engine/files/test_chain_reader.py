@@ -37,6 +37,10 @@ LAYOUTS = {
         "date,exdate,cp_flag,strike_price,best_bid,best_offer",
         "16JAN2024,15MAR2024,C,{0},{1},{2}\n16JAN2024,15MAR2024,P,{0},{3},{4}",
     ),
+    "thetadata": wide(
+        "expiration,strike,right,bid,ask,date", "20240315,{0}000,C,{1},{2},20240116\n20240315,{0}000,P,{3},{4},20240116"
+    ),
+    "orats": wide("expirDate,strike,cBidPx,cAskPx,pBidPx,pAskPx,trade_date", "3/15/2024,{0},{1},{2},{3},{4},1/16/2024"),
     "prefixed": wide(
         "[QUOTE_DATE], [EXPIRE_DATE], [P_BID], [P_ASK], [STRIKE], [C_BID], [C_ASK]",
         "2024-01-16, 2024-03-15, {3}, {4}, {0}, {1}, {2}",
@@ -94,6 +98,11 @@ def test_volatility_grids(text_file, text):
     assert quotes["volatility"].tolist() == pytest.approx([0.22, 0.2, 0.19, 0.215, 0.205, 0.195])
 
 
+def test_a_steep_smile_is_not_taken_for_prices(text_file):
+    text = "Strike,1W,1M,1Y\n50,95,70,35\n100,10,12,17\n105,9,11,16\n110,14,14.5,15\n"
+    assert read_chain(text_file(text)).quotes["volatility"].max() == 0.95
+
+
 def test_a_grid_with_its_own_rates(workbook):
     header = ["Act Date", "Spot", "Expiry", "Exp Date", "Risk Free", "Impl (Yld)", 0.9, 1.1]
     rows = [[DAY, 5000, "2M", datetime.date(2024, 3, 15), 4, 0.1, 22, 18]]
@@ -110,6 +119,7 @@ def test_a_grid_with_its_own_rates(workbook):
         ("strike,term,type,price\n100,12,c,5\n", "days, months or years"),
         ("strike,years,price\n100,1,5\n100,1,4\n", "calls and which are puts"),
         ("Tenor \\ Delta,10,25,50\n1M,20,19,18\n3M,20,19,18\n", "by delta"),
+        ("Strike,3M,1Y\n90,10.7,13.6\n100,4,8\n110,0.95,4.3\n120,0.15,2.1\n", "as prices do"),
         ("strike,type,price\n100,c,5\n", "no expiry"),
         ("ticker,strike,years,type,price\nAA,100,1,c,5\nBB,100,1,c,5\n", "AA, BB"),
         ("strike,years,type,bid,ask\n100,1,c,0,5\n", "1 one-sided"),

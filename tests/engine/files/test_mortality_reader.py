@@ -46,6 +46,20 @@ def test_oldest_first_and_survivors(text_file):
     assert read_mortality(text_file(plain("lx", [1000, 900, 450]))).q == pytest.approx([0.1, 0.5, 1])
 
 
+def test_select_rates_can_start_late_and_every_line_can_be_padded(text_file):
+    padded = "".join(
+        line + "," * (3 - line.count(",")) + "\n" for line in SELECT.replace("60,1,2", "60,,2").split("\n")
+    )
+    assert read_mortality(text_file(padded)).rates(61, 2, years_since_issue=1).tolist() == [0.002, 0.01]
+
+
+def test_ages_as_intervals(text_file):
+    table = read_mortality(text_file(plain("qx", [0.3, 0.4, 1], ["98-99", "99–100", "100 and over"])))
+    assert (table.first_age, table.q.tolist()) == (98, [0.3, 0.4, 1])
+    with pytest.raises(InputError, match="one row for every age"):
+        read_mortality(text_file(plain("qx", [0.1, 0.2], ["60-64", "65-69"])))
+
+
 def test_two_sexes_are_asked_about(text_file):
     file = text_file("Age,Male,Female\n60,0.01,0.005\n61+,0.02,0.006\n")
     with pytest.raises(AmbiguousError):

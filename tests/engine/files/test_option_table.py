@@ -22,6 +22,7 @@ def read(text):
     [
         "type,strike,term,implied_volatility,quantity\nput,80,0.5,0.25,-2\ncall,112.5,1,0.175,\n",
         "My options\nC/P;Strike;Expiry (years);IV (%);Bought\nP;80;0,5;25;-2\nC;112,5;1;17,5;0\n",
+        "Type,Strike,Term (months),IV,Qty\nput,80,6,0.25,-2\ncall,112.5,12,0.175,0\n",
         "Strike,Years,Vol,Kind,Qty\n80,0.5,25%,Put,-2\n112.5,1,17.5%,CALL,0\n",
     ],
 )
