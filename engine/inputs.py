@@ -91,6 +91,14 @@ _BOUNDS = {
 }
 
 
+def _keys_of_its_family(model: type[Inputs]) -> set[str]:
+    """Those of every market, if `model` is a market, and so on."""
+    family = [next(base for base in model.__mro__ if Inputs in base.__bases__)]
+    for member in family:
+        family += member.__subclasses__()
+    return {name for member in family for name in getattr(member, "model_fields", ())}
+
+
 def _explain(model: type[Inputs], error: ErrorDetails) -> InputError:
     kind, given, context = error["type"], error["input"], error.get("ctx", {})
     name, *inner = error["loc"] or ("",)
@@ -103,6 +111,9 @@ def _explain(model: type[Inputs], error: ErrorDetails) -> InputError:
             return cause
         return InputError(cause.reason, ".".join(filter(None, (field, cause.field))))
     if kind == "extra_forbidden":
+        misspelt = difflib.get_close_matches(str(name), model.model_fields, cutoff=0.8)
+        if not misspelt and (label := getattr(model, "label", "")) and name in _keys_of_its_family(model):
+            return InputError(f"is not a key of '{label}'. Remove it.", field)
         return InputError(f"is not a key here. {suggest(name, model.model_fields)}", field)
     if kind.startswith("union_tag"):
         field += "." + context["discriminator"].strip("'")

@@ -87,12 +87,24 @@ class AnnualReset(Contract):
         spot = view.paths.spot[rows]
         return rows, np.vstack([np.ones_like(spot[0]), self.year.payoff(spot[1:] / spot[:-1]).cumprod(axis=0)])
 
+    def _years(self, times: Floats) -> Rows:
+        """How many have been credited. At the term, the last is still running."""
+        return np.minimum(times + SAME_DATE, self.term - 1).astype(np.intp)
+
+    def embedded_option(self, spot: float) -> tuple[float, float]:
+        options = self.year.options
+        return (spot * options[0].strike, abs(options[0].units) / spot) if options else super().embedded_option(spot)
+
+    def strike_growth(self, view: View, row: int) -> Floats:
+        paths = view.paths
+        return paths.spot[paths.row(float(self._years(paths.times[row])))] / view.first_spot
+
     def payoff(self, view: View) -> Floats:
         return self._anniversaries(view)[1][-1]
 
     def greeks(self, view: View, rows: Rows, delta_only: bool = False) -> Greeks:
         times, state = view.paths.times[rows], view.state(rows)
-        years = np.minimum(times + SAME_DATE, self.term - 1).astype(int)
+        years = self._years(times)
         anniversaries, accounts = self._anniversaries(view)
         resets = anniversaries[years]
         base = view.paths.spot[resets]

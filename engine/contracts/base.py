@@ -86,6 +86,10 @@ class Contract(Inputs):
         """The strike of the option inside one unit, and how many of it there are."""
         return spot, 1 / spot
 
+    def strike_growth(self, view: View, row: int) -> Floats | None:
+        """By path, how far that strike has moved by `row`, as a factor. None where it never moves."""
+        return None
+
     def notes(self) -> tuple[str, ...]:
         """What a reader of the results should know about this contract."""
         return ()

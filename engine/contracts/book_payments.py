@@ -1,13 +1,13 @@
 """A book reduced to what it pays on each date: cash, shares and calls on the index."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Rows, kernel
 from ..files.policies import Policies
+from ..lazy import lazy
 from .decrements import Exits
 
 
@@ -86,7 +86,7 @@ class Payments:
         cash, shares = (np.bincount(due, each).astype(float) for each in (claims.cash, claims.shares))
         return cls(dates, cash, shares, due[claims.exit[order]], claims.units[order], claims.strikes[order])
 
-    @cached_property
+    @lazy
     def _running_totals(self) -> tuple[Rows, Floats, Floats]:
         starts = np.searchsorted(self.due, np.arange(len(self.dates) + 1))
         return starts, np.append(0, self.units.cumsum()), np.append(0, (self.units * self.strikes).cumsum())

@@ -159,7 +159,7 @@ class Hedge(Inputs):
             )
         if self.static_years and not isinstance(contract, EuropeanContract):
             raise InputError(f"must be 0: no traded option matches '{contract.kind}'.", "static_years")
-        if market.dates_a_year and self.rebalances > (steps := max(round(contract.term * market.dates_a_year), 1)):
+        if (steps := market.regular_steps(contract.term)) and self.rebalances > steps:
             raise InputError(
                 f"must be at most {steps:,}, not {self.rebalances:,}: this market has {market.dates_a_year} prices "
                 f"a year, and the term is {contract.term:g} years.",

@@ -91,8 +91,10 @@ def simulate(scenario: Scenario) -> Result:
 
     notes = [*market.notes(), *scenario.contract.notes()]
     count = len(hedges[0].errors)
-    if isinstance(market, RecordedMarket) and scenario.paths != Scenario.model_fields["paths"].default:
-        notes.append(f"paths is not used: the data gives {count:,}.")
+    if isinstance(market, RecordedMarket):
+        notes += market.term_notes(scenario.contract.term)
+        if scenario.paths != Scenario.model_fields["paths"].default:
+            notes.append(f"paths is not used: the data gives {count:,}.")
     if count * (1 - scenario.level) < 10 - 1e-9:
         notes.append("Fewer than ten paths lie beyond VaR, so VaR, CTE and their standard errors are rough.")
     return Result(scenario, tuple(hedges), tuple(notes))

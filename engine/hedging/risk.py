@@ -39,13 +39,16 @@ def figures(errors: Floats, level: float) -> tuple[Figures, Figures]:
     square = z * z
     skewness = float(square @ z / count)
     sd = spread * math.sqrt(count / (count - 1))
+    tail = errors[errors >= min(var, errors.max())]
+    # Where many paths tie at VaR, as when an unhedged option expires worthless, all of them are in the tail.
+    tail_share = max(1 - level, (len(tail) - 1) / count)
     return (
-        Figures(mean, sd, float(var), float(errors[errors >= min(var, errors.max())].mean()), skewness),
+        Figures(mean, sd, float(var), float(tail.mean()), skewness),
         Figures(
             sd / root,
             sd * float(square.std()) / (2 * root),
             float(upper - lower) / 2,
-            float(np.maximum(errors - var, 0).std()) / ((1 - level) * root),
+            float(np.maximum(errors - var, 0).std()) / (tail_share * root),
             float((z * (square - 3) - 1.5 * skewness * square).std()) / root,
         ),
     )

@@ -111,11 +111,14 @@ class Market(Inputs):
     def independent_paths(self) -> bool:
         return True
 
+    def regular_steps(self, term: float) -> int | None:
+        """How many of the steps between those dates make up a term."""
+        return self.dates_a_year and max(round(term * self.dates_a_year), 1)
+
     def calendar(self, wanted: Floats) -> Floats:
         """The dates that paths will hold. A hedge trades at those nearest to the ones it wanted."""
-        if self.dates_a_year is None:
-            return wanted
-        return np.linspace(0, wanted[-1], max(round(wanted[-1] * self.dates_a_year), 1) + 1)
+        steps = self.regular_steps(wanted[-1])
+        return np.linspace(0, wanted[-1], steps + 1) if steps else wanted
 
     def steps(self, times: Floats) -> int:
         """How many steps `simulate` takes, those between `times` included."""

@@ -14,6 +14,9 @@ from .base import Market
 from .draws import BLOCK_PATHS
 from .paths import Paths, accumulate
 
+# A term that is off by this share misstates the volatility by half of it.
+_TERM_SLACK = 0.03
+
 
 def _must_be_open(value: Any) -> DataFile:
     if not isinstance(value, DataFile):
@@ -31,6 +34,16 @@ class RecordedMarket(Market):
     def log_returns(self) -> Floats:
         """All those in the file."""
         raise NotImplementedError
+
+    def term_notes(self, term: float) -> tuple[str, ...]:
+        """A warning where the file's steps are too coarse for the term."""
+        steps, a_year = self.regular_steps(term), self.dates_a_year
+        if not steps or not a_year or abs(steps / a_year / term - 1) <= _TERM_SLACK:
+            return ()
+        return (
+            f"The data has {a_year} steps a year, so the moves of {steps / a_year:.4g} years stand in for those of "
+            f"the term, {term:.4g} years. Choose a whole number of steps.",
+        )
 
     def block_paths(self, number: int, count: int) -> Rows:
         # Dealt like cards, so that the first blocks, which give the sample paths, span the whole file.

@@ -10,6 +10,9 @@ from ..inputs import InputError, Inputs
 
 Kind = Literal["call", "put"]
 
+# Of rate x term. Beyond it, forwards and their squares overflow.
+_MOST_GROWTH = 150
+
 
 class Greeks(NamedTuple):
     """A value and its sensitivities, all of one shape."""
@@ -69,6 +72,8 @@ def check_option(
     except ValueError:
         shapes = ", ".join(f"{name} {array.shape}" for name, array in {**arrays, "kind": kinds}.items() if array.ndim)
         raise InputError(f"these shapes do not broadcast together: {shapes}.") from None
+    if (np.maximum(np.abs(r), np.abs(q)) * t > _MOST_GROWTH).any():
+        raise InputError(f"is too long to compound over, at {t.max():g}. It is in years.", "term")
     return Option(s, k, t, np.exp(-q * t), np.exp(-r * t), sign)
 
 

@@ -12,6 +12,7 @@ from ...inputs import InputError, spec
 from ...markets.base import Market
 from ...markets.paths import SAME_DATE, nearest_rows, take
 from ...pricing.option import Greeks
+from ...pricing.pricer import State
 from ..desk import Desk, Position
 from ..hedge import MOST_REBALANCES, Hedge
 
@@ -29,7 +30,7 @@ class OptionHedge(Hedge):
 
     instrument: str
     option_term: Annotated[
-        float | None, _years("Option term", "Years to run when bought. By default it expires with the contract.", 2.0)
+        float | None, _years("Option term", "Years to run when bought. By default, the contract's term.", 2.0)
     ] = None
     option_roll: Annotated[
         float | None, _years("Roll every", "How often it is replaced by a new one. By default, when it expires.", 1.0)
@@ -71,16 +72,23 @@ class OptionHedge(Hedge):
     def extra_dates(self, contract: Contract) -> Floats:
         return np.arange(0, contract.term - SAME_DATE, self._timetable(contract)[1])
 
-    def _instrument(self, view: View, rows: Rows, strike: float, expiry: float) -> Greeks:
+    def _instrument(self, view: View, rows: Rows, expiry: float, strike: float, growth: Floats | None) -> Greeks:
+        """An option is struck at `strike`, times each path's `growth` if there is one."""
         state, terms = view.state(rows), view.terms(rows, expiry)
-        if self.instrument != "variance-swap":
-            return view.pricer.option(state, strike, terms, 1 if self.instrument == "call" else -1)
-        # The floating leg, which pays the average variance from purchase to expiry. The fixed leg is cash.
-        realised = take(view.paths.integrated_variance, rows)
-        to_come, slope = view.pricer.variance_to_come(state, terms)
-        scale = np.exp(-view.pricer.rate * terms)[:, None] / terms[0]
-        flat = np.zeros(realised.shape)
-        return Greeks(scale * (realised - realised[0] + to_come), flat, flat, flat + scale * slope)
+        if self.instrument == "variance-swap":
+            # The floating leg, which pays the average variance from purchase to expiry. The fixed leg is cash.
+            realised = take(view.paths.integrated_variance, rows)
+            to_come, slope = view.pricer.variance_to_come(state, terms)
+            scale = np.exp(-view.pricer.rate * terms)[:, None] / terms[0]
+            flat = np.zeros(realised.shape)
+            return Greeks(scale * (realised - realised[0] + to_come), flat, flat, flat + scale * slope)
+        sign = 1 if self.instrument == "call" else -1
+        if growth is None:
+            return view.pricer.option(state, strike, terms, sign)
+        # A price is homogeneous in spot and strike, so one strike serves all paths.
+        shrunk = State(state.spot / growth, state.log_spot - np.log(growth), state.variance)
+        price, delta, gamma, vega = view.pricer.option(shrunk, strike, terms, sign)
+        return Greeks(price * growth, delta, gamma / growth, vega * growth)
 
     def positions(self, desk: Desk) -> list[Position]:
         strike, embedded = desk.contract.embedded_option(desk.market.spot)
@@ -93,8 +101,10 @@ class OptionHedge(Hedge):
             # On a market's fixed calendar a roll can fall a little after its date; the option lasts until then.
             expiry = max(desk.times[first] + life, desk.times[last])
             wanted = desk.contract.greeks(desk.believed, rows[:-1])
-            own = self._instrument(desk.believed, rows, strike, expiry)
-            quoted = own if desk.traded is desk.believed else self._instrument(desk.traded, rows, strike, expiry)
+            growth = None if self.option_strike else desk.contract.strike_growth(desk.believed, rows[0])
+            bought = (rows, expiry, strike, growth)
+            own = self._instrument(desk.believed, *bought)
+            quoted = own if desk.traded is desk.believed else self._instrument(desk.traded, *bought)
             greeks = (getattr(wanted, self.cancels), getattr(own, self.cancels), wanted.delta, own.delta)
             units = _cancel(*greeks, limit, shares[first:last])
             expires = bool(expiry < desk.times[last] + SAME_DATE)

@@ -75,3 +75,12 @@ def test_annual_reset_refuses_what_it_has_no_formula_for(make_scenario):
         make_scenario({"model": "heston"}, market={"model": "heston"}, contract=contract)
     with pytest.raises(InputError, match=r"hedges\[1\].static_years"):
         make_scenario({"static_years": 0.5}, contract=contract)
+
+
+def test_yearly_calls_at_each_years_own_strike_replicate_an_annual_reset(make_scenario):
+    contract = {"kind": "annual-reset", "term": 4, "participation": 0.6, "spread": 0.01, "quantity": -100}
+    rolled = {"strategy": "delta-gamma", "rebalances": 12, "option_term": 1}
+    scenario = make_scenario(rolled, rolled | {"option_strike": 100}, market={"dividend": 0.02}, contract=contract)
+    following, fixed = simulate(scenario).hedges
+    assert np.abs(following.errors).max() < 1e-6
+    assert fixed.error.sd > 1

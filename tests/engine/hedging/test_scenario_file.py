@@ -56,6 +56,7 @@ def test_a_file_saved_by_notepad_reads_the_same(encoding):
         ("rebalances = 12", "rebalances = 0", "hedges[2].rebalances: must be at least 1, not 0."),
         ("rebalances = 12", "rebalances = 12\nxi = 1", "hedges[2].v0: is missing."),
         ("rebalances = 12", "rebalances = 12\nstatic_years = 2", "hedges[2].static_years: must be at most the term"),
+        ("rebalances = 12", "rebalances = 12\noption_term = 1", "hedges[2].option_term: is not a key of 'Delta'."),
         ('"Monthly"', '"Daily"', "hedges[3].name: 'Daily' is already the name"),
         ("seed = 1", "sed = 1", "sed: is not a key here. Did you mean 'seed'?"),
         ("seed = 1", "level = 95", "level: must be below 1, not 95. It is a fraction: write 95% as 0.95."),

@@ -79,6 +79,13 @@ def test_weekly_rows_count_fifty_two_to_the_year(make_scenario):
         make_scenario({"volatility": 0.2, "rebalances": 252}, market={"model": "history", "file": weekly})
 
 
+@pytest.mark.parametrize(("term", "noted"), [(1 / 52, False), (0.03, True), (0.99, False)])
+def test_a_term_between_two_rows_is_pointed_out(make_scenario, term, noted):
+    market = {"model": "history", "file": series(CLOSES, pd.date_range("2000-01-07", periods=len(CLOSES), freq="7D"))}
+    scenario = make_scenario({"volatility": 0.2, "rebalances": 1}, market=market, contract={"term": term})
+    assert any("stand in" in note for note in simulate(scenario).notes) == noted
+
+
 def test_a_term_longer_than_the_data_is_refused(make_scenario):
     with pytest.raises(InputError, match=r"contract.term: 3 years is too long .* 700 rows"):
         simulate(make_scenario({"volatility": 0.2}, market=history(), contract={"term": 3}))

@@ -83,3 +83,8 @@ def test_the_kernel_on_paths_matches_the_closed_form(volatility, kind):
 def test_the_vectorised_exponential_matches_numpys():
     logs = np.random.default_rng(3).uniform(-1, 1, (3, 5000)) * [[1], [20], [700]]
     np.testing.assert_allclose(exponentials(logs), np.exp(logs), rtol=1e-15)
+
+
+def test_a_term_that_would_overflow_is_refused():
+    with pytest.raises(InputError, match="term: is too long"):
+        BlackScholes(volatility=0.2).price(100, 100, 3650, rate=-0.2)
