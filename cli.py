@@ -3,6 +3,7 @@
 import argparse
 import datetime
 import json
+import os
 import sys
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -13,6 +14,7 @@ from typing import Any, NoReturn
 
 _BAD_INPUT = 2
 _INTERRUPTED = 130
+_PIPE_CLOSED = 141
 
 
 class _Parser(argparse.ArgumentParser):
@@ -57,7 +59,6 @@ def _parser() -> argparse.ArgumentParser:
         "--out", type=Path, metavar="FILE", help="also write a report: .xlsx, .html, or .csv for the errors"
     )
     run.add_argument("--no-cache", action="store_true", help="neither read nor write the cache")
-
     run.add_argument("--scheduler", metavar="ADDRESS", help="run on the Dask cluster at tcp://HOST:PORT")
 
     inspect = command(_inspect, "say how a data file is read, and what is dropped", "a CSV file or Excel workbook")
@@ -202,6 +203,12 @@ def _print_keys(keys: dict[str, Any]) -> None:
             print(f"{'' if number else name.replace('_', ' '):<{width}}  {'none' if line is None else line}")
 
 
+def _refuse(message: str) -> int:
+    # A message can quote a value that holds a line break.
+    print("hedgelab:", *message.splitlines(), file=sys.stderr)
+    return _BAD_INPUT
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(arguments)
     if hasattr(sys.stdout, "reconfigure"):
@@ -211,14 +218,21 @@ def main(arguments: Sequence[str] | None = None) -> int:
     from hedgelab.engine.inputs import AmbiguousError, InputError
 
     try:
-        return options.command(options) or 0
+        code = options.command(options) or 0
+        sys.stdout.flush()
     except InputError as error:
         advice = ""
         if isinstance(error, AmbiguousError):
             flag = f"--{error.option.replace('_', '-')}"
             where = f"the key {error.option}, beside file," if options.command is _run else flag
             advice = f" Set {where} to one of: {', '.join(error.choices)}."
-        print(f"hedgelab: {error}{advice}", file=sys.stderr)
-        return _BAD_INPUT
+        return _refuse(f"{error}{advice}")
+    except MemoryError:
+        return _refuse("there is not enough memory. Use fewer paths or hedges, or a smaller file.")
+    except BrokenPipeError:
+        # The reader has seen enough, as `head` does. Python would try to flush again on its way out.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _PIPE_CLOSED
     except KeyboardInterrupt:
         return _INTERRUPTED
+    return code

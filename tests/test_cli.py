@@ -1,4 +1,6 @@
+import contextlib
 import json
+import os
 from html.parser import HTMLParser
 from pathlib import Path
 
@@ -60,6 +62,7 @@ def test_a_history_has_null_standard_errors_and_says_why(hedgelab):
     ("arguments", "message"),
     [
         (["run", "nowhere.toml"], "there is no file at nowhere.toml"),
+        (["run", "two\nlines.toml"], "there is no file at two lines.toml"),
         (["run", EXAMPLES], "there is no file at"),
         (["run", EXAMPLES / "chain.csv"], "is not valid TOML"),
         (["run", EXAMPLES / "call.toml", "--out", "report.pdf"], "--out: must end in"),
@@ -74,6 +77,21 @@ def test_bad_input_exits_2_with_one_line(hedgelab, arguments, message):
     code, out, err = hedgelab(*arguments)
     assert (code, out, err.count("\n")) == (2, "", 1)
     assert message in err
+
+
+def test_running_out_of_memory_says_what_to_reduce(hedgelab, monkeypatch):
+    monkeypatch.setattr("hedgelab.engine.simulate", lambda scenario: bytearray(1 << 60))
+    code, _, err = hedgelab("run", EXAMPLES / "call.toml", "--no-cache")
+    assert code == 2
+    assert "fewer paths" in err
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows reports a closed pipe differently")
+def test_a_closed_pipe_ends_the_command_quietly(hedgelab):
+    reading, writing = os.pipe()
+    os.close(reading)
+    with os.fdopen(writing, "w") as pipe, contextlib.redirect_stdout(pipe):
+        assert hedgelab("inspect", EXAMPLES / "chain.csv") == (141, "", "")
 
 
 def test_an_ambiguous_file_says_which_flag_settles_it(hedgelab, tmp_path):
