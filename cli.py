@@ -219,7 +219,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
     try:
         code = options.command(options) or 0
-        sys.stdout.flush()
+        print(end="", flush=True)
     except InputError as error:
         advice = ""
         if isinstance(error, AmbiguousError):
@@ -233,6 +233,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # The reader has seen enough, as `head` does. Python would try to flush again on its way out.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _PIPE_CLOSED
+    except OSError as error:
+        return _refuse(f"{error}.")
     except KeyboardInterrupt:
         return _INTERRUPTED
     return code

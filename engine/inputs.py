@@ -89,6 +89,11 @@ _BOUNDS = {
     "less_than": "below",
     "less_than_equal": "at most",
 }
+_SHAPES = {
+    "tuple_type": "a list in square brackets (for tables, under a heading in double ones)",
+    "model_type": "one table of keys",
+    "model_attributes_type": "one table of keys",
+}
 
 
 def _keys_of_its_family(model: type[Inputs]) -> set[str]:
@@ -121,6 +126,10 @@ def _explain(model: type[Inputs], error: ErrorDetails) -> InputError:
             return InputError("is missing.", field)
         tags = context["expected_tags"].replace("'", "").split(", ")
         return InputError(f"'{context['tag'][:60]}' is not known. {suggest(context['tag'], tags)}", field)
+    if kind in _SHAPES:
+        return InputError(f"must be {_SHAPES[kind]}, not {shown}.", field)
+    if kind == "too_long":
+        return InputError(f"must have at most {context['max_length']} values, not {context['actual_length']}.", field)
     if kind == "literal_error":
         return InputError(f"must be {context['expected']}, not {shown}.", field)
 

@@ -67,6 +67,7 @@ def test_a_history_has_null_standard_errors_and_says_why(hedgelab):
         (["run", EXAMPLES / "chain.csv"], "is not valid TOML"),
         (["run", EXAMPLES / "call.toml", "--out", "report.pdf"], "--out: must end in"),
         (["run", EXAMPLES / "call.toml", "--out", "nowhere/report.xlsx"], "--out: there is no folder"),
+        (["run", EXAMPLES / "call.toml", "--out", "x" * 300 + "/report.xlsx"], "xxx"),
         (["inspect", EXAMPLES / "call.toml"], "is not a price history"),
         (["calibrate", EXAMPLES / "chain.csv", "--min-days", "9999"], "too thin"),
         (["--port", "http"], "--port: must be a number"),

@@ -35,7 +35,7 @@ def decode(content: bytes) -> str:
         raise InputError(f"the file is binary, not a table. {SAVE_AS}")
     if re.match(r"<(!doctype|html|\?xml|table|head|body|meta|div)", head, re.IGNORECASE):
         raise InputError(f"the file is a web page or XML, which a failed download often leaves. {SAVE_AS}")
-    if re.match(r'\{\s*"|\[\s*[\[{]', head):
+    if re.match(r'\{\s*"|\[\s*(\{|\[(?! *[a-z]))', head):
         raise InputError(f"the file is JSON. {SAVE_AS}")
     return text
 

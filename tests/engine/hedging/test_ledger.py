@@ -46,6 +46,34 @@ def test_errors_match_a_plain_cash_account(make_scenario, strategy, quantity):
     np.testing.assert_allclose(simulate(scenario).hedges[0].errors, expected, atol=1e-7)
 
 
+def test_rolls_and_a_static_hedge_between_rebalances_match_a_plain_cash_account(make_scenario):
+    hedge = {"strategy": "delta-gamma", "volatility": 0.25, "rebalances": 4, "cost": COST, "option_cost": 0.01}
+    hedge |= {"option_term": 0.7, "option_roll": 0.4, "static_years": 0.1}
+    bought = {"kind": "put", "quantity": -3}
+    scenario = make_scenario(hedge, market={"dividend": DIVIDEND}, contract=bought, paths=256)
+    paths = scenario.plan().paths(0)
+
+    def option(volatility, time, expiry, kind):
+        spot = paths.spot[paths.row(time)]
+        return BlackScholes(volatility=volatility).greeks(spot, 100, expiry - time, RATE, DIVIDEND, kind)
+
+    cash, shares, calls, expiry, before = -3 * option(0.25, 0, 1, "put").price, 0, 0, 0.7, 0
+    for time in (0, 0.25, 0.4, 0.5, 0.75, 0.8, 0.9):
+        spot = paths.spot[paths.row(time)]
+        cash = cash * np.exp(RATE * (time - before)) + shares * spot * np.expm1(DIVIDEND * (time - before))
+        if time in (0.4, 0.8, 0.9):
+            cash += (calls - 0.01 * np.abs(calls)) * option(0.2, time, expiry, "call").price
+            calls, expiry = 0, time + 0.7
+        put, call = option(0.25, time, 1, "put"), option(0.25, time, expiry, "call")
+        wanted = -3 * put.gamma / call.gamma * (time < 0.9)
+        held = (-3 * put.delta - wanted * call.delta) * (time < 0.9)
+        cash -= (wanted - calls + 0.01 * np.abs(wanted - calls)) * option(0.2, time, expiry, "call").price
+        cash -= (held - shares + COST * np.abs(held - shares)) * spot
+        shares, calls, before = held, wanted, time
+    expected = np.exp(-RATE * 0.9) * ((-3 + 0.01 * 3) * option(0.2, 0.9, 1, "put").price - cash)
+    np.testing.assert_allclose(simulate(scenario).hedges[0].errors, expected, atol=1e-7)
+
+
 def test_hulls_table_of_hedge_performance_with_interest(make_scenario):
     counts, term = (4, 5, 10, 20, 40, 80), 20 / 52
     market = {"spot": 49, "rate": 0.05, "drift": 0.13}

@@ -37,6 +37,11 @@ def test_a_file_saved_by_notepad_reads_the_same(encoding):
     assert parse(text.replace("\n", "\r\n"), encoding) == parse(text)
 
 
+def test_the_hedges_can_come_first():
+    _, market, hedges = re.split(r"(?=\[market\])|(?=\[\[hedges)", CALL, maxsplit=2)
+    assert parse(f"{hedges}\n{market}").hedges == parse(CALL).hedges
+
+
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
@@ -58,6 +63,7 @@ def test_a_file_saved_by_notepad_reads_the_same(encoding):
         ("rebalances = 12", "rebalances = 12\nstatic_years = 2", "hedges[2].static_years: must be at most the term"),
         ("rebalances = 12", "rebalances = 12\noption_term = 1", "hedges[2].option_term: is not a key of 'Delta'."),
         ('"Monthly"', '"Daily"', "hedges[3].name: 'Daily' is already the name"),
+        ("[market]", "[[market]]", "market: must be one table of keys"),
         ("seed = 1", "sed = 1", "sed: is not a key here. Did you mean 'seed'?"),
         ("seed = 1", "level = 95", "level: must be below 1, not 95. It is a fraction: write 95% as 0.95."),
         ("format = 1", "format = 2", "format: must be 1, not 2."),
