@@ -42,7 +42,7 @@ EXERCISES = (
     "Choose *The optimal portfolio*. Its formula SD is 1. How many rebalances a year bring the simulated SD under 1.2?",
 )
 
-page = Page("arbitrage", "Volatility arbitrage", "An option is mispriced. Which volatility do you hedge it with?")
+page = Page("arbitrage")
 setting = arbitrage_setting(page)
 result = page.compute(simulate, setting.scenario)
 
@@ -50,8 +50,8 @@ single.summary(page, setting.trade)
 page.notes(result.notes)
 page.views(
     {
-        "paths": ("P&L paths", partial(single.marked_paths, page, setting)),
-        "profit": ("Final profit", partial(single.final_profit, page, setting, result)),
+        "time": ("P&L over time", partial(single.marked_paths, page, setting)),
+        "distribution": ("Distribution", partial(single.final_profit, page, setting, result)),
         "sweeps": ("Drift and strike", partial(sweeps.drift_and_strike, page, setting)),
         "hedge": ("Hedge volatility", partial(sweeps.hedge_volatility, page, setting)),
         "portfolio": ("Portfolio", partial(portfolio_view, page, setting)),

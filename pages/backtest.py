@@ -28,7 +28,7 @@ EXERCISES = (
     "In *History against model*, which fitted model comes closest to the real CTE? What do the others leave out?",
 )
 
-page = Page("backtest", "Backtest", "Would this hedge have worked on real prices?")
+page = Page("backtest")
 scenario = backtest_scenario(page)
 result = page.compute(simulate, scenario)
 table, (hedge, idle) = episodes(result), result.hedges
@@ -42,20 +42,20 @@ outcome = (
 page.finding(
     f"Sold on each of {result.paths:,} dates from {table['sold'].iloc[0]:%Y} to {table['sold'].iloc[-1]:%Y}, "
     f"the hedged contract lost money on {text.percent((table['error'] > 0).mean(), 0)} of them; the worst sale, on "
-    f"{views.day(worst['sold'])}, {outcome} on a premium that averaged {text.number(abs(hedge.premium), 3)}."
+    f"{text.day(worst['sold'])}, {outcome} on a premium that averaged {text.number(abs(hedge.premium), 3)}."
 )
-mean, sd, var, cte = headlines_of(hedge, scenario.level)
+figures = (
+    hedged._replace(detail=f"{unhedged.value} unhedged")
+    for hedged, unhedged in zip(headlines_of(hedge, scenario.level), headlines_of(idle, scenario.level), strict=True)
+)
 page.headlines(
     [
-        mean,
-        sd._replace(detail=f"{text.number(idle.error.sd, 3)} unhedged"),
-        var,
-        cte._replace(detail=f"{text.number(idle.error.cte, 3)} unhedged"),
+        *figures,
         Headline(
             "Worst sale",
             text.on_scale(worst["error"], hedge.error.sd),
-            views.day(worst["sold"]),
-            "The largest error of any start date.",
+            text.day(worst["sold"]),
+            "The largest error of any start date. Each sale's price is rescaled to start at 100.",
         ),
     ]
 )

@@ -4,7 +4,6 @@ from functools import partial
 
 from hedgelab.engine import simulate
 from hedgelab.pages.components.page import Page
-from hedgelab.pages.components.site import PAGES
 from hedgelab.pages.views import book_figures
 from hedgelab.pages.views.book_sidebar import book_scenario
 
@@ -41,7 +40,7 @@ EXERCISES = (
     "Why does CTE 98% fall so much less in the second?",
 )
 
-page = Page("book", PAGES["book"].title, PAGES["book"].question)
+page = Page("book")
 result = page.compute(simulate, book_scenario(page))
 
 page.finding(book_figures.finding(result))

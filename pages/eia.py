@@ -4,7 +4,6 @@ from functools import partial
 
 from hedgelab.engine import simulate
 from hedgelab.pages.components.page import Page
-from hedgelab.pages.components.site import PAGES
 from hedgelab.pages.views import eia_outcome, eia_payoff, eia_sweeps
 from hedgelab.pages.views.eia_sidebar import eia_study
 
@@ -41,7 +40,7 @@ EXERCISES = (
     "Raise the trading cost until vega + static loses as much on average as delta + static. Which is then riskier?",
 )
 
-page = Page("eia", PAGES["eia"].title, PAGES["eia"].question)
+page = Page("eia")
 study, strategy = eia_study(page)
 result = page.compute(simulate, study.scenario())
 
@@ -49,7 +48,7 @@ eia_outcome.opening(page, study, result, strategy)
 page.views(
     {
         "distribution": ("Distribution", partial(eia_outcome.distribution, page, study, result)),
-        "time": ("Over time", partial(eia_outcome.over_time, page, study, result, strategy)),
+        "time": ("P&L over time", partial(eia_outcome.over_time, page, study, result, strategy)),
         "premium": ("Risk premium", partial(eia_sweeps.risk_premium, page, study)),
         "models": ("Wrong model", partial(eia_sweeps.wrong_model, page, study)),
         "payoff": ("Payoff", partial(eia_payoff.payoff, page, study)),

@@ -3,7 +3,6 @@
 from functools import partial
 
 from hedgelab.pages.components.page import Page
-from hedgelab.pages.components.site import PAGES
 from hedgelab.pages.views import heston_calibrate, heston_models, heston_smiles, heston_summary
 from hedgelab.pages.views.heston_sidebar import chosen_comparison
 
@@ -36,7 +35,7 @@ EXERCISES = (
     "Which parameters hold still, and which do the quotes barely pin down?",
 )
 
-page = Page("heston", PAGES["heston"].title, PAGES["heston"].question)
+page = Page("heston")
 comparison = chosen_comparison(page)
 heston_summary.summarise(page, comparison)
 page.views(

@@ -5,7 +5,6 @@ from functools import partial
 from hedgelab.engine import simulate
 from hedgelab.engine.papers.dyhr_static import NEGLIGIBLE
 from hedgelab.pages.components.page import Headline, Page
-from hedgelab.pages.components.site import PAGES
 from hedgelab.pages.views import insurance_dynamic, insurance_prices, insurance_static, outcomes
 from hedgelab.pages.views.insurance_sidebar import study_form
 from hedgelab.reports import text
@@ -43,7 +42,7 @@ EXERCISES = (
     "In the last tab, shorten the term until the two forms agree. Why might the fault have gone unnoticed for years?",
 )
 
-page = Page("insurance", PAGES["insurance"].title, PAGES["insurance"].question)
+page = Page("insurance")
 study = study_form(page)
 result = page.compute(simulate, study.scenario)
 dynamic, static, unhedged = result.hedges

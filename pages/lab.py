@@ -43,7 +43,7 @@ EXERCISES = (
     "Choose *Jumps*, and compare the slope in the Rebalancing tab with the one under Black-Scholes. Why is it flatter?",
 )
 
-page = Page("lab", "Hedge Lab", "What is left when a real hedge meets a market that does not follow its model?")
+page = Page("lab")
 scenario = lab_scenario(page)
 result = page.compute(simulate, scenario)
 

@@ -9,7 +9,7 @@ from hedgelab.engine.papers.check import PAPERS, Paper
 from hedgelab.engine.papers.printed import Printed
 from hedgelab.pages.components.markdown import escape
 from hedgelab.pages.components.page import Headline, Page
-from hedgelab.pages.components.site import address_of
+from hedgelab.pages.components.site import PAGES, address_of
 from hedgelab.reports.paper_tables import figure_rows, numbered_notes
 
 METHOD = """
@@ -19,7 +19,7 @@ tolerance has been tuned to reach a printed number.
 
 - **Matches**: within the tolerance of the printed value.
 - **Differs**: a known discrepancy, which an independent recomputation found too. The engine must then agree with that
-  recomputation, and the note gives the reason, or says that it is not established.
+  recomputation, which is in the column *Independent*. The note gives the reason, or says that it is not known.
 - **Fails**: anything else. It would mean a fault in Hedge Lab.
 
 `hedgelab papers` prints the same check. The pages themselves use fewer paths by default, to answer quickly.
@@ -33,6 +33,11 @@ VERDICTS = {"matches": ":green-badge[Matches]", "differs": ":orange-badge[Differ
 
 
 def show(paper: Paper, figures: tuple[Printed, ...]) -> None:
+    found = Counter(figure.status for figure in figures)
+    st.markdown(
+        f"{found['matches']} matching, {found['differs']} differing and {found['fails']} failing. "
+        f"Each name opens [{PAGES[paper.page].title}]({paper.page}) at that figure."
+    )
     shown = tuple(figure for figure in figures if verdict in ("all", figure.status))
     if not shown:
         st.info("None of this paper's figures has that verdict.")
@@ -40,12 +45,14 @@ def show(paper: Paper, figures: tuple[Printed, ...]) -> None:
     table, notes = figure_rows(shown), numbered_notes(shown)
     table["Figure"] = [f"[{escape(each.label)}]({address_of(paper.page, each.link)})" for each in shown]
     table["Verdict"] = [VERDICTS[each.status] for each in shown]
-    table["Note"] = [str(notes.get(each.note, "")) for each in shown]
-    st.table(table, border="horizontal", hide_index=True)
-    st.markdown("\n".join(f"{number}. {escape(note)}" for note, number in notes.items()))
+    table["Note"] = [str(notes.get(note, "")) for note in table["Note"]]
+    if notes:
+        with st.expander("Notes on the differences and the tolerances", expanded=verdict == "differs"):
+            st.markdown("\n".join(f"{number}. {escape(note)}" for note, number in notes.items()))
+    st.table(table.loc[:, (table != "").any()], border="horizontal", hide_index=True)
 
 
-page = Page("check", "Paper check", "Do the figures that the five papers print come out of this engine again?")
+page = Page("check")
 with page.sidebar:
     options = {
         "all": "All figures",
@@ -58,6 +65,8 @@ with page.sidebar:
 with st.spinner("Recomputing the papers. The first time takes up to a minute."):
     checked = {name: page.compute(paper.figures) for name, paper in PAPERS.items()}
 counts = Counter(figure.status for figures in checked.values() for figure in figures)
+differing = Counter(PAPERS[name].name for name, figures in checked.items() for f in figures if f.status == "differs")
+where = "".join(f"{count} in {name}" for name, count in differing.most_common(1))
 failing = f"{counts['fails']} fail" if counts["fails"] else "none fails"
 page.finding(
     f"Of {counts.total()} printed figures, {counts['matches']} come out again, {counts['differs']} differ just as an "
@@ -67,7 +76,7 @@ page.headlines(
     [
         Headline("Printed figures", str(counts.total()), f"in {len(PAPERS)} papers"),
         Headline("Match", str(counts["matches"]), help="Within the tolerance of the printed value."),
-        Headline("Differ", str(counts["differs"]), help="Known discrepancies, each with its note."),
+        Headline("Differ", str(counts["differs"]), where, "Known discrepancies, each with its note."),
         Headline("Fail", str(counts["fails"]), help="Off without a known reason."),
     ]
 )

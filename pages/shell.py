@@ -15,9 +15,17 @@ STYLE = """<style>
 /* The progress bar floats, so that the page does not jump when it comes and goes. */
 div:has(> .st-key-status) { position: absolute; }
 .st-key-status { position: fixed; top: 4rem; right: 2rem; width: 13rem; z-index: 1000; }
-[class*="st-key-headlines"] > div { min-width: 8.5rem; }
+[class*="st-key-headlines"] { display: grid; grid-template-columns: repeat(auto-fit, minmax(8.5rem, 1fr)); }
 [data-testid="stMetric"] p { white-space: normal; }
 [data-testid="stTable"] { font-variant-numeric: tabular-nums; }
+[data-testid="stTable"] :is(td, th) { max-width: 36rem; }
+/* Captions carry units and caveats, which must be legible on a projector. */
+[data-testid="stCaptionContainer"] { opacity: 0.78; }
+/* On a phone a table scrolls sideways, where it would otherwise put each word on a line of its own. */
+@media (max-width: 640px) {
+  [data-testid="stTable"] td [data-testid="stMarkdownContainer"] { width: max-content; max-width: 12rem; }
+  .st-key-finding p { font-size: 1.1rem; }
+}
 [data-testid="stMainBlockContainer"] h1 { padding: 0; }
 [data-testid="stSidebarHeader"] { height: 2.5rem; margin-bottom: 0; }
 [data-testid="stSidebar"] [data-testid="stVerticalBlock"] { gap: 0.6rem; }

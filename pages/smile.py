@@ -5,7 +5,6 @@ from functools import partial
 from hedgelab.engine.papers.esipov_guo import hedging_costs
 from hedgelab.engine.papers.esipov_guo_prices import price
 from hedgelab.pages.components.page import Page
-from hedgelab.pages.components.site import PAGES
 from hedgelab.pages.views import smile_costs, smile_curves, smile_data, smile_quote, smile_summary
 from hedgelab.pages.views.smile_sidebar import smile_setting
 
@@ -45,7 +44,7 @@ EXERCISES = (
     "In *Match a quote*, solve for the correlation behind a quote of 16.7% under Pr1, then Pr2. Which can explain it?",
 )
 
-page = Page("smile", PAGES["smile"].title, PAGES["smile"].question)
+page = Page("smile")
 setting = smile_setting(page)
 costs = page.compute(hedging_costs, setting.strip)
 prices = price(costs, setting.loading, setting.rule)
@@ -57,7 +56,7 @@ page.views(
     {
         "smile": ("Smile", partial(smile_curves.four_rules, page, setting, costs)),
         "terms": ("Five years", partial(smile_curves.two_terms, page, setting)),
-        "cost": ("Cost", partial(smile_costs.distribution, page, setting, costs)),
+        "distribution": ("Distribution", partial(smile_costs.distribution, page, setting, costs)),
         "split": ("Price split", partial(smile_costs.split, page, prices)),
         "index": ("The index", partial(smile_costs.index, page, setting.strip)),
         "quote": ("Match a quote", partial(smile_quote.match, page, setting)),

@@ -41,7 +41,7 @@ EXERCISES = (
     "Is the unhedged seller now safe?",
 )
 
-page = Page("wacek", "Wacek: cases A, B, C", "Why does one liability have several right prices?")
+page = Page("wacek")
 study = wacek_study(page)
 wacek_prices.summary(page, study)
 views = {

@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike
 from .palette import GREY, PRINTED, faded
 
 HEIGHT = 380
+# Groups flow like words, whereas plain entries are all as wide as the longest, and on a phone take a line each.
+_LEGEND = {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "grouped", "tracegroupgap": 0}
 
 
 def plain(text: str) -> str:
@@ -24,6 +26,10 @@ def axis(title: str, *, percent: bool = False, log: bool = False, **options: Any
     return {"title": {"text": plain(title)}, "automargin": True, "zeroline": False, **formats, **scale, **options}
 
 
+def date_axis(title: str) -> dict[str, Any]:
+    return axis(title, type="date", hoverformat="%e %b %Y")
+
+
 def chart(x: str | dict[str, Any], y: str | dict[str, Any], height: int = HEIGHT, **layout: Any) -> go.Figure:
     """An empty chart. An axis is a title, or the result of `axis`."""
     return go.Figure(
@@ -32,7 +38,7 @@ def chart(x: str | dict[str, Any], y: str | dict[str, Any], height: int = HEIGHT
             "yaxis": axis(y) if isinstance(y, str) else y,
             "height": height,
             "margin": {"l": 8, "r": 12, "t": 16, "b": 8},
-            "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
+            "legend": _LEGEND,
             "hoverlabel": {"namelength": -1},
             "showlegend": True,
             **layout,
@@ -40,8 +46,16 @@ def chart(x: str | dict[str, Any], y: str | dict[str, Any], height: int = HEIGHT
     )
 
 
+def _entry(name: str | None) -> dict[str, Any]:
+    return {"name": plain(name or ""), "showlegend": bool(name), "legendgroup": name or ""}
+
+
 def _trace(figure: go.Figure, x: ArrayLike, y: ArrayLike, name: str | None, options: dict[str, Any]) -> None:
-    figure.add_trace(go.Scatter({"x": x, "y": y, "name": plain(name or ""), "showlegend": bool(name), **options}))
+    figure.add_trace(go.Scatter({"x": x, "y": y, **_entry(name), **options}))
+
+
+def bars(figure: go.Figure, x: ArrayLike, y: ArrayLike, name: str, colour: str, **options: Any) -> None:
+    figure.add_trace(go.Bar({"x": x, "y": y, "marker": {"color": colour}, **_entry(name), **options}))
 
 
 def line(

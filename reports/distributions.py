@@ -8,7 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from hedgelab.engine.arrays import Floats
-from hedgelab.engine.hedging.result import Result
+from hedgelab.engine.hedging.result import HedgeResult, Result
 from hedgelab.engine.hedging.risk import Histogram, histogram
 from hedgelab.engine.hedging.traces import Trace
 
@@ -75,12 +75,18 @@ def _draw(figure: go.Figure, sample: Sample, edges: Floats, shares: Floats, heig
 def _caption(samples: Sequence[Sample], bins: Sequence[Histogram]) -> str:
     tails = [pair for each in bins for pair in zip(each.below, each.above, strict=True)]
     clipped = [
-        f"{sample.name} {below:,} left, {above:,} right"
-        for sample, (below, above) in zip(samples, tails, strict=True)
-        if below or above
+        " and ".join(f"{count:,} {side}" for count, side in zip(counts, ("left", "right"), strict=True) if count)
+        + f" for “{sample.name}”" * (len(samples) > 1)
+        for sample, counts in zip(samples, tails, strict=True)
+        if any(counts)
     ]
     marks = "Dotted lines mark VaR and dashed lines CTE. " * any(sample.var is not None for sample in samples)
     return (marks + (f"Paths off the chart: {'; '.join(clipped)}." if clipped else "")).strip()
+
+
+def _bin_count(samples: Sequence[Sample], most: int) -> int:
+    """Fewer for a few hundred paths, whose histogram would otherwise be a comb."""
+    return int(np.clip(1.6 * np.sqrt(min(len(sample.values) for sample in samples)), 12, most))
 
 
 def _tail_marks(samples: Sequence[Sample]) -> list[float]:
@@ -91,7 +97,10 @@ def overlaid(samples: Sequence[Sample], x_title: str = ERROR_AXIS, height: int =
     """Histograms on shared bins."""
     front = [sample for sample in samples if not sample.background] or list(samples)
     bins = histogram(
-        [each.values for each in samples], spanning=[each.values for each in front], include=_tail_marks(front)
+        [each.values for each in samples],
+        bins=_bin_count(samples, 80),
+        spanning=[each.values for each in front],
+        include=_tail_marks(front),
     )
     top = max(
         shares.max()
@@ -108,9 +117,11 @@ def separate(samples: Sequence[Sample], x_title: str = ERROR_AXIS, height: int =
     """Small multiples, two abreast, each on its own scale: for errors that differ a hundredfold."""
     columns = min(len(samples), 2)
     rows = -(-len(samples) // columns)
-    grid = {"rows": rows, "columns": columns, "pattern": "independent", "xgap": 0.16, "ygap": 0.24}
+    grid = {"rows": rows, "columns": columns, "pattern": "independent", "xgap": 0.2, "ygap": 0.24}
     figure = charts.chart("", "", max(height, 170 * rows), grid=grid)
-    bins = [histogram([sample.values], bins=50, include=_tail_marks([sample])) for sample in samples]
+    bins = [
+        histogram([sample.values], bins=_bin_count([sample], 50), include=_tail_marks([sample])) for sample in samples
+    ]
     for index, (sample, own) in enumerate(zip(samples, bins, strict=True)):
         suffix = str(index + 1) if index else ""
         figure.layout[f"xaxis{suffix}"] = charts.axis("", nticks=6)
@@ -167,6 +178,15 @@ def figures_table(result: Result, scale: float = 1.0) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
+def _safer_in_the_tail(result: Result, best: HedgeResult) -> str:
+    """Costs and mispricing shift a distribution without widening it, so the least spread can hide the better hedge."""
+    safest = min(result.hedges, key=lambda hedge: hedge.error.cte)
+    noise = [text.part(each.standard_error, "cte") or each.error.sd / 40 for each in (safest, best)]
+    if best.error.cte - safest.error.cte <= 2 * sum(noise) + 1e-9 * abs(best.premium):
+        return ""
+    return f" “{safest.name}” has the lowest {text.figure_names(result.scenario.level)['cte']}."
+
+
 def finding(result: Result) -> str:
     """The result in a sentence, about the hedge with the smallest sd."""
     scenario = result.scenario
@@ -177,9 +197,9 @@ def finding(result: Result) -> str:
         removed = 1 - best.error.sd / idle[0].error.sd
         opening = f"“{best.name}” removes {text.percent(removed, 0 if removed < 0.99 else 1)} of the spread"
     elif len(result.hedges) > 1:
-        opening = f"“{best.name}” leaves the least spread, a standard deviation of {sd}"
+        opening = f"“{best.name}” leaves the least spread, an SD of {sd}"
     else:
-        opening = f"“{best.name}” leaves a standard deviation of {sd}"
+        opening = f"“{best.name}” leaves an SD of {sd}"
     var = best.error.var
     amount = text.rounded(abs(var), best.standard_error.var) if best.standard_error else text.number(abs(var), 3)
     if abs(best.premium) > 1e-3 * abs(var) and abs(var) > 1e-9 * abs(best.premium):
@@ -187,4 +207,4 @@ def finding(result: Result) -> str:
     if best.error.sd < 1e-9 * max(abs(var), abs(best.premium), 1e-3):
         return f"{opening}; every path ends with a {'gain' if var < 0 else 'loss'} of {amount}."
     tail = f"it loses more than {amount}" if var >= 0 else f"it gains less than {amount}"
-    return f"{opening}; {text.odds(scenario.level)} {tail}."
+    return f"{opening}; {text.odds(scenario.level)} {tail}.{_safer_in_the_tail(result, best)}"

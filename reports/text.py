@@ -1,10 +1,13 @@
 """How numbers are written, everywhere."""
 
+import datetime
 import math
 
 from hedgelab.engine.hedging.risk import Figures
 
 LOSS = "positive is a loss"
+
+_PER_YEAR = {1: "yearly", 4: "quarterly", 12: "monthly", 52: "weekly", 252: "daily"}
 
 
 def number(value: float, digits: int = 4) -> str:
@@ -57,6 +60,18 @@ def odds(level: float) -> str:
     """How often the tail beyond `level` happens: "one time in 20"."""
     times = 1 / (1 - level)
     return f"one time in {times:,.0f}" if abs(times - round(times)) < 1e-6 else f"{percent(1 - level)} of the time"
+
+
+def day(date: datetime.date) -> str:
+    return f"{date.day} {date:%b %Y}"
+
+
+def timetable(rebalances: int, term: float) -> str:
+    """How often a hedge trades over `term` years: "weekly" where there is a word for it, or else "40 times"."""
+    if rebalances == 1:
+        return "once"
+    words = (word for count, word in _PER_YEAR.items() if math.isclose(rebalances, count * term, rel_tol=1e-3))
+    return next(words, f"{rebalances:,} times")
 
 
 def figure_names(level: float) -> dict[str, str]:

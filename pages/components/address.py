@@ -65,6 +65,9 @@ class Address:
         self.generation += 1
 
     def write(self, shown: Mapping[str, str]) -> None:
+        if not self.touched and self.chosen == self.written:
+            # Tidying a link would add an entry to the browser's history, and the back button could never get past it.
+            return
         self.written, self.touched = dict(shown), False
         if st.query_params.to_dict() != self.written:
             st.query_params.from_dict(self.written)

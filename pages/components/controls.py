@@ -3,6 +3,7 @@
 import datetime
 import math
 from collections.abc import Callable, Mapping, Sequence
+from copy import deepcopy
 from typing import Any, NamedTuple, TypeVar
 
 import streamlit as st
@@ -21,6 +22,13 @@ class Preset(NamedTuple):
     """Defaults of the page's controls, by name."""
 
 
+class _Nowhere:
+    """Stands in for Streamlit, and draws nothing."""
+
+    def __getattr__(self, name: str) -> Callable[..., None]:
+        return lambda *args, **kwargs: None
+
+
 class Controls:
     """Each method draws a widget where it is called. It returns the visitor's value, the preset's or `default`."""
 
@@ -32,6 +40,18 @@ class Controls:
         """Those that differ from their default."""
         self.problems: list[str] = []
         self._defaults: dict[str, Any] = {}
+        self._drawn = True
+
+    @property
+    def ui(self) -> Any:
+        """Where the widgets go."""
+        return st if self._drawn else _Nowhere()
+
+    def unseen(self) -> "Controls":
+        """A copy that gives the same values and draws nothing, to learn what a form holds before it is drawn."""
+        other = deepcopy(self)
+        other._drawn = False
+        return other
 
     @property
     def parameters(self) -> dict[str, str]:
@@ -76,7 +96,14 @@ class Controls:
     ) -> dict[str, Any]:
         """The `key` and `on_change` of a widget that sets `name`. It is drawn afresh when `identity` changes."""
         key = f"{self.address.page}/{name}/{self.address.generation}/{as_text(identity)}"
-        return {"key": key, "on_change": lambda: self.address.choose(name, convert(st.session_state[key]), resets)}
+        shown = as_text(self.values[name]) if name in self.values else None
+
+        def changed() -> None:
+            # After an interrupted run Streamlit reports every widget as changed, which must not reset anything.
+            if as_text(value := convert(st.session_state[key])) != self.address.chosen.get(name, shown):
+                self.address.choose(name, value, resets)
+
+        return {"key": key, "on_change": changed}
 
     def number(
         self,
@@ -114,13 +141,13 @@ class Controls:
             options = sorted({*(kind(min(stop, most)) for stop in stops), value})
             show = text.percent if unit == "%" else "{:,.10g}".format
             if len(options) > 1:
-                st.select_slider(label, options, value, format_func=show, help=help, **bound)
+                self.ui.select_slider(label, options, value, format_func=show, help=help, **bound)
         elif slider:
             low, high, step = kind(min(slider[0], value)), kind(max(min(slider[1], most), value)), kind(slider[2])
             if low < high:
-                st.slider(label, low, high, value, step, "percent" if unit == "%" else "%g", help=help, **bound)
+                self.ui.slider(label, low, high, value, step, "percent" if unit == "%" else "%g", help=help, **bound)
         else:
-            st.number_input(label, value=value, format="%d" if kind is int else "%.10g", help=help, **bound)
+            self.ui.number_input(label, value=value, format="%d" if kind is int else "%.10g", help=help, **bound)
         return value
 
     def choice(
@@ -155,11 +182,11 @@ class Controls:
         bound = self.bound(name, self.default(name, default), *options, resets=resets)
         if buttons:
             labels = {option: escape(shown) for option, shown in options.items()}
-            st.segmented_control(
+            self.ui.segmented_control(
                 label, list(options), default=value, required=True, format_func=labels.__getitem__, help=help, **bound
             )
         else:
-            st.selectbox(label, list(options), list(options).index(value), options.__getitem__, help=help, **bound)
+            self.ui.selectbox(label, list(options), list(options).index(value), options.__getitem__, help=help, **bound)
         return value
 
     def switch(self, name: str, label: str, default: bool = False, *, help: str) -> bool:
@@ -169,12 +196,12 @@ class Controls:
             return given == "on"
 
         value = self.read(name, default, parse)
-        st.toggle(label, value, help=help, **self.bound(name, self.default(name, default)))
+        self.ui.toggle(label, value, help=help, **self.bound(name, self.default(name, default)))
         return value
 
     def text(self, name: str, label: str, default: str = "", *, help: str, longest: int = 80) -> str:
         value = self.read(name, default, lambda given: given[:longest] or self.default(name, default))
-        st.text_input(label, value, max_chars=longest, help=help, **self.bound(name, self.default(name, default)))
+        self.ui.text_input(label, value, max_chars=longest, help=help, **self.bound(name, self.default(name, default)))
         return value
 
     def numbers(self, name: str, label: str, default: Sequence[float], *, help: str) -> tuple[float, ...]:
@@ -185,7 +212,7 @@ class Controls:
 
         values = self.read(name, tuple(map(float, default)), parse)
         shown = ", ".join(map(as_text, values))
-        st.text_input(label, shown, max_chars=4000, help=help, **self.bound(name, self.default(name, default)))
+        self.ui.text_input(label, shown, max_chars=4000, help=help, **self.bound(name, self.default(name, default)))
         return tuple(values)
 
     def date(self, name: str, label: str, default: datetime.date | None = None, *, help: str) -> datetime.date | None:
@@ -198,7 +225,7 @@ class Controls:
                 raise ValueError("must be a date such as 2008-09-15.") from None
 
         value = self.read(name, default, parse)
-        st.date_input(label, value, first, last, format="YYYY-MM-DD", help=help, **self.bound(name))
+        self.ui.date_input(label, value, first, last, format="YYYY-MM-DD", help=help, **self.bound(name))
         return value
 
 

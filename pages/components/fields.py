@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable
 from functools import cache
 from typing import Annotated, Any, Literal, get_args, get_origin
 
-import streamlit as st
 from pydantic import create_model
 
 from hedgelab.engine.inputs import InputError, Inputs
@@ -23,6 +22,13 @@ def _parts(annotation: Any) -> list[Any]:
         else get_args(annotation)[: 1 if get_origin(annotation) is Annotated else None]
     )
     return [annotation, *(part for each in inner for part in _parts(each))]
+
+
+def described(model: type[Inputs], name: str) -> Any:
+    """What holds a field's title, help and unit: the field, or the type inside it if it is optional."""
+    info = model.model_fields[name]
+    inner = (each for part in _parts(info.annotation) if get_origin(part) is Annotated for each in part.__metadata__)
+    return next((each for each in (info, *inner) if getattr(each, "title", None)), info)
 
 
 @cache
@@ -54,31 +60,22 @@ def field(
     default: Any = _UNSET,
     *,
     required: bool = False,
+    key: str = "",
     **overrides: Any,
 ) -> Any:
-    """The control of `model`'s field, bound to the URL parameter `prefix + name`.
+    """The control of `model`'s field, bound to the URL parameter `key`, or else `prefix + name`.
 
     An optional field gets a switch before its slider, unless it is `required` here. `overrides` replace the field's
     `label`, `help`, `slider` or `stops`, or go to the control.
     """
-    info, key = model.model_fields[name], prefix + name
+    info, key = model.model_fields[name], key or prefix + name
     parts = _parts(info.annotation)
-    described = next(
-        (
-            each
-            for part in parts
-            if get_origin(part) is Annotated
-            for each in part.__metadata__
-            if getattr(each, "title", None)
-        ),
-        info,
-    )
-    described = info if info.title else described
-    extra: Any = described.json_schema_extra
+    spec = described(model, name)
+    extra = spec.json_schema_extra
     optional = type(None) in parts and not required
     if default is _UNSET:
         default = extra["example"] if info.is_required() or (info.default is None and not optional) else info.default
-    label, help = overrides.pop("label", described.title), overrides.pop("help", described.description)
+    label, help = overrides.pop("label", spec.title), overrides.pop("help", spec.description)
 
     if literal := next((part for part in parts if get_origin(part) is Literal), None):
         options = overrides.pop("options", {each: each.replace("-", " ").capitalize() for each in get_args(literal)})
@@ -114,7 +111,8 @@ def _is_set(controls: Controls, key: str, label: str, help: str, default: Any, s
     usual = controls.default(key, default) is not None
     given = controls.address.chosen.get(key)
     on = usual if given is None else given != NOTHING
-    st.toggle(
+    start = given if on and given else start
+    controls.ui.toggle(
         f"Set {label[0].lower()}{label[1:]}",
         on,
         help=help,

@@ -22,6 +22,7 @@ from hedgelab.reports.report import Report
 from . import downloads, limits
 from .controls import Controls
 from .markdown import escape
+from .site import PAGES
 from .uploads import AwaitingError
 
 _P = ParamSpec("_P")
@@ -30,6 +31,8 @@ _T = TypeVar("_T")
 # Quick work shows no bar, which would only flicker.
 _QUIET_SECONDS = 0.25
 _SHORT_TABLE = 25
+# A full toolbar covers the legend. Dragging still zooms.
+_SPARE_TOOLS = ["select2d", "lasso2d", "autoScale2d", "zoom2d", "pan2d", "zoomIn2d", "zoomOut2d"]
 _HELP = {
     "mean": "The average error. Positive is a loss.",
     "sd": "The standard deviation of the error: how far results spread around their mean.",
@@ -66,7 +69,8 @@ class Page:
     error before building anything from them.
     """
 
-    def __init__(self, name: str, title: str, question: str) -> None:
+    def __init__(self, name: str) -> None:
+        title, question = "Hedge Lab" if name == "lab" else PAGES[name].title, PAGES[name].question
         self.name = name
         self.controls = Controls(name)
         self.report = Report(title)
@@ -105,6 +109,11 @@ class Page:
     def finding(self, sentence: str) -> None:
         self.report.finding = sentence
         st.container(key="finding").markdown(escape(sentence))
+
+    def remark(self, sentence: str) -> None:
+        """A view's own finding."""
+        self.report.notes.append(sentence)
+        st.markdown(escape(sentence))
 
     def headlines(self, figures: Sequence[Headline], title: str = "Headline figures") -> None:
         self.report.tables[title] = pd.DataFrame(
@@ -149,7 +158,7 @@ class Page:
         self.report.charts[title] = (figure, caption)
         if heading:
             st.markdown(f"**{escape(title)}**")
-        config = {"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d"]}
+        config = {"displaylogo": False, "modeBarButtonsToRemove": _SPARE_TOOLS}
         st.plotly_chart(figure, key=f"chart/{self.name}/{len(self.report.charts)}", config=config, alt=title)
         if caption:
             st.caption(escape(caption))
@@ -189,7 +198,11 @@ class Page:
 
 def explain(error: InputError) -> None:
     """Show an error's message, line by line."""
-    (st.info if isinstance(error, AwaitingError) else st.error)("  \n".join(map(escape, str(error).splitlines())))
+    message = str(error)
+    if message == error.reason:
+        # No field's name leads it, so it starts a sentence.
+        message = message[:1].upper() + message[1:]
+    (st.info if isinstance(error, AwaitingError) else st.error)("  \n".join(map(escape, message.splitlines())))
 
 
 def _cell(value: object) -> str:

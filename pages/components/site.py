@@ -18,7 +18,7 @@ class Entry(NamedTuple):
 
 
 PAGES = {
-    "lab": Entry("", "Lab", "lab.py", "Sell a contract, hedge it, and see what is left."),
+    "lab": Entry("", "Lab", "lab.py", "What is left when a real hedge meets a market that does not follow its model?"),
     "backtest": Entry("Your data", "Backtest", "backtest.py", "Would the hedge have worked on real prices?"),
     "book": Entry("Your data", "Annuity book", "book.py", "What does hedging do for a whole book of policies?"),
     "heston": Entry("The papers", "Black-Scholes vs Heston", "heston.py", "What changes when volatility itself moves?"),
@@ -28,7 +28,12 @@ PAGES = {
     "wacek": Entry(
         "The papers", "Wacek: cases A, B, C", "wacek.py", "Why does one liability have several right prices?"
     ),
-    "arbitrage": Entry("The papers", "Volatility arbitrage", "arbitrage.py", "Which volatility do you hedge with?"),
+    "arbitrage": Entry(
+        "The papers",
+        "Volatility arbitrage",
+        "arbitrage.py",
+        "An option is mispriced. Which volatility do you hedge it with?",
+    ),
     "smile": Entry(
         "The papers", "Smile from hedging cost", "smile.py", "Can the cost of imperfect hedging explain the smile?"
     ),
@@ -38,7 +43,12 @@ PAGES = {
         "insurance.py",
         "Should a put on a fund be hedged dynamically or statically?",
     ),
-    "check": Entry("The papers", "Paper check", "paper_check.py", "Do the papers' printed figures come out again?"),
+    "check": Entry(
+        "The papers",
+        "Paper check",
+        "paper_check.py",
+        "Do the figures that the five papers print come out of this engine again?",
+    ),
 }
 
 

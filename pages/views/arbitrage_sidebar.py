@@ -24,7 +24,7 @@ def _preset(label: str, actual: float, implied: float, drift: float, strike: flo
     return Preset(label, values | others)
 
 
-_SECTION_5: dict[str, Any] = {"drift": 0, "rate": 0.1, "view": "hedge", "hedge_volatility": 0.3}
+_SECTION_5: dict[str, Any] = {"drift": 0, "rate": 0.1, "view": "hedge", "hedge.volatility": 0.3}
 PRESETS = {
     "paths": _preset("Actual or implied? (figs 2–3)", 0.3, 0.2, 0.1),
     "drift": _preset("Drift and strike (figs 4–11)", 0.4, 0.2, 0.1, 110, view="sweeps"),
@@ -66,13 +66,13 @@ def arbitrage_setting(page: Page) -> Setting:
             slider=(0.05, 1, 0.005),
         )
         option = fields(controls, QuotedOption, ["implied_volatility"], "contract.")
-        chosen = field(controls, Trade, "hedge_volatility", label="Chosen hedge volatility")
+        chosen = field(controls, Trade, "hedge_volatility", key="hedge.volatility", label="Chosen hedge volatility")
         market = fields(controls, BlackScholesMarket, ["drift"], "market.")
         option |= fields(controls, QuotedOption, ["strike"], "contract.")
     with page.more:
         option |= fields(controls, QuotedOption, ["kind", "term"], "contract.")
         market |= fields(controls, BlackScholesMarket, ["spot", "rate", "dividend"], "market.")
-        rebalances = field(controls, Trade, "rebalances", default=1000)
+        rebalances = field(controls, Trade, "rebalances", "hedge.", 1000)
         paths = field(controls, Scenario, "paths", default=2000)
         seed, level = fields(controls, Scenario, ["seed", "level"]).values()
         several = {

@@ -8,7 +8,6 @@ import streamlit as st
 from hedgelab.engine.analysis.attribution import PARTS, Attribution, attribute, attribute_path
 from hedgelab.engine.arrays import Floats
 from hedgelab.engine.hedging.result import Result
-from hedgelab.pages.components.markdown import escape
 from hedgelab.pages.components.page import Page
 from hedgelab.pages.views.outcomes import pick_hedge, show_path
 from hedgelab.reports import charts, text
@@ -44,7 +43,7 @@ def _written(parts: Floats, errors: Floats | None) -> list[str]:
 
 def _waterfalls(panels: dict[str, tuple[Floats, Floats | None]], shown: list[int]) -> go.Figure:
     """Lying on their sides, so that they share one column of labels. A panel is parts and their errors."""
-    grid = {"rows": 1, "columns": len(panels), "xgap": 0.08}
+    grid = {"rows": 1, "columns": len(panels), "xgap": 0.16}
     labels = [_LABELS[row] for row in shown]
     figure = charts.chart("", charts.axis("", autorange="reversed"), 90 + 32 * len(shown), grid=grid, showlegend=False)
     for number, (title, (parts, errors)) in enumerate(panels.items(), 1):
@@ -52,7 +51,7 @@ def _waterfalls(panels: dict[str, tuple[Floats, Floats | None]], shown: list[int
         ends = np.cumsum(np.append(0, values[:-1]))
         room = 0.5 * (np.ptp(ends) or 1)
         figure.layout[f"xaxis{suffix}"] = charts.axis(
-            title, range=[ends.min() - room * (values < 0).any(), ends.max() + room], nticks=4, showgrid=True
+            title, range=[ends.min() - room * (values < 0).any(), ends.max() + room], nticks=3, showgrid=True
         )
         figure.add_trace(
             go.Waterfall(
@@ -122,14 +121,14 @@ def why(page: Page, result: Result) -> None:
     present = (found.sd > 0) | (found.mean != 0)
     shown = [row for row, name in enumerate((*PARTS, "total")) if present[row] or name not in _ONLY_IF_PRESENT]
 
-    st.markdown(escape(_finding(found, worst)))
+    page.remark(_finding(found, worst))
     paths = f"all {found.paths:,}" if found.paths == result.paths else f"{found.paths:,} of the {result.paths:,}"
     caption = f"Hedging error in today's money ({text.LOSS}), over {paths} paths. The parts sum to it on every path."
     if found.mean_error is not None and (np.abs(_tidy(found.mean)) <= 2.5 * found.mean_error).all():
         caption += " No part of the mean can be told from zero."
     if found.sd[PARTS.index("remainder")] > _LARGE_REMAINDER * found.sd[-1] > 0:
         caption += " The remainder is large here: the Greeks at one trade describe little of what is left at the next."
-    panels = {"Mean error": (found.mean, found.mean_error), f"Error on the {worst}": (found.tail, found.tail_error)}
+    panels = {"Mean": (found.mean, found.mean_error), worst.capitalize(): (found.tail, found.tail_error)}
     page.chart("Hedging error by cause", _waterfalls(panels, shown), caption)
     caption = (
         "Parts are measured in the hedger's model: one who assumes a fixed volatility has no vega, and meets a change "

@@ -11,21 +11,17 @@ from hedgelab.engine.analysis.backtest import predict, worst_episodes
 from hedgelab.engine.hedging.result import Result
 from hedgelab.engine.hedging.scenario import Scenario
 from hedgelab.engine.markets.history import HistoryMarket
-from hedgelab.pages.components.fields import field
+from hedgelab.pages.components.fields import described, field
 from hedgelab.pages.components.page import Page
 from hedgelab.pages.components.scenario_form import MARKETS
 from hedgelab.pages.components.site import link
 from hedgelab.pages.views.lab_sidebar import scenario_parameters
 from hedgelab.pages.views.outcomes import show_path
 from hedgelab.reports import charts, distributions, text
-from hedgelab.reports.palette import BLUE, GREY, LOSS, ORANGE, hedge_colours
+from hedgelab.reports.palette import BLUE, GREY, LOSS, VIOLET, hedge_colours
 
 _MODELS = {tag: MARKETS[tag].label for tag in ("black-scholes", "garch-jump", "regime-switching")}
 _PREDICTED_STEPS = 1_000_000
-
-
-def day(date: pd.Timestamp) -> str:
-    return f"{date.day} {date:%b %Y}"
 
 
 def _days(dates: Any) -> Any:
@@ -33,13 +29,9 @@ def _days(dates: Any) -> Any:
     return np.asarray(dates, "datetime64[ms]").astype(float)
 
 
-def _date_axis(title: str) -> dict[str, Any]:
-    return charts.axis(title, type="date", hoverformat="%e %b %Y")
-
-
 def by_start_date(page: Page, result: Result, table: pd.DataFrame) -> None:
     hedge, worst_ones = result.hedges[0], worst_episodes(table, 3)
-    figure = charts.chart(_date_axis("Date of sale"), distributions.ERROR_AXIS)
+    figure = charts.chart(charts.date_axis("Date of sale"), distributions.ERROR_AXIS)
     charts.line(
         figure,
         _days(table["sold"]),
@@ -51,17 +43,17 @@ def by_start_date(page: Page, result: Result, table: pd.DataFrame) -> None:
     charts.points(figure, _days(worst_ones["sold"]), worst_ones["error"], "The three worst episodes", LOSS, size=10)
     charts.rule(figure, y=0, dash="solid")
     page.chart("Error by start date", figure, result.notes[0])
-    page.table("Figures", distributions.figures_table(result))
+    page.table("Figures", distributions.figures_table(result), "In money on the day of sale, when the price is 100.")
     page.report.data["By start date"] = table
 
 
 def worst(page: Page, result: Result, table: pd.DataFrame) -> None:
     found = worst_episodes(table)
     shown = {
-        "Sold": found["sold"].map(day),
-        "Expired": found["expired"].map(day),
-        "Error": found["error"],
-        "Index moved": found["move"].map(lambda move: text.percent(move, 1)),
+        "Sold": found["sold"].map(text.day),
+        "Expired": found["expired"].map(text.day),
+        "Error": [text.on_scale(error, result.hedges[0].error.sd) for error in found["error"]],
+        "Price moved": found["move"].map(lambda move: text.percent(move, 1)),
         "Volatility assumed": found["assumed"].map(lambda volatility: text.percent(volatility, 1)),
         "Volatility realised": found["realised"].map(lambda volatility: text.percent(volatility, 1)),
     }
@@ -81,10 +73,17 @@ def worst(page: Page, result: Result, table: pd.DataFrame) -> None:
     show_path(page, result, 0, int(path))
 
 
+def _fitted(model: str, name: str, value: Any) -> str:
+    """A parameter as its control in the lab shows it."""
+    info = described(MARKETS[model], name)
+    scale, unit = (100, "%") if info.json_schema_extra["unit"] == "%" else (1, "")
+    return f"{info.title} {' and '.join(text.number(scale * each, 3) + unit for each in np.atleast_1d(value))}"
+
+
 def against_model(page: Page, result: Result) -> None:
-    with st.container(horizontal=True):
-        help = "The market that is fitted to the history and then simulated."
-        model = page.controls.choice("fit", "Fitted model", _MODELS, help=help, buttons=True)
+    help = "The market that is fitted to the history and then simulated."
+    model = page.controls.choice("fit", "Fitted model", _MODELS, help=help, buttons=True)
+    with page.more:
         seed = field(page.controls, Scenario, "seed")
     steps = max(result.scenario.hedges[0].rebalances, 252 * result.scenario.contract.term)
     paths = int(np.clip(round(_PREDICTED_STEPS / steps, -3), 2000, 10_000))
@@ -93,15 +92,12 @@ def against_model(page: Page, result: Result) -> None:
     predicted = page.compute(simulate, prediction.scenario)
 
     real = distributions.samples_of(result)[0]._replace(name="What happened")
-    fitted = distributions.samples_of(predicted)[0]._replace(name=f"{_MODELS[model]} predicts", colour=ORANGE)
+    fitted = distributions.samples_of(predicted)[0]._replace(name=f"{_MODELS[model]} predicts", colour=VIOLET)
     page.chart("History against model", *distributions.overlaid([real, fitted]))
     rows = pd.concat([distributions.figures_table(each)[:1] for each in (result, predicted)])
     page.table("History and model", rows.assign(Hedge=[real.name, fitted.name]).rename(columns={"Hedge": "Paths"}))
-    keys = "; ".join(
-        f"{name.replace('_', ' ')} {' and '.join(text.number(each, 3) for each in np.atleast_1d(value))}"
-        for name, value in prediction.fitted.items()
-    )
-    page.notes([f"Fitted: {keys}. Simulated on {paths:,} paths.", *prediction.notes])
+    keys = "; ".join(_fitted(model, name, value) for name, value in prediction.fitted.items())
+    page.notes([f"Fitted: {keys.lower()}. Simulated on {paths:,} paths.", *prediction.notes])
     link("lab", "Open the fitted market in the lab", scenario_parameters(prediction.scenario))
 
 
@@ -110,8 +106,8 @@ def the_data(page: Page, scenario: Scenario) -> None:
     assert isinstance(market, HistoryMarket)
     history, record = market.history, market.record
     figure = charts.chart(
-        _date_axis("Date"),
-        charts.axis(f"{history.column} (logarithmic scale)", log=True, tickformat=",~r"),
+        charts.date_axis("Date"),
+        charts.axis(f"{history.column} (log scale)", log=True, tickformat=",~r"),
         300,
         showlegend=False,
     )
@@ -119,7 +115,10 @@ def the_data(page: Page, scenario: Scenario) -> None:
     page.chart("The history", figure)
     for source, variances in record.observed_variances.items():
         figure = charts.chart(
-            _date_axis("Date"), charts.axis(f"{source.capitalize()} volatility", percent=True), 240, showlegend=False
+            charts.date_axis("Date"),
+            charts.axis(f"{source.capitalize()} volatility", percent=True),
+            240,
+            showlegend=False,
         )
         charts.line(figure, _days(record.dates), np.sqrt(variances).astype("float32"), "Volatility", GREY, width=1.3)
         page.chart("The hedge volatility", figure)

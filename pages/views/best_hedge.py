@@ -1,5 +1,6 @@
 """Find the best hedge: the frontier of cost against risk, the winner's trial, and a button that applies it."""
 
+import math
 from collections.abc import Sequence
 from typing import Any, cast
 
@@ -13,7 +14,7 @@ from hedgelab.engine.hedging.hedge import Hedge
 from hedgelab.engine.hedging.result import Result
 from hedgelab.engine.hedging.scenario import Scenario
 from hedgelab.pages.components import limits
-from hedgelab.pages.components.markdown import escape
+from hedgelab.pages.components.hedge_form import PASSIVE
 from hedgelab.pages.components.page import Page
 from hedgelab.pages.views.lab_sidebar import scenario_parameters
 from hedgelab.pages.views.outcomes import pick_hedge
@@ -35,8 +36,8 @@ _TYPICAL_COST = 0.002
 
 def _describe(hedge: Hedge, scenario: Scenario) -> str:
     parts = [hedge.label]
-    if hedge.strategy not in ("none", "buy-and-hold", "spanning"):
-        parts.append(f"{hedge.rebalances:,} times" if hedge.rebalances > 1 else "once")
+    if hedge.strategy not in PASSIVE:
+        parts.append(text.timetable(hedge.rebalances, scenario.contract.term))
     if hedge.volatility_source != "fixed":
         parts.append(f"at {hedge.volatility_source} volatility")
     elif (volatility := getattr(hedge.belief(scenario.market), "volatility", None)) is not None:
@@ -80,7 +81,9 @@ def _frontier_chart(found: Search, scenario: Scenario, objective: str, risk: str
 
     x_axis = scale("Rebalances over the term" if free else "Expected trading costs (today's money)", xs)
     if free:
-        x_axis |= {"type": "log", "tickvals": sorted(set(xs)), "tickformat": ",d"}
+        counts = sorted(set(xs))
+        apart = [count for count, above in zip(counts, [*counts[1:], math.inf], strict=True) if above > 1.4 * count]
+        x_axis |= {"type": "log", "tickvals": apart, "tickformat": ",d"}
     figure = charts.chart(x_axis, scale(f"{risk} of hedging error (lower is better)", ys), 340)
 
     def mark(chosen: Sequence[int], name: str, colour: str, **options: Any) -> None:
@@ -152,12 +155,13 @@ def best(page: Page, result: Result) -> None:
     found, risk = page.compute(search, scenario, hedge, objective), names[objective]
 
     finding = _finding(found, scenario, risk)
-    st.markdown(escape(finding))
+    page.remark(finding)
     with st.container(horizontal=True):
         if found.frontier[-1]:
             _apply_button(page, found, scenario, hedge)
-        if not scenario.hedges[hedge].cost:
-            values = {f"hedge{n}.cost": _TYPICAL_COST for n, each in enumerate(scenario.hedges, 1) if not each.cost}
+        free = [n for n, each in enumerate(scenario.hedges, 1) if not each.cost and each.strategy != "none"]
+        if hedge + 1 in free:
+            values = {f"hedge{n}.cost": _TYPICAL_COST for n in free}
             label, help = f"Add a {text.percent(_TYPICAL_COST)} trading cost", "For every hedge that has none."
             st.button(label, "add cost", help, controls.apply, (values | {"hedge": hedge + 1},))
     page.chart("Cost against risk", _frontier_chart(found, scenario, objective, risk), _notes(found, scenario, hedge))
@@ -168,7 +172,6 @@ def best(page: Page, result: Result) -> None:
         f"{'Current and best' if len(pair) > 1 else 'Current hedge'}, {_TRIALS[verdict.trial].format(verdict.paths)}"
     )
     page.table(title, _table(pair, scenario), heading=True)
-    page.report.notes.append(finding)
     with st.expander("Every hedge tried"):
         ranked = sorted(found.candidates, key=lambda each: getattr(each.error, objective))
         page.table(

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 
 from hedgelab.engine.contracts import book_tables
 from hedgelab.engine.contracts.book import Book
@@ -118,10 +117,6 @@ def tail(page: Page, result: Result) -> None:
     page.table(money.titled("CTE by level"), pd.DataFrame(table), heading=True)
 
 
-def _bars(figure: go.Figure, values: pd.Series, name: str, colour: str) -> None:
-    figure.add_trace(go.Bar(x=values.index, y=values.to_numpy(), name=name, marker_color=colour))
-
-
 def _years(title: str, table: pd.DataFrame) -> dict:
     return charts.axis(title, dtick=1 if table.index.max() <= 20 else 5)
 
@@ -132,7 +127,7 @@ def maturities(page: Page, result: Result) -> None:
     shown = page.controls.choice("measure", "Show", labels, help="The figure that the chart draws.", buttons=True)
     label, meaning = _MEASURES[shown]
     figure = charts.chart(_years("Year of maturity", table), f"{meaning}, in money", 320, showlegend=False)
-    _bars(figure, table[shown], label, palette.BLUE)
+    charts.bars(figure, table.index, table[shown], label, palette.BLUE)
     page.chart(f"{label} by maturity", figure)
 
     page.report.data["By maturity"] = table.reset_index()
@@ -151,7 +146,7 @@ def decrements(page: Page, result: Result) -> None:
     table = page.compute(book_tables.run_off, book)
     figure = charts.chart(_years("Year from today", table), "Policies expected to leave", barmode="stack")
     for name, colour in _EXITS.items():
-        _bars(figure, table[name], name.capitalize(), colour)
+        charts.bars(figure, table.index, table[name], name.capitalize(), colour)
     shares = {name: text.percent(table[name].sum() / len(book.policies), 1) for name in _EXITS}
     caption = (
         f"{shares['maturities']} of the policies are expected to mature, {shares['lapses']} to lapse and "

@@ -7,12 +7,11 @@ from hedgelab.engine.contracts.book_payments import month_count
 from hedgelab.engine.hedging.hedge import Hedge
 from hedgelab.engine.hedging.scenario import Scenario
 from hedgelab.engine.markets.base import Market
-from hedgelab.engine.markets.recorded import RecordedMarket
 from hedgelab.pages.components.book_form import book_form
 from hedgelab.pages.components.controls import Preset
 from hedgelab.pages.components.fields import field
 from hedgelab.pages.components.page import Page
-from hedgelab.pages.components.scenario_form import MARKETS, STRATEGIES, market_form
+from hedgelab.pages.components.scenario_form import STRATEGIES, market_form, sampling_form
 
 LEVELS = (0.7, 0.98)
 
@@ -26,14 +25,8 @@ PRESETS = {
     "history": Preset("The real S&P 500", _LAPSES | {"market.model": "history"}),
     "no-decrements": Preset("No deaths or lapses", {"contract.mortality": "none"}),
 }
-# Trades a month. Each timetable from monthly up includes every payment date.
-_FREQUENCIES = {
-    "yearly": ("Yearly", 1 / 12),
-    "quarterly": ("Quarterly", 1 / 3),
-    "monthly": ("Monthly", 1),
-    "weekly": ("Four times a month", 4),
-    "daily": ("Daily", 21),
-}
+# Trades a year. Each timetable from monthly up includes every payment date.
+_FREQUENCIES = {1: "Yearly", 4: "Quarterly", 12: "Monthly", 48: "Four times a month", 252: "Daily"}
 _STRATEGIES = ("delta", "delta-gamma", "delta-vega")
 _OPTIONS = {"option_term": 5.0, "option_roll": 1.0, "option_limit": 2.0, "option_cost": 0.0}
 
@@ -44,11 +37,9 @@ def book_scenario(page: Page) -> Scenario:
     with page.sidebar:
         controls.preset(PRESETS)
         book_values = book_form(page)
-        market_kind, market_values = market_form(page, MARKETS)
+        market_kind, market_values = market_form(page, proxy=False)
         with page.more:
-            simulated = not issubclass(market_kind, RecordedMarket)
-            settings = {"paths": field(controls, Scenario, "paths", default=3000)} if simulated else {}
-            settings["seed"] = field(controls, Scenario, "seed")
+            settings = sampling_form(controls, market_kind, market_values, paths=3000)
         market, book = market_kind(**market_values), Book(**book_values)
         hedges = _hedges(page, market, book)
     return Scenario(**{"market": market, "contract": book, "hedges": hedges, "level": LEVELS[-1], **settings})
@@ -57,13 +48,9 @@ def book_scenario(page: Page) -> Scenario:
 def _hedges(page: Page, market: Market, book: Book) -> list[dict[str, Any]]:
     controls, months = page.controls, month_count(book.term)
     most = max(round(book.term * market.dates_a_year), 1) if market.dates_a_year else float("inf")
-    offered = {
-        name: label
-        for name, (label, a_month) in _FREQUENCIES.items()
-        if round(12 * a_month) <= (market.dates_a_year or float("inf"))
-    }
+    offered = {str(count): label for count, label in _FREQUENCIES.items() if count <= (market.dates_a_year or count)}
     help = "How often the hedge is brought back into line."
-    frequency = controls.choice("hedge.frequency", "Rebalancing", offered, "monthly", help=help)
+    frequency = controls.choice("hedge.frequency", "Rebalancing", offered, "12", help=help)
     with page.more:
         labels = {tag: STRATEGIES[tag].label for tag in _STRATEGIES}
         help = "Shares alone, or shares and calls that are replaced as they age."
@@ -74,7 +61,7 @@ def _hedges(page: Page, market: Market, book: Book) -> list[dict[str, Any]]:
         for name, default in _OPTIONS.items() if tag != "delta" else ():
             limit = {"most": hedge["option_term"]} if name == "option_roll" else {}
             hedge[name] = field(controls, STRATEGIES[tag], name, "hedge.", default, required=True, **limit)
-    rebalances = min(max(round(months * _FREQUENCIES[frequency][1]), 1), most)
+    rebalances = min(max(round(months * int(frequency) / 12), 1), most)
     belief = {"model": "black-scholes", "volatility": volatility}
     return [
         {"name": "No hedge", "strategy": "none", "rebalances": min(months, most), **belief},

@@ -1,4 +1,4 @@
-"""The EIA page's own run: its finding and headline figures, its distributions, and its errors over time."""
+"""The EIA page's own run: its finding and headline figures, its distributions, and its P&L over time."""
 
 from collections.abc import Mapping, Sequence
 from functools import partial
@@ -170,11 +170,11 @@ def over_time(page: Page, study: Study, result: Result, strategy: str) -> None:
         st.info("No hedge is left with any risk on these terms, so there is nothing to follow over time.")
         return
     found, colours = page.compute(traces, result.scenario), hedge_colours(result.scenario.hedges)
-    title = f"Error so far ({words.measure(study)}; loss upwards)"
-    figure, caption = distributions.profit_fan(found, colours, title, scale=-1)
+    title = f"P&L ({words.measure(study)}; negative is a loss)"
+    figure, caption = distributions.profit_fan(found, colours, title)
     if static_years := max(hedge.static_years for hedge in result.scenario.hedges):
         charts.rule(figure, x=study.contract.term - static_years, label=" Static")
-    page.chart("Cumulative hedging error", figure, f"{caption} Until the term, the hedger's model values the contract.")
+    page.chart("P&L over time", figure, f"{caption} Until the term, the hedger's model values the contract.")
     chosen = [trace for trace in found if trace.name == STRATEGIES[strategy]]
-    figure, _ = distributions.profit_fan(chosen, colours, title, scale=-1)
+    figure, _ = distributions.profit_fan(chosen, colours, title)
     page.chart(f"{chosen[0].name} on its own scale", figure, heading=True)

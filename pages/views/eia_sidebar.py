@@ -42,7 +42,7 @@ def _figure_preset(number: str) -> Preset:
     market = "B-S market" if premium is None else f"λ {premium:g}".replace("-", "−")
     hedge = "delta + static" if strategy == "delta-static" else strategy.removesuffix("-static")
     values = {"market.model": "black-scholes" if premium is None else "heston", "hedge.model": hedger}
-    return Preset(f"Fig. {number}: {_SHORT[hedger]} {hedge}, {market}", values | {"strategy": strategy})
+    return Preset(f"Fig. {number}: {_SHORT[hedger]} {hedge}, {market}", values | {"hedge.strategy": strategy})
 
 
 PRESETS = {preset_name(number): _figure_preset(number) for number in dict.fromkeys((_FIRST, *CASES))} | {
@@ -83,7 +83,7 @@ def eia_study(page: Page) -> tuple[Study, str]:
         usual = scaled_premium(_PREMIUMS.get(preset, HESTON_MARKET.risk_premium), heston["kappa"])
         heston["risk_premium"] = field(controls, HestonMarket, "risk_premium", "market.", usual)
     with trading_place:
-        values = {"frequency": field(controls, Study, "frequency"), "cost": field(controls, Hedge, "cost", "hedge.")}
+        values = fields(controls, Study, ["frequency"], "hedge.") | fields(controls, Hedge, ["cost"], "hedge.")
         if kind is not AnnualReset:
             values["option_term"] = field(controls, Study, "option_term", "hedge.")
     with hedge_place:
@@ -119,7 +119,7 @@ def _hedger(controls: Controls, kind: type[Annuity]) -> tuple[str, str]:
     help = "The model that gives the fair terms and the hedge ratios."
     hedger = controls.choice("hedge.model", "Hedger's model", _MODELS, "heston", help=help, buttons=True)
     help = "All four run on the same paths. The headline figures are for this one."
-    return hedger, controls.choice("strategy", "Strategy", STRATEGIES, "vega-static", help=help)
+    return hedger, controls.choice("hedge.strategy", "Strategy", STRATEGIES, "vega-static", help=help)
 
 
 def _contract(controls: Controls, more: Any) -> tuple[type[Annuity], dict[str, Any], str | None]:

@@ -34,7 +34,7 @@ def _axis(study: Study, name: str) -> dict[str, Any]:
     label = text.figure_names(study.level)[name]
     if name == "sd":
         return charts.axis(f"{label} ({words.measure(study)})", rangemode="tozero")
-    return charts.axis(f"{label} ({words.measure(study)}; loss upwards)")
+    return charts.axis(f"{label} ({words.measure(study)}; {text.LOSS})")
 
 
 def _sd(study: Study, summary: Summary) -> str:
@@ -110,7 +110,8 @@ def wrong_model(page: Page, study: Study) -> None:
         for cell in cells
         for each in cell.strategies
     ]
-    page.table("Figures in every market", pd.DataFrame(table), f"In {words.measure(study)}.")
+    with st.expander("The figures"):
+        page.table("Figures in every market", pd.DataFrame(table), f"In {words.measure(study)}.")
 
 
 def annual_reset(page: Page, study: Study) -> None:

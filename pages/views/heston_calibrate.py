@@ -81,8 +81,7 @@ def _summary(page: Page, fit: Calibration, current: Heston, generated: bool) -> 
         f"Heston fits {len(fit.table):,} {source} to {100 * fit.rmse:.2f} volatility points (root mean square); "
         f"the best single volatility misses by {100 * fit.flat_rmse:.2f}."
     )
-    page.report.notes.append(sentence)
-    st.markdown(sentence)
+    page.remark(sentence)
     # Four figures keep the fit, and keep the sliders and the address readable.
     rounded = Heston(**{name: float(f"{value:.4g}") for name, value in fit.model})
     truth = {name: f"true value {value:g}".replace("-", "−") if generated else "" for name, value in SAMPLE_MODEL}

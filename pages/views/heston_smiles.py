@@ -59,7 +59,7 @@ def by_parameter(page: Page, comparison: Comparison) -> None:
         (strikes, smiles), now = found[name], getattr(comparison.heston, name)
         figure = charts.chart("Strike", axis, 340)
         # Two entries a row, so that the three legends are equally tall and the charts line up.
-        figure.update_layout(legend={"entrywidth": 0.45, "entrywidthmode": "fraction"})
+        figure.update_layout(legend={"entrywidth": 0.45, "entrywidthmode": "fraction", "traceorder": "normal"})
         for value, curve, colour in zip(ladder, smiles[:-1], _OTHERS, strict=True):
             charts.line(figure, strikes, curve, f"{value:g}".replace("-", "−"), colour, width=1.5)
         charts.line(figure, strikes, smiles[-1], f"Now {now:.3g}".replace("-", "−"), HESTON, width=3.5)
@@ -74,9 +74,7 @@ def surface(page: Page, comparison: Comparison) -> None:
     points, title = np.round(100 * volatilities, 3), f"{_VOLATILITY} (%)"
     low, high = 100 * np.array(volatility_axis(volatilities, comparison.volatility)["range"])
     hover = "Strike %{x:.4~r}, %{y:.2f} years: %{z:.1f}%<extra></extra>"
-    left, right = st.columns([1, 5])
-    with left:
-        shape = page.controls.choice("surface", "Draw as", shapes, help=help)
+    shape = page.controls.choice("surface", "Draw as", shapes, help=help, buttons=True)
     figure = charts.chart("Strike", "Term (years)", 420, showlegend=False)
     if shape == "contours":
         charts.heat_map(
@@ -92,10 +90,9 @@ def surface(page: Page, comparison: Comparison) -> None:
                 "xaxis": {"title": "Strike"},
                 "yaxis": {"title": "Term (years)", "autorange": "reversed"},
                 "zaxis": {"title": "Volatility (%)", "range": [low, high]},
-                "aspectratio": {"x": 1.4, "y": 1.4, "z": 0.8},
-                "camera": {"eye": {"x": 1.05, "y": -1.8, "z": 0.5}, "center": {"z": -0.3}},
+                "aspectratio": {"x": 1, "y": 1, "z": 0.85},
+                "camera": {"eye": {"x": 1.1, "y": -1.9, "z": 0.6}, "center": {"x": -0.1, "z": -0.2}},
             },
         )
-    with right:
-        caption = f"Under Black-Scholes it would be a level plane at {text.percent(comparison.volatility, 1)}."
-        page.chart("Implied-volatility surface", figure, caption)
+    caption = f"Under Black-Scholes it would be a level plane at {text.percent(comparison.volatility, 1)}."
+    page.chart("Implied-volatility surface", figure, caption)

@@ -15,21 +15,22 @@ from hedgelab.engine.papers import dyhr
 from hedgelab.engine.papers.dyhr_static import METHODS
 from hedgelab.pages.components.controls import Controls, Preset
 from hedgelab.pages.components.fields import field, fields
+from hedgelab.pages.components.hedge_form import MODELS
 from hedgelab.pages.components.page import Page
-from hedgelab.pages.components.scenario_form import MODELS
 
 _HESTON = {"market.model": "heston"}
+_PUTS = {"hedge.method": "puts", "hedge.options": 50}
 PRESETS = {
     "paper": Preset("Dyhr: Black-Scholes", {}),
-    "heston": Preset("Dyhr: Heston", _HESTON | {"method": "puts", "options": 50}),
-    "all-stock": Preset("Dyhr: Heston, all in stock", _HESTON | {"contract.fraction": 1.0, "method": "puts"}),
-    "daily": Preset("Heston, daily for thirty years", _HESTON | {"frequency": 252, "method": "puts", "options": 50}),
+    "heston": Preset("Dyhr: Heston", _HESTON | _PUTS),
+    "all-stock": Preset("Dyhr: Heston, all in stock", _HESTON | {"contract.fraction": 1.0, "hedge.method": "puts"}),
+    "daily": Preset("Heston, daily for thirty years", _HESTON | _PUTS | {"hedge.frequency": 252}),
     "swap": Preset(
         "Heston, with a variance swap",
-        _HESTON | {"dynamic": "variance-swap", "frequency": 52, "method": "puts", "options": 50},
+        _HESTON | _PUTS | {"hedge.strategy": "variance-swap", "hedge.frequency": 52},
     ),
-    "leverage": Preset("A fund that borrows", {"contract.fraction": 1.5, "method": "puts"}),
-    "traded": Preset("Only five strikes trade", {"method": "least-squares"}),
+    "leverage": Preset("A fund that borrows", {"contract.fraction": 1.5, "hedge.method": "puts"}),
+    "traded": Preset("Only five strikes trade", {"hedge.method": "least-squares"}),
 }
 
 
@@ -53,21 +54,23 @@ def _market_fields(controls: Controls, paper: dyhr.StockMarket, *names: str) -> 
 
 
 def _static_form(controls: Controls) -> dict[str, Any]:
-    method = field(controls, Spanning, "method", default="mixed", label="Static hedge", options=METHODS)
+    method = field(controls, Spanning, "method", "hedge.", "mixed", label="Static hedge", options=METHODS)
     if method == "least-squares":
         help = "The strikes of the puts that you can buy. The stock starts at 1. Leave it empty to space them evenly."
-        if strikes := controls.numbers("strikes", "Traded strikes", (0.6, 0.8, 1, 1.2, 1.4), help=help):
+        if strikes := controls.numbers("hedge.strikes", "Traded strikes", (0.6, 0.8, 1, 1.2, 1.4), help=help):
             return {"method": method, "strikes": strikes}
-    return {"method": method, "options": field(controls, Spanning, "options", label="Strikes below the kink")}
+    return {"method": method, "options": field(controls, Spanning, "options", "hedge.", label="Strikes below the kink")}
 
 
 def _hedging_form(controls: Controls) -> dict[str, Any]:
     help = "Of the put that cancels vega, as a share of the contract's strike. Both expire together."
-    strike = controls.number("second_strike", "Second put's strike", 0.75, slider=(0.25, 2, 0.05), unit="%", help=help)
+    strike = controls.number(
+        "hedge.second_strike", "Second put's strike", 0.75, slider=(0.25, 2, 0.05), unit="%", help=help
+    )
     return {
         "second_strike": strike,
-        "option_limit": field(controls, DeltaVega, "option_limit", default=20.0, label="Most second puts held"),
-        **fields(controls, Hedge, ("cost", "option_cost")),
+        "option_limit": field(controls, DeltaVega, "option_limit", "hedge.", 20.0, label="Most second puts held"),
+        **fields(controls, Hedge, ("cost", "option_cost"), "hedge."),
     }
 
 
@@ -85,14 +88,20 @@ def study_form(page: Page) -> Study:
         moving = _market_fields(controls, dyhr.HESTON, "xi")
     with page.sidebar:
         help = "A second put or a variance swap cancels the vega that shares cannot."
-        chosen = controls.choice("dynamic", "Dynamic hedge", dyhr.DYNAMIC_HEDGES, help=help) if heston else "delta"
+        chosen = (
+            controls.choice("hedge.strategy", "Dynamic hedge", dyhr.DYNAMIC_HEDGES, help=help) if heston else "delta"
+        )
         help = "How often the dynamic hedge trades: 12 is monthly and 252 daily."
-        frequency = controls.number("frequency", "Rebalances a year", 12, stops=(1, 2, 4, 12, 26, 52, 252), help=help)
+        frequency = controls.number(
+            "hedge.frequency", "Rebalances a year", 12, stops=(1, 2, 4, 12, 26, 52, 252), help=help
+        )
         static = _static_form(controls)
     with page.more:
         moving |= _market_fields(controls, dyhr.HESTON, "v0", "kappa", "theta", "rho")
         help = "The contract's strike, as a share of what the fund would grow to in cash."
-        guarantee = controls.number("guarantee", "Guarantee", 1.0, slider=(0.5, 1.5, 0.05), unit="%", help=help)
+        guarantee = controls.number(
+            "contract.guarantee", "Guarantee", 1.0, slider=(0.5, 1.5, 0.05), unit="%", help=help
+        )
         shared = _market_fields(controls, dyhr.BLACK_SCHOLES, "rate", "dividend", "drift")
         help = "Dyhr draws paths under the pricing measure, where the stock earns the rate and the drift plays no part."
         measures = {"pricing": "Pricing", "real": "Real world"}

@@ -63,9 +63,9 @@ def _convergence(page: Page, study: Study) -> None:
             charts.line(misses, STRIKE_COUNTS, curve.misses, name, colour, mode="lines+markers")
     charts.line(prices, [STRIKE_COUNTS[0], STRIKE_COUNTS[-1]], [price, price], "Contract", GREY, dash="dash", width=1.5)
     if contract == dyhr.CONTRACT and market == dyhr.BLACK_SCHOLES:
-        charts.printed(prices, [dyhr_figures.TABLE_HEDGE.options], [dyhr_figures.TABLE_TOTAL], "Printed")
+        charts.printed(prices, [dyhr_figures.TABLE_HEDGE.options], [dyhr_figures.TABLE_TOTAL])
     elif contract == dyhr.CONTRACT and market == dyhr.HESTON:
-        charts.printed(prices, STRIKE_COUNTS[-1:], [dyhr_figures.HESTON_SPANNED], "Printed")
+        charts.printed(prices, STRIKE_COUNTS[-1:], [dyhr_figures.HESTON_SPANNED])
     caption = f"With every strike the portfolio costs {text.number(limit)}. The contract is worth {text.number(price)}"
     apart = market.model == "heston" and abs(limit - price) > 100 * NEGLIGIBLE * contract.strike
     caption += ": the gap is the path dependence that options on the final price cannot span." if apart else "."

@@ -1,25 +1,23 @@
 """The lab's controls: presets, any market, contract and hedges, and opening a scenario file."""
 
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from hedgelab.engine import InputError
+from hedgelab.engine.contracts.base import Contract
 from hedgelab.engine.files.data_file import DataFile
 from hedgelab.engine.hedging.scenario import Scenario
 from hedgelab.engine.hedging.scenario_file import flatten, parse_scenario
-from hedgelab.engine.markets.recorded import RecordedMarket
+from hedgelab.engine.markets.base import Market
 from hedgelab.pages.components import limits
 from hedgelab.pages.components.controls import Controls, Preset
 from hedgelab.pages.components.fields import field
+from hedgelab.pages.components.hedge_form import hedge_form, hedge_names, offered_strategies
+from hedgelab.pages.components.markdown import escape
 from hedgelab.pages.components.page import Page
-from hedgelab.pages.components.scenario_form import (
-    contract_form,
-    hedge_form,
-    market_form,
-    name_hedges,
-    offered_strategies,
-)
+from hedgelab.pages.components.scenario_form import contract_form, market_form, sampling_form
 from hedgelab.pages.components.uploads import TABLES, data_file, keep_file, kept_files
 
 _USUAL_HEDGES = 4
@@ -153,19 +151,26 @@ def lab_scenario(page: Page) -> Scenario:
         market_kind, market_values = market_form(page)
         contract_kind, contract_values = contract_form(page)
         with settings:
-            names = ("level",) if issubclass(market_kind, RecordedMarket) else ("level", "paths")
-            values = {name: field(controls, Scenario, name) for name in (*names, "seed")}
+            values = {"level": field(controls, Scenario, "level")}
+            values |= sampling_form(controls, market_kind, market_values, paths=10_000)
         market, contract = market_kind(**market_values), contract_kind(**contract_values)
         help = "How many hedges to compare on the same paths."
         count = controls.number("hedges", "Hedges", 1, slider=(1, _USUAL_HEDGES, 1), help=help, accept=_hedge_count)
-        offered, hedges = offered_strategies(market, contract), []
-        for number in range(1, count + 1):
-            with st.expander(f"Hedge {number}", expanded=number == count):
-                hedges.append(hedge_form(controls, f"hedge{number}.", market, contract, offered))
+        hedges = _hedges(controls, count, market, contract)
     if refusal := st.session_state.pop("refused scenario", None):
         raise InputError(f"The scenario was not opened. {refusal}")
-    name_hedges(hedges)
     return Scenario(**{"market": market, "contract": contract, "hedges": hedges, **values})
+
+
+def _hedges(controls: Controls, count: int, market: Market, contract: Contract) -> list[dict[str, Any]]:
+    """A fold each, under the hedge's name, which depends on all of them."""
+    form = partial(hedge_form, market=market, contract=contract, offered=offered_strategies(market, contract))
+    prefixes, unseen = [f"hedge{number}." for number in range(1, count + 1)], controls.unseen()
+    names, hedges = hedge_names([form(unseen, prefix) for prefix in prefixes], contract.term), []
+    for prefix, name in zip(prefixes, names, strict=True):
+        with st.expander(escape(name), expanded=prefix == prefixes[-1], key=f"fold/{prefix}"):
+            hedges.append(form(controls, prefix) | {"name": name})
+    return hedges
 
 
 def _hedge_count(count: float) -> float:

@@ -6,7 +6,7 @@ from hedgelab.engine.hedging.result import Result
 from hedgelab.engine.hedging.traces import traces, walk
 from hedgelab.pages.components.page import Page
 from hedgelab.reports import charts, distributions, text
-from hedgelab.reports.palette import GREY, ORANGE, hedge_colours
+from hedgelab.reports.palette import GREY, hedge_colours
 
 _COLUMNS = {
     "date": "Date",
@@ -84,29 +84,26 @@ def show_path(page: Page, result: Result, hedge: int, path: int) -> None:
     """One path's price, holding, cash and P&L, with its trades. `hedge` and `path` count from 0."""
     table, outcome = page.compute(walk, result.scenario, hedge, path), result.hedges[hedge]
     colour, times = hedge_colours(result.scenario.hedges)[outcome.name], table["time"]
-    name, x_title = f"Path {path + 1:,}", "Years since the sale"
+    name, x_axis = f"Path {path + 1:,}", charts.axis("Years since the sale")
     if "date" in table:
+        name, x_axis = f"The sale of {text.day(table['date'][0])}", charts.date_axis("Date")
         table = table.assign(date=table["date"].dt.strftime("%Y-%m-%d")).drop(columns="time")
-        name, x_title, times = f"The sale of {table['date'][0]}", "Date", table["date"]
+        times = table["date"]
+    error = float(outcome.errors[path])
+    page.remark(f"{name} ends with a {'loss' if error > 0 else 'gain'} of {text.number(abs(error), 3)}.")
     held = next((asset for asset in ("shares", "proxy") if asset in table), None)
     panels = [
         ("Price", table["spot"], GREY, "linear"),
         (_COLUMNS[held or "shares"], table[held] if held else 0 * table["spot"], colour, "hv"),
-        ("Cash", table["cash"], ORANGE if colour != ORANGE else GREY, "hv"),
-        ("P&L (below 0: a loss)", table["pnl"], colour, "linear"),
+        ("Cash", table["cash"], GREY, "hv"),
+        ("P&L (negative is a loss)", table["pnl"], colour, "linear"),
     ]
-    grid = {"rows": 2, "columns": 2, "pattern": "independent", "xgap": 0.2, "ygap": 0.2}
-    figure = charts.chart("", "", 420, grid=grid, showlegend=False)
-    for number, (title, values, shade, shape) in enumerate(panels, 1):
-        suffix = str(number) if number > 1 else ""
-        figure.layout[f"xaxis{suffix}"] = charts.axis(
-            x_title if number > 2 else "", hoverformat="" if "date" in table else ".4~f"
-        )
-        figure.layout[f"yaxis{suffix}"] = charts.axis(title)
-        charts.line(figure, times, values, title, shade, width=2, shape=shape, xaxis=f"x{suffix}", yaxis=f"y{suffix}")
-    error = float(outcome.errors[path])
-    ending = f"{name} ends with a {'loss' if error > 0 else 'gain'} of {text.number(abs(error))}."
-    page.chart(name, figure, ending)
+    # Four charts, not one with four panels, so that a phone stacks them.
+    for place, (title, values, shade, shape) in zip([*st.columns(2), *st.columns(2)], panels, strict=True):
+        figure = charts.chart(x_axis, title, 230, showlegend=False)
+        charts.line(figure, times, values, title, shade, width=2, shape=shape)
+        with place:
+            page.chart(f"{name}: {title}", figure)
     caption = (
         "Holdings and cash are after each date's trades. P&L is a present value; the rest is in that date's money."
     )

@@ -46,7 +46,7 @@ def cost_charts(page: Page, setting: Setting, costs: Costs, at: int) -> None:
 
     left, right = st.columns(2)
     with left:
-        page.chart("Distribution of cost", histogram, caption.replace(f"{drawn.name} ", ""))
+        page.chart("Distribution of cost", histogram, caption)
     with right:
         page.chart("Cumulative distribution of cost", curve, "Each dot is a price, at the share of paths it covers.")
     row = {
@@ -65,10 +65,10 @@ def split(page: Page, prices: Prices) -> None:
     )
     over = charts.chart(STRIKE_AXIS, f"Beyond Black-Scholes, {PER_SPOT}", barmode="relative")
     whole = charts.chart(STRIKE_AXIS, f"Price, {PER_SPOT}", barmode="relative", showlegend=False)
-    whole.add_bar(x=strip.moneyness, y=costs.black_scholes, name="Black-Scholes value", marker_color=GREY)
+    charts.bars(whole, strip.moneyness, costs.black_scholes, "Black-Scholes value", GREY)
     for name, values, _, colour in parts:
         for figure in (whole, over):
-            figure.add_bar(x=strip.moneyness, y=values, name=name, marker_color=colour)
+            charts.bars(figure, strip.moneyness, values, name, colour)
     charts.line(over, strip.moneyness, prices.capital, "Capital allocated", ORANGE, dash="dash")
     left, right = st.columns([3, 2])
     with left:

@@ -75,7 +75,7 @@ class SmileChart:
             name = None if row else "No implied volatility"
             charts.points(self.figure, x, [row] * len(x), name, colour, symbol="x", yaxis="y2", hoverinfo="x")
         if self._any_printed and key:
-            charts.printed(self.figure, [np.nan], [np.nan], "Paper")
+            charts.printed(self.figure, [np.nan], [np.nan])
         return self.figure
 
 

@@ -73,7 +73,7 @@ def fit(page: Page, current: GarchJumpMarket) -> None:
 
 def _returns_chart(history: History, found: GarchFit, threshold: float) -> go.Figure:
     dates, jumps = history.dates[1:], found.is_jump
-    figure = charts.chart({"type": "date"}, charts.axis("Daily return (below 0: a fall)", percent=True))
+    figure = charts.chart(charts.date_axis("Date"), charts.axis("Daily return (negative is a fall)", percent=True))
     charts.line(figure, dates, found.returns.astype(np.float32), "Return", GREY, width=0.6)
     for side, name in ((1, f"{threshold:g} SDs"), (-1, None)):
         edge = (side * threshold * found.shock_sd).astype(np.float32)

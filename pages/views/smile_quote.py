@@ -68,8 +68,7 @@ def match(page: Page, setting: Setting) -> None:
         f"{text.rounded(prices.price[at], prices.price_error[at])}{PER_SPOT}; Black-Scholes at the quoted "
         f"{text.percent(carried.volatility, 1)} gives {text.number(carried.value(long))}%."
     )
-    page.report.notes.append(sentence)
-    st.markdown(f"**{sentence}**")
+    page.remark(sentence)
     chart = SmileChart(loading)
     chart.smile(prices, f"{setting.rule_name}, {term:g} years", RULE_COLOURS[setting.rule])
     chart.level(carried.volatility, "Quoted", long.moneyness)

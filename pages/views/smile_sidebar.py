@@ -32,7 +32,8 @@ PRESETS = {
         "Rare, large jumps", {"clustering": False, "market.jump_probability": 0.001, "market.jump_mean": 0.09}
     ),
 }
-_FURTHER = ("alpha", "beta", "gamma", "jump_min", "jump_mean", "jump_max", "jump_shape", "drift", "rate", "dividend")
+_CLUSTERING = ("alpha", "beta", "gamma")
+_JUMP_SIZES = ("jump_min", "jump_mean", "jump_max", "jump_shape")
 
 
 class Setting(NamedTuple):
@@ -58,33 +59,37 @@ def smile_setting(page: Page) -> Setting:
         on = {name: controls.switch(name, label, True, help=help) for name, (label, help) in SWITCHES.items()}
         names = {rule: rule.capitalize() for rule in RULES}
         help = f"The rule behind the headline figures: {'; '.join(RULES.values())}."
-        rule = controls.choice("rule", "Pricing rule", names, help=help, buttons=True)
-        loading = fields(controls, Loading, Loading.model_fields)
+        rule = controls.choice("rule", "Pricing rule", names, help=help, buttons=True) if on["load"] else "pr1"
+        loading = fields(controls, Loading, Loading.model_fields) if on["load"] else None
         market = of_market("volatility", slider=(0.05, 0.4, 0.0005), help="The index's long-run level, before jumps.")
-        market |= of_market("jump_probability")
+        market |= of_market("jump_probability") if on["jumps"] else {"jump_probability": 0}
         term = field(controls, Strip, "term", "contract.")
     with page.more:
-        strip = fields(controls, Strip, ("cost", "rebalances_a_year", "paths", "seed"))
+        strip = fields(controls, Strip, ["cost"], "hedge.") if on["costs"] else {"cost": 0}
+        strip["rebalances_a_year"] = field(controls, Strip, "rebalances_a_year", key="hedge.frequency")
+        strip |= fields(controls, Strip, ("paths", "seed"))
         help = "The volatility behind the dealer's delta. By default it is the index's, before jumps."
         strip["hedge_volatility"] = field(
-            controls, Strip, "hedge_volatility", label="Hedge volatility", help=help, example=0.15
+            controls,
+            Strip,
+            "hedge_volatility",
+            key="hedge.volatility",
+            label="Hedge volatility",
+            help=help,
+            example=0.15,
         )
         help = "How far the strikes reach to either side of the forward."
         width = controls.number("width", "Range of strikes", 0.25, slider=(0.05, 0.5, 0.05), unit="%", help=help)
-        for name in _FURTHER:
+        for name in _CLUSTERING:
+            market |= of_market(name) if on["clustering"] else {name: 0}
+        for name in (*_JUMP_SIZES * on["jumps"], "drift", "rate", "dividend"):
             market |= of_market(name)
     with st.sidebar:
         quoted = chain_smiles(page)
 
-    if not on["clustering"]:
-        market |= {"alpha": 0, "beta": 0, "gamma": 0}
-    if not on["jumps"]:
-        market["jump_probability"] = 0
-    if not on["costs"]:
-        strip["cost"] = 0
     return Setting(
         Strip(market=SPX.replace(**market), term=term, moneyness=strikes_around_forward(width), **strip),
-        Loading(**loading) if on["load"] else None,
+        Loading(**loading) if loading else None,
         rule,
         quoted,
     )

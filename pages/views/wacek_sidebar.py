@@ -23,13 +23,13 @@ PRESETS = {
             "claims.cv": 0.2,
             "contract.strike": 110.0,
             "days": 365,
-            "rebalances": 12,
+            "hedge.rebalances": 12,
             "market.drift": 0.05,
             "observable": False,
         },
     ),
     "weak-proxy": Preset("A weak proxy", {"market.proxy.correlation": 0.3}),
-    "one-year": Preset("A one-year call, hedged weekly", {"days": 365, "rebalances": 52}),
+    "one-year": Preset("A one-year call, hedged weekly", {"days": 365, "hedge.rebalances": 52}),
 }
 _WORDINGS = {"option": "Call option", "stop-loss": "Stop-loss cover"}
 
@@ -72,7 +72,7 @@ def wacek_study(page: Page) -> Study:
         else:
             values |= fields(controls, Case, ("drift", "volatility"), "market.")
             values |= fields(controls, Case, ["strike"], "contract.")
-        values |= fields(controls, Case, ("days", "rebalances"))
+        values |= fields(controls, Case, ["days"]) | fields(controls, Case, ["rebalances"], "hedge.")
 
     with page.more:
         values |= fields(controls, Case, ["rate"], "market.")

@@ -10,7 +10,6 @@ import streamlit as st
 from hedgelab.engine.analysis.assumptions import Assumption
 from hedgelab.engine.analysis.what_if import Bar, Grid, Outcome, Tornado, grid, tornado
 from hedgelab.engine.hedging.result import Result
-from hedgelab.pages.components.markdown import escape
 from hedgelab.pages.components.page import Page
 from hedgelab.pages.views.outcomes import pick_hedge
 from hedgelab.reports import charts, text
@@ -53,12 +52,10 @@ def _tornado_chart(found: Tornado, risk: str) -> go.Figure:
         ("Lower value", BLUE, [bar.low for bar in found.bars]),
         ("Higher value", ORANGE, [bar.high for bar in found.bars]),
     ):
-        changes = [None if side.cte is None else side.cte - found.cte for side in sides]
+        changes = [np.nan if side.cte is None else side.cte - found.cte for side in sides]
         tips = ["" if side.cte is None else text.number(side.cte) for side in sides]
         hover: dict[str, Any] = {"hovertext": tips, "hovertemplate": f"{risk} %{{hovertext}}"}
-        figure.add_trace(
-            go.Bar(y=labels, x=changes, base=found.cte, orientation="h", name=name, marker_color=colour, **hover)
-        )
+        charts.bars(figure, changes, labels, name, colour, base=found.cte, orientation="h", **hover)
         for label, bar, side in zip(labels, found.bars, sides, strict=True):
             if side.gap and side.value != bar.assumption.value:
                 gaps[label] = charts.plain(side.gap)
@@ -112,10 +109,9 @@ def _grid_chart(found: Grid, across: Assumption, up: Assumption, risk: str) -> g
         # One pale-to-warm hue, on which every cell's figure can be read.
         "colorscale": [[0, "seashell"], [1, LOSS]],
         "textfont": {"color": "black"},
+        "showscale": False,
     }
-    charts.heat_map(
-        figure, np.arange(len(found.across)), np.arange(len(found.up)), found.cte, f"{risk} ({text.LOSS})", **style
-    )
+    charts.heat_map(figure, np.arange(len(found.across)), np.arange(len(found.up)), found.cte, risk, **style)
     if found.gaps:
         rows, columns = zip(*found.gaps, strict=True)
         hover = {"hovertext": [charts.plain(reason) for reason in found.gaps.values()], "hoverinfo": "text"}
@@ -139,10 +135,10 @@ def _any_two(page: Page, result: Result, hedge: int, bars: Tornado, size: float,
         st.info("Choose two different assumptions.")
         return
     found = page.compute(grid, result.scenario, hedge, across, up, size, knows)
-    caption = f"{found.paths:,} paths a cell. The outlined cell is the current case."
+    risk = text.figure_names(result.scenario.level)["cte"]
+    caption = f"{risk} ({text.LOSS}), on {found.paths:,} paths a cell. The outlined cell is the current case."
     if found.gaps:
         caption += f" A cross is a pair that cannot run. For example, {next(iter(found.gaps.values()))}"
-    risk = text.figure_names(result.scenario.level)["cte"]
     page.chart("CTE against two assumptions", _grid_chart(found, offered[across], offered[up], risk), caption)
 
 
@@ -157,7 +153,7 @@ def what_if(page: Page, result: Result) -> None:
         knows = controls.switch("knows", "The hedger knows", help=help)
     found, risk = page.compute(tornado, scenario, hedge, size, knows), text.figure_names(scenario.level)["cte"]
 
-    st.markdown(escape(_finding(found, risk)))
+    page.remark(_finding(found, risk))
     learnable = ", ".join(
         bar.assumption.label.rpartition(", ")[2].lower() for bar in found.bars if bar.assumption.learnable
     )

@@ -6,7 +6,7 @@ from hedgelab.engine.files.option_table import as_line
 from hedgelab.engine.papers.ahmad_wilmott_portfolio import PAPER_OPTIONS
 from hedgelab.pages.views.arbitrage_table import edited
 
-QUICK = {"paths": 256, "rebalances": 50, "portfolio.paths": 256, "portfolio.rebalances": 12}
+QUICK = {"paths": 256, "hedge.rebalances": 50, "portfolio.paths": 256, "portfolio.rebalances": 12}
 
 
 @pytest.fixture

@@ -32,7 +32,7 @@ def test_the_headlines_are_the_tail_means_of_the_uploaded_book(open_page):
 
 def test_a_bad_row_is_shown_with_its_line_and_field(open_page):
     app = open_page("book", files={"policies": DataFile("bad.csv", TEMPLATE.content.replace(b"60%", b"60"))})
-    assert "line 2, participation" in app.error[0].value.replace("\\", "")
+    assert "Line 2, participation" in app.error[0].value.replace("\\", "")
     assert not app.metric
 
 

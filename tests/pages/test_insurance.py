@@ -19,7 +19,7 @@ def test_the_default_is_the_papers_case_with_its_table_and_printed_marker(open_p
     assert (figures(app)["Price"], figures(app)["Static portfolio"]) == ("0.2158", "0.2121")
     assert list(app.table[0].value["Instrument"]) == ["Bond", "Shares", *["Put"] * 4, *["Call"] * 2]
     assert "Printed" in app.get("plotly_chart")[1].proto.spec
-    assert "Printed" not in opened(open_page, view="static", guarantee=0.9).get("plotly_chart")[1].proto.spec
+    assert "Printed" not in opened(open_page, view="static", contract__guarantee=0.9).get("plotly_chart")[1].proto.spec
 
 
 @pytest.mark.parametrize("preset", list(PRESETS)[1:])
@@ -41,7 +41,7 @@ def test_a_fund_of_cash_is_explained(open_page, view):
 
 
 def test_a_bad_strike_is_named(open_page):
-    app = open_page("insurance", {"preset": "traded", "strikes": "1, -2"})
+    app = open_page("insurance", {"preset": "traded", "hedge.strikes": "1, -2"})
     assert "strikes[2]: must be at least" in app.error[0].value.replace("\\", "")
 
 

@@ -83,6 +83,20 @@ def test_a_run_past_a_limit_is_refused_with_what_to_reduce(open_page, link, advi
     assert "command line" in error.value
 
 
+def test_a_hedges_fold_bears_its_name_and_doing_nothing_has_no_cost(open_page):
+    app = open_page("lab", {"paths": 256, "hedge2.rebalances": 40})
+    folds = app.sidebar.expander[:3]
+    assert [fold.label.replace("\\", "") for fold in folds] == ["No hedge", "Delta, 40 times", "Delta, weekly"]
+    assert [any(each.label == "Trading cost" for each in fold.slider) for fold in folds] == [False, True, True]
+
+
+def test_a_link_is_not_tidied_so_that_the_back_button_can_leave_it(open_page):
+    assert set(open_page("lab", {"paths": 256, "market.volatility": 0.2}).query_params) == {
+        "paths",
+        "market.volatility",
+    }
+
+
 def test_a_preset_resets_the_controls(open_page):
     app = open_page("lab", {"market.volatility": 0.5})
     app.selectbox[0].set_value("costs").run()

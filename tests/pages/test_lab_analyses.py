@@ -1,5 +1,7 @@
 import pytest
 
+from hedgelab.reports import text
+
 
 def words(app):
     return " ".join(each.value for each in (*app.markdown, *app.caption)).replace("\\", "")
@@ -35,7 +37,7 @@ def test_applying_adds_the_winner_at_the_same_premium(open_page, choices, count)
     after = table(app, "Premium")
     assert list(after["Premium"]) == [premium] * count
     assert winner.startswith(after["Hedge"].iloc[-1])
-    assert f"{address(app)[f'hedge{count}.rebalances']} times" in winner
+    assert text.timetable(int(address(app)[f"hedge{count}.rebalances"]), 1) in winner
     assert table(open_page("lab", address(app)), "Premium").equals(after)
 
 

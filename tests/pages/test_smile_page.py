@@ -21,14 +21,14 @@ def says(app, words):
 
 def test_correlation_and_required_return_reprice_without_simulating(open_page, monkeypatch):
     app = open_page("smile", FEW)
-    assert "Paper" in traces(app)
+    assert "Printed in the paper" in traces(app)
     planned, plan = [], Strip.plan
     monkeypatch.setattr(Strip, "plan", lambda strip: planned.append(strip) or plan(strip))
     shown = {app.metric[0].value}
     for label in ("Correlation", "Required return"):
         shown.add(labelled(app.slider, label).set_value(0.9).run().metric[0].value)
     assert (len(shown), planned) == (3, [])
-    assert "Paper" not in traces(app)
+    assert "Printed in the paper" not in traces(app)
     labelled(app.slider, "Volatility").set_value(0.2345).run()
     assert len(planned) == 1
 
