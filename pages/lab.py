@@ -8,7 +8,7 @@ from hedgelab.engine import simulate
 from hedgelab.pages.components.page import Headline, Page, headlines_of
 from hedgelab.pages.components.site import PAGES, link
 from hedgelab.pages.views import attribution, best_hedge, frequency, outcomes, what_if
-from hedgelab.pages.views.lab_sidebar import lab_scenario
+from hedgelab.pages.views.lab_sidebar import hints, lab_scenario
 from hedgelab.reports import distributions, text
 
 METHOD = r"""
@@ -53,7 +53,7 @@ side = "received" if scenario.contract.quantity > 0 else "paid"
 help = f"These figures are for “{best.name}”, in today's money. The premium is its model's value, unless one was set."
 premium = Headline("Premium", text.number(abs(best.premium)), side, help)
 page.headlines([premium, *headlines_of(best, scenario.level)])
-page.notes(result.notes)
+page.notes([*result.notes, *hints(scenario)])
 page.views(
     {
         "distribution": ("Distribution", partial(outcomes.distribution, page, result)),

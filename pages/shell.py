@@ -18,7 +18,7 @@ div:has(> .st-key-status) { position: absolute; }
 [class*="st-key-headlines"] { display: grid; grid-template-columns: repeat(auto-fit, minmax(8.5rem, 1fr)); }
 [data-testid="stMetric"] p { white-space: normal; }
 [data-testid="stTable"] { font-variant-numeric: tabular-nums; }
-[data-testid="stTable"] :is(td, th) { max-width: 36rem; }
+[data-testid="stTable"] :is(td, td div) { max-width: 36rem; }
 /* Captions carry units and caveats, which must be legible on a projector. */
 [data-testid="stCaptionContainer"] { opacity: 0.78; }
 /* On a phone a table scrolls sideways, where it would otherwise put each word on a line of its own. */

@@ -16,6 +16,8 @@ from . import charts, text
 from .palette import faded, hedge_colours
 
 ERROR_AXIS = f"Hedging error ({text.LOSS})"
+# As a share of the premium: what interpolated prices can be off by.
+_DUST = 1e-5
 
 
 class Sample(NamedTuple):
@@ -192,19 +194,23 @@ def finding(result: Result) -> str:
     scenario = result.scenario
     best = min(result.hedges, key=lambda hedge: hedge.error.sd)
     idle = [each for each, hedge in zip(result.hedges, scenario.hedges, strict=True) if hedge.strategy == "none"]
-    sd = text.rounded(best.error.sd, text.part(best.standard_error, "sd"))
+    sd, var = text.rounded(best.error.sd, text.part(best.standard_error, "sd")), best.error.var
+    dust = max(_DUST * abs(best.premium), 1e-12)
+    if best.error.sd < dust:
+        ending = (
+            f"{'gains' if var < 0 else 'loses'} {text.number(abs(var), 3)}" if abs(var) > 3 * dust else "breaks even"
+        )
+        return f"“{best.name}” leaves no spread to speak of, and {ending}."
     if idle and best.error.sd < 0.995 * idle[0].error.sd:
         removed = 1 - best.error.sd / idle[0].error.sd
-        opening = f"“{best.name}” removes {text.percent(removed, 0 if removed < 0.99 else 1)} of the spread"
+        share = "over 99.9%" if removed > 0.999 else text.percent(removed, 0 if removed < 0.99 else 1)
+        opening = f"“{best.name}” removes {share} of the spread"
     elif len(result.hedges) > 1:
         opening = f"“{best.name}” leaves the least spread, an SD of {sd}"
     else:
         opening = f"“{best.name}” leaves an SD of {sd}"
-    var = best.error.var
     amount = text.rounded(abs(var), best.standard_error.var) if best.standard_error else text.number(abs(var), 3)
     if abs(best.premium) > 1e-3 * abs(var) and abs(var) > 1e-9 * abs(best.premium):
         amount += f", or {text.number(100 * abs(var / best.premium), 2)}% of the premium"
-    if best.error.sd < 1e-9 * max(abs(var), abs(best.premium), 1e-3):
-        return f"{opening}; every path ends with a {'gain' if var < 0 else 'loss'} of {amount}."
     tail = f"it loses more than {amount}" if var >= 0 else f"it gains less than {amount}"
     return f"{opening}; {text.odds(scenario.level)} {tail}.{_safer_in_the_tail(result, best)}"

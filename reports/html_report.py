@@ -10,13 +10,14 @@ from .palette import PALETTE
 from .report import CONVENTIONS, Report
 
 _STYLE = """
-body { font: 16px/1.5 system-ui, sans-serif; color: #1d2430; max-width: 62rem; margin: 2rem auto; padding: 0 1rem; }
+body { font: 16px/1.5 system-ui, sans-serif; color: #1d2430; max-width: 68rem; margin: 2rem auto; padding: 0 1rem; }
 h2 { font-size: 1.15rem; margin-top: 2rem; }
 .finding { font-size: 1.2rem; border-left: 4px solid #2f7fd1; padding: 0.3rem 1rem; }
 .small { color: #59616e; font-size: 0.875rem; }
 .scroll { overflow-x: auto; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
-th, td { padding: 0.3rem 0.8rem; border-bottom: 1px solid #d9dde3; text-align: left; }
+th, td { padding: 0.3rem 0.8rem; border-bottom: 1px solid #d9dde3; text-align: left; vertical-align: top; }
+td:first-child { min-width: 9rem; }
 """
 _LONGEST_TABLE = 200
 
@@ -24,7 +25,7 @@ _LONGEST_TABLE = 200
 def _table(table: pd.DataFrame) -> str:
     cut = f'<p class="small">The first {_LONGEST_TABLE} of {len(table):,} rows.</p>' * (len(table) > _LONGEST_TABLE)
     shown = table.head(_LONGEST_TABLE).to_html(index=False, border=0, escape=True, na_rep="")
-    return f'<div class="scroll">{shown}</div>{cut}'
+    return f'<div class="scroll">{shown.replace(" ± ", "&nbsp;±&nbsp;")}</div>{cut}'
 
 
 def to_html(report: Report) -> bytes:

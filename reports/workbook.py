@@ -4,6 +4,7 @@ import datetime
 import io
 import math
 import re
+import textwrap
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain, zip_longest
 from typing import Any
@@ -47,7 +48,8 @@ def _cell(sheet: Any, value: Any, bold: bool) -> Any:
 def _add_sheet(
     book: Workbook, title: str, header: Iterable[Any], rows: Iterable[Iterable[Any]], width: int = 18
 ) -> None:
-    sheet = book.create_sheet(re.sub(r"[\\/*?:\[\]']", " ", ILLEGAL_CHARACTERS_RE.sub(" ", title))[:29].strip())
+    allowed = re.sub(r"[\\/*?:\[\]']", " ", ILLEGAL_CHARACTERS_RE.sub(" ", title))
+    sheet = book.create_sheet(textwrap.shorten(allowed, 29, placeholder="…"))
     labels = list(header)
     for column, label in enumerate(labels, 1):
         sheet.column_dimensions[get_column_letter(column)].width = min(max(width, len(str(label)) + 2), 60)
@@ -87,6 +89,7 @@ def to_workbook(report: Report, most_paths: float = math.inf) -> bytes:
             numbers = range(first + 1, min(first + _ROWS_A_SHEET, listed) + 1)
             columns = (sample[first : numbers[-1]].tolist() for sample in samples)
             _add_sheet(book, "Errors", ["path", *names], zip_longest(numbers, *columns))
-    _add_sheet(book, "Chart data", ("Chart", "Series", "x", "y"), _chart_points(report), width=28)
+    if report.charts:
+        _add_sheet(book, "Chart data", ("Chart", "Series", "x", "y"), _chart_points(report), width=28)
     book.save(buffer := io.BytesIO())
     return buffer.getvalue()

@@ -112,16 +112,15 @@ def _is_set(controls: Controls, key: str, label: str, help: str, default: Any, s
     given = controls.address.chosen.get(key)
     on = usual if given is None else given != NOTHING
     start = given if on and given else start
+    controls.values[key] = start if on else None
     controls.ui.toggle(
         f"Set {label[0].lower()}{label[1:]}",
         on,
         help=help,
         **controls.bound(key, "switch", usual, convert=lambda on: start if on else None),
     )
-    if not on:
-        controls.values[key] = None
-        if usual:
-            controls.changed[key] = NOTHING
+    if usual and not on:
+        controls.changed[key] = NOTHING
     return on
 
 

@@ -170,6 +170,8 @@ class Page:
             st.markdown(f"**{escape(title)}**")
         if len(table) > _SHORT_TABLE:
             formats = {str(name): st.column_config.NumberColumn(format="%.4f") for name in table.select_dtypes(float)}
+            # Adding zero turns −0.0000 into 0.0000.
+            table = table.assign(**{name: table[name].round(4) + 0.0 for name in formats})
             st.dataframe(table, hide_index=True, column_config=formats, placeholder="")
         else:
             st.table(table.map(_cell).rename(columns=_cell), border="horizontal", hide_index=True)

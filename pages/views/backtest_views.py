@@ -18,7 +18,7 @@ from hedgelab.pages.components.site import link
 from hedgelab.pages.views.lab_sidebar import scenario_parameters
 from hedgelab.pages.views.outcomes import show_path
 from hedgelab.reports import charts, distributions, text
-from hedgelab.reports.palette import BLUE, GREY, LOSS, VIOLET, hedge_colours
+from hedgelab.reports.palette import BLUE, GREY, LOSS, ORANGE, hedge_colours
 
 _MODELS = {tag: MARKETS[tag].label for tag in ("black-scholes", "garch-jump", "regime-switching")}
 _PREDICTED_STEPS = 1_000_000
@@ -60,7 +60,7 @@ def worst(page: Page, result: Result, table: pd.DataFrame) -> None:
     page.table("Worst episodes", pd.DataFrame(shown), "No two overlap, so one crash counts once. Positive is a loss.")
 
     with st.container(horizontal=True):
-        ranks = {str(rank): f"{rank}. Sold {sold}" for rank, sold in enumerate(shown["Sold"], 1)}
+        ranks = {str(rank): f"{rank}. Sold {sold}" for rank, sold in enumerate(found["sold"].map(text.day), 1)}
         rank = page.controls.choice(
             "episode", "Walk an episode", ranks, help="Follow one sale from day to day.", resets="sold"
         )
@@ -92,7 +92,7 @@ def against_model(page: Page, result: Result) -> None:
     predicted = page.compute(simulate, prediction.scenario)
 
     real = distributions.samples_of(result)[0]._replace(name="What happened")
-    fitted = distributions.samples_of(predicted)[0]._replace(name=f"{_MODELS[model]} predicts", colour=VIOLET)
+    fitted = distributions.samples_of(predicted)[0]._replace(name=f"{_MODELS[model]} predicts", colour=ORANGE)
     page.chart("History against model", *distributions.overlaid([real, fitted]))
     rows = pd.concat([distributions.figures_table(each)[:1] for each in (result, predicted)])
     page.table("History and model", rows.assign(Hedge=[real.name, fitted.name]).rename(columns={"Hedge": "Paths"}))

@@ -91,7 +91,7 @@ def surface(page: Page, comparison: Comparison) -> None:
                 "yaxis": {"title": "Term (years)", "autorange": "reversed"},
                 "zaxis": {"title": "Volatility (%)", "range": [low, high]},
                 "aspectratio": {"x": 1, "y": 1, "z": 0.85},
-                "camera": {"eye": {"x": 1.1, "y": -1.9, "z": 0.6}, "center": {"x": -0.1, "z": -0.2}},
+                "camera": {"eye": {"x": 1.2, "y": -2.1, "z": 0.7}, "center": {"z": -0.15}},
             },
         )
     caption = f"Under Black-Scholes it would be a level plane at {text.percent(comparison.volatility, 1)}."

@@ -7,9 +7,11 @@ import streamlit as st
 
 from hedgelab.engine import InputError
 from hedgelab.engine.contracts.base import Contract
+from hedgelab.engine.contracts.european import Call, Put
 from hedgelab.engine.files.data_file import DataFile
 from hedgelab.engine.hedging.scenario import Scenario
 from hedgelab.engine.hedging.scenario_file import flatten, parse_scenario
+from hedgelab.engine.hedging.strategies.with_options import OptionHedge
 from hedgelab.engine.markets.base import Market
 from hedgelab.pages.components import limits
 from hedgelab.pages.components.controls import Controls, Preset
@@ -160,6 +162,19 @@ def lab_scenario(page: Page) -> Scenario:
     if refusal := st.session_state.pop("refused scenario", None):
         raise InputError(f"The scenario was not opened. {refusal}")
     return Scenario(**{"market": market, "contract": contract, "hedges": hedges, **values})
+
+
+def hints(scenario: Scenario) -> list[str]:
+    """An option hedge starts out holding the very option that was sold, which makes its success puzzling."""
+    contract = scenario.contract
+    return [
+        f"“{hedge.name}” buys the very option that was sold. Set its option term or strike to hedge with another."
+        for hedge in scenario.hedges
+        if isinstance(hedge, OptionHedge)
+        and isinstance(contract, Call | Put)
+        and hedge.instrument == contract.kind
+        and not (hedge.option_term or hedge.option_strike)
+    ]
 
 
 def _hedges(controls: Controls, count: int, market: Market, contract: Contract) -> list[dict[str, Any]]:

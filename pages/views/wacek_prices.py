@@ -48,10 +48,13 @@ def summary(page: Page, study: Study) -> None:
     asks, mean = study.asks, payoff(study.case).mean
     price = {letter: money(ask.price) for letter, ask in asks.items()}
     liability, traded = ("cover", "the claims themselves trade") if study.is_cover else ("call", "the share trades")
-    page.finding(
-        f"The same {liability} sells for {price['A']} if {traded} ({_PHRASES[asks['A'].strategy]}), "
-        f"{price['B']} if nothing does, and {price['C']} if a proxy does ({_PHRASES[asks['C'].strategy]})."
-    )
+    if set(price.values()) == {"0"}:
+        page.finding(f"This {liability} is so unlikely to pay that it sells for next to nothing, whatever trades.")
+    else:
+        page.finding(
+            f"The same {liability} sells for {price['A']} if {traded} ({_PHRASES[asks['A'].strategy]}), "
+            f"{price['B']} if nothing does, and {price['C']} if a proxy does ({_PHRASES[asks['C'].strategy]})."
+        )
     unhedged, help = study.exact[TREASURIES], "The lowest cost plus risk charge among the strategies open in this case."
     page.headlines(
         [

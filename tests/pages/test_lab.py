@@ -90,6 +90,20 @@ def test_a_hedges_fold_bears_its_name_and_doing_nothing_has_no_cost(open_page):
     assert [any(each.label == "Trading cost" for each in fold.slider) for fold in folds] == [False, True, True]
 
 
+@pytest.mark.parametrize(
+    ("link", "words"),
+    [
+        ({"hedge2.strategy": "delta-vega"}, "“Delta and vega” leaves no spread to speak of, and breaks even."),
+        ({"preset": "wrong-volatility"}, "“Delta, at 32%” has the lowest CTE 95%."),
+    ],
+)
+def test_the_finding_knows_a_perfect_hedge_and_a_safer_tail(open_page, link, words):
+    assert any(
+        words in each.value.replace("\\", "").replace("\u2060", "")
+        for each in open_page("lab", link | {"paths": 256}).markdown
+    )
+
+
 def test_a_link_is_not_tidied_so_that_the_back_button_can_leave_it(open_page):
     assert set(open_page("lab", {"paths": 256, "market.volatility": 0.2}).query_params) == {
         "paths",
