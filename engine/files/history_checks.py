@@ -49,8 +49,9 @@ def spacing_warnings(dates: Dates, per_year: int) -> Iterator[str]:
     long[runs] = False
     if long.any():
         worst = int(np.argmax(gaps * long))
+        count = "a gap" if long.sum() == 1 else f"{long.sum()} gaps, the longest"
         yield (
-            f"The history has {long.sum()} gap(s); the longest is {gaps[worst]} days, after {dates[worst]}. "
+            f"The history has {count} of {gaps[worst]} days, after {dates[worst]}. "
             "The return over a gap counts as one step."
         )
     if per_year != 252:

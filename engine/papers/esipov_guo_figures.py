@@ -66,9 +66,7 @@ _UNSTATED = (
     "The paper gives neither its path count nor the shape of its jumps, and the SD rests on rare large costs. "
     "Either could explain a gap of this size; the cause is not established."
 )
-_DISCOUNT = (
-    "The paper's five-year prices are about e^-0.06 times what its own volatilities give: one discount too many."
-)
+_DISCOUNT = "The paper's five-year prices are about 6% below what its own volatilities give: one discount too many."
 _LARGEST = "This rule uses the largest simulated cost, which grows with the path count, and the paper states none."
 
 

@@ -12,7 +12,7 @@ LARGEST_UPLOAD = 25 << 20
 MOST_WORKBOOK_PATHS = 50_000
 """Writing cells holds the interpreter, and with it every other visitor."""
 
-ELSEWHERE = "or download the scenario and use hedgelab run on the command line."
+ELSEWHERE = "or give a scenario file to hedgelab run on the command line."
 
 
 def admit(plan: Plan) -> None:

@@ -11,7 +11,7 @@ import tomli_w
 from hedgelab.engine import InputError, load_scenario, simulate
 from hedgelab.engine.files.data_file import DataFile
 from hedgelab.engine.hedging.runner import running
-from hedgelab.engine.hedging.scenario_file import dump_scenario, parse_scenario
+from hedgelab.engine.hedging.scenario_file import dump_scenario, parse_scenario, to_table
 from hedgelab.pages.components.limits import admit
 
 FOLDER = Path(__file__).parents[3] / "examples"
@@ -136,3 +136,19 @@ def test_a_mangled_scenario_gives_finite_figures_or_a_message():
             assert np.isfinite(simulate(scenario.replace(paths=50)).summary()).all(axis=None), table
             ran += 1
     assert ran > 50
+
+
+@pytest.mark.parametrize(
+    "file", sorted(Path(__file__).with_name("format-1").glob("*.toml")), ids=lambda file: file.name
+)
+def test_a_file_saved_in_format_1_opens_whole_and_runs(file):
+    def within(saved, opened):
+        if isinstance(saved, dict):
+            return all(key == "format" or within(value, opened[key]) for key, value in saved.items())
+        if isinstance(saved, list):
+            return all(within(*pair) for pair in zip(saved, opened, strict=True))
+        return saved == opened
+
+    scenario = load_scenario(file)
+    assert within(tomllib.loads(file.read_text()), to_table(scenario))
+    assert np.isfinite(simulate(scenario).summary()).all(axis=None)
