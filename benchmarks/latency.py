@@ -20,7 +20,9 @@ WATCH = """() => { window.redrawn = new Promise(resolve => addEventListener("poi
         plot.on("plotly_afterplot", () => last = performance.now());
     new MutationObserver(() => { ran = true; last = performance.now() })
         .observe(app, {attributeFilter: ["data-test-script-state"]});
-    const timer = setInterval(() => {
+    const address = location.href, timer = setInterval(() => {
+        // A run can be so short that the page never shows it as running.
+        if (!ran && location.href !== address) { ran = true; last = performance.now() }
         const quiet = performance.now() - last;
         if (ran ? app.dataset.testScriptState === "notRunning" && quiet > 500 : quiet > 5000) {
             clearInterval(timer);
