@@ -23,7 +23,7 @@ from hedgelab.pages.components.site import PAGES
 VISITORS, SECONDS, PAUSE = 30, 120, 10
 SLIDING = [name for name in PAGES if name != "check"]
 # Just inside the dashboard's limit on work.
-LARGEST = "preset=heston&paths=200000&hedge1.rebalances=520&hedge2.rebalances=520&hedge3.rebalances=520&seed="
+LARGEST = "preset=heston&paths=390000&hedge1.rebalances=520&hedge2.rebalances=520&hedge3.rebalances=520&seed="
 
 
 @dataclass
