@@ -135,7 +135,8 @@ def _against_quantlib() -> Iterator[Row]:
     strikes, days = np.linspace(70, 130, 50), np.geomspace(30, 1095, 20).round()
     ours, theirs = partial(model.price, 100, strikes, days[:, None] / 365), quantlib_peer.surface(model, strikes, days)
     own, peer = _race(partial(_timed, ours), partial(_timed, theirs), rounds=20)
-    found = f"{peer / own:.1f} times ({1e3 * own:.1f} and {1e3 * peer:.1f} microseconds each; apart by {np.abs(ours() - theirs()).max():.0e})"
+    gap = np.abs(ours() - theirs()).max()
+    found = f"{peer / own:.1f} times ({1e3 * own:.1f} and {1e3 * peer:.1f} microseconds each; apart by {gap:.0e})"
     yield "Heston prices, 20 terms x 50 strikes, against QuantLib", found, "5 times", peer / own >= 5
 
     quotes = calibrate(read_chain(sample_chain())).table
