@@ -20,3 +20,12 @@ def kernel(function: _Function) -> _Function:
     """
     compile_it = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract", "nsz", "arcp"})
     return cast(_Function, compile_it(function))
+
+
+def strict_kernel(function: _Function) -> _Function:
+    """As `kernel`, but rounding every operation as written. Use it where a kernel calls others too large to inline.
+
+    Numba optimises such a callee once alone and once more inside its caller, and which copy runs depends on whether
+    it was just compiled or loaded from disk. With relaxed rounding the two differ in the last digits.
+    """
+    return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))

@@ -19,7 +19,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats, Rows, kernel
+from ..arrays import Floats, Rows, strict_kernel
 
 Complexes = NDArray[np.complex128]
 
@@ -37,7 +37,7 @@ _SINE = np.array([(-1) ** n / math.factorial(2 * n + 1) for n in range(10, -1, -
 _COSINE = np.array([(-1) ** n / math.factorial(2 * n) for n in range(10, -1, -1)])
 
 
-@kernel
+@strict_kernel
 def _sines(angles: Floats, sines: Floats, cosines: Floats) -> None:
     """By Taylor series about the nearest multiple of pi. The library's sine would not vectorise."""
     for i in range(len(angles)):
@@ -51,7 +51,7 @@ def _sines(angles: Floats, sines: Floats, cosines: Floats) -> None:
         sines[i], cosines[i] = sign * rest * sine, sign * cosine
 
 
-@kernel
+@strict_kernel
 def _expm1(z: complex) -> complex:
     if z.real < -0.5:
         return cmath.exp(z) - 1
@@ -59,7 +59,7 @@ def _expm1(z: complex) -> complex:
     return complex(grown - 2 * sine * sine * (grown + 1), 2 * sine * cosine * (grown + 1))
 
 
-@kernel
+@strict_kernel
 def _log1p_over(z: complex) -> complex:
     """log(1 + z) / z"""
     size = z.real * z.real + z.imag * z.imag
@@ -68,7 +68,7 @@ def _log1p_over(z: complex) -> complex:
     return complex(math.log1p(2 * z.real + size) / 2, math.atan2(z.imag, 1 + z.real)) * z.conjugate() / size
 
 
-@kernel
+@strict_kernel
 def _exponent(u: float, term: float, kappa: float, theta: float, xi: float, rho: float) -> tuple[complex, complex]:
     """A and B of phi(u) = exp(A + B v)."""
     square = u * u + 0.25
@@ -83,7 +83,7 @@ def _exponent(u: float, term: float, kappa: float, theta: float, xi: float, rho:
     return kappa * theta * slope * (term + 2 * decay * _log1p_over(bend)), square * decay / (1 + bend)
 
 
-@kernel
+@strict_kernel
 def _bessels(frequency: Floats, out: Floats, work: Floats) -> None:
     """Spherical Bessel functions j_n(frequency) into out[n]. The loops run across strikes, so they vectorise."""
     count = len(frequency)
@@ -121,7 +121,7 @@ def _bessels(frequency: Floats, out: Floats, work: Floats) -> None:
             second[i] = following
 
 
-@kernel
+@strict_kernel
 def _add_panel(
     series: Complexes, middle: float, half: float, x: Floats, bessels: Floats, out: Floats, work: Floats
 ) -> None:
@@ -146,7 +146,7 @@ def _add_panel(
             total[i] += cosine[i] * real[i] - sine[i] * imaginary[i]
 
 
-@kernel
+@strict_kernel
 def _integrate(
     x: Floats, term: float, v: float, kappa: float, theta: float, xi: float, rho: float, tolerance: float
 ) -> Floats:
@@ -195,7 +195,7 @@ def _integrate(
     return out
 
 
-@kernel
+@strict_kernel
 def lewis_integrals(
     x: Floats,
     starts: Rows,
