@@ -86,10 +86,10 @@ def rebalance_counts(market: Market, contract: Contract) -> list[int]:
 
     There, a large count with no factor of 2 or 3 is halved all the same, and trades fall on the nearest prices.
     """
-    if market.dates_a_year is None:
+    if (prices := market.regular_steps(contract.term)) is None:
         counts = [max(round(contract.term), 1) * each for each in _A_YEAR]
     else:
-        counts = [max(round(contract.term * market.dates_a_year), 1)]
+        counts = [prices]
         while (count := counts[0]) not in (1, 5, 7):
             counts.insert(0, count // (3 if count % 2 and not count % 3 else 2))
     finest = _FINEST_FOR_A_BOOK if isinstance(contract, Book) else _FINEST

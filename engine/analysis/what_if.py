@@ -94,9 +94,8 @@ def varied(scenario: Scenario, hedge: int, changes: Changes, knows: bool) -> Pla
         if knows and f"market.{name}" in changes and f"hedge.{name}" not in changes:
             believed[name] = round(believed[name] + getattr(new_market, name) - getattr(market, name), 12)
     new_hedge = changed("hedge", current).replace(model=current.model_name(market), **believed)
-    if market.dates_a_year and "hedge.rebalances" not in changes:
+    if (prices := market.regular_steps(contract.term)) and "hedge.rebalances" not in changes:
         # Over a shorter term, a hedge that trades at every price has fewer to trade at.
-        prices = max(round(contract.term * market.dates_a_year), 1)
         new_hedge = new_hedge.replace(rebalances=min(new_hedge.rebalances, prices))
     return Plan.of(new_market, [Job(contract, new_hedge)], scenario.paths, scenario.seed)
 

@@ -88,7 +88,7 @@ def hedge_form(
         resets=prefix,
     )
     strategy = STRATEGIES[tag]
-    most = max(round(contract.term * market.dates_a_year), 1) if market.dates_a_year else float("inf")
+    most = market.regular_steps(contract.term) or float("inf")
     values: dict[str, Any] = {"strategy": tag}
     if tag not in PASSIVE:
         values["rebalances"] = field(controls, Hedge, "rebalances", prefix, most=most)

@@ -47,7 +47,7 @@ def book_scenario(page: Page) -> Scenario:
 
 def _hedges(page: Page, market: Market, book: Book) -> list[dict[str, Any]]:
     controls, months = page.controls, month_count(book.term)
-    most = max(round(book.term * market.dates_a_year), 1) if market.dates_a_year else float("inf")
+    most = market.regular_steps(book.term) or float("inf")
     offered = {str(count): label for count, label in _FREQUENCIES.items() if count <= (market.dates_a_year or count)}
     help = "How often the hedge is brought back into line."
     frequency = controls.choice("hedge.frequency", "Rebalancing", offered, "12", help=help)
