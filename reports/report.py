@@ -21,6 +21,10 @@ CONVENTIONS = (
 )
 
 
+def errors_of(result: Result) -> dict[str, Floats]:
+    return {hedge.name: hedge.errors for hedge in result.hedges}
+
+
 @dataclass
 class Report:
     title: str
@@ -46,7 +50,7 @@ class Report:
         self.inputs = self.inputs | flatten(result.scenario)
         self.tables.setdefault("Figures", distributions.figures_table(result))
         self.data["Figures"] = result.summary().reset_index()
-        self.errors = self.errors or {hedge.name: hedge.errors for hedge in result.hedges}
+        self.errors = self.errors or errors_of(result)
         self.charts.setdefault(
             "Distribution of hedging error", distributions.overlaid(distributions.samples_of(result))
         )

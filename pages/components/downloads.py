@@ -10,7 +10,7 @@ from hedgelab.cache import cached
 from hedgelab.engine.hedging.result import Result
 from hedgelab.engine.hedging.scenario_file import dump_scenario
 from hedgelab.engine.hedging.traces import traces
-from hedgelab.reports.report import Report
+from hedgelab.reports.report import Report, errors_of
 
 from .limits import MOST_WORKBOOK_PATHS
 from .uploads import kept_files
@@ -19,6 +19,8 @@ _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
 def offer(name: str, report: Report, result: Result | None, parameters: Mapping[str, str]) -> None:
+    errors = report.errors or (errors_of(result) if result else {})
+
     def whole() -> Report:
         copied = deepcopy(report)
         if result:
@@ -39,10 +41,10 @@ def offer(name: str, report: Report, result: Result | None, parameters: Mapping[
     def csv() -> bytes:
         from hedgelab.reports.workbook import errors_csv
 
-        return errors_csv(whole().errors)
+        return errors_csv(errors)
 
     files = [("Excel workbook", workbook, ".xlsx", _XLSX), ("HTML report", html, ".html", "text/html")]
-    if result or report.errors:
+    if errors:
         files.append(("Errors as CSV", csv, "-errors.csv", "text/csv"))
     if result:
         files.append(("Scenario file", lambda: dump_scenario(result.scenario).encode(), ".toml", "application/toml"))
