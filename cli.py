@@ -104,7 +104,7 @@ def _progress_bar() -> Iterator[None]:
     """Shown only on a terminal, and only once the work has proved to be long."""
     from tqdm import tqdm
 
-    from hedgelab.engine.hedging.runner import running
+    from .engine.hedging.runner import running
 
     layout = "{percentage:3.0f}%|{bar}| {remaining} left"
     bar = tqdm(total=1.0, disable=None, leave=False, delay=0.5, bar_format=layout)
@@ -113,9 +113,9 @@ def _progress_bar() -> Iterator[None]:
 
 
 def _run(options: argparse.Namespace) -> None:
-    from hedgelab.cache import cached
-    from hedgelab.engine import InputError, load_scenario, simulate
-    from hedgelab.engine.hedging.result import as_json
+    from .cache import cached
+    from .engine import InputError, load_scenario, simulate
+    from .engine.hedging.result import as_json
 
     if options.out and options.out.suffix.lower() not in (".xlsx", ".html", ".csv"):
         raise InputError(f"must end in .xlsx, .html or .csv, not '{options.out.name}'.", "--out")
@@ -124,19 +124,19 @@ def _run(options: argparse.Namespace) -> None:
     scenario = load_scenario(options.file)
     with ExitStack() as stack:
         if options.scheduler is not None:
-            from hedgelab.engine.hedging.cluster import on_cluster
+            from .engine.hedging.cluster import on_cluster
 
             stack.enter_context(on_cluster(options.scheduler))
         stack.enter_context(_progress_bar())
         result = simulate(scenario) if options.no_cache else cached(simulate, scenario)
     if options.out:
-        from hedgelab.reports.files import write_report
+        from .reports.files import write_report
 
         write_report(result, Path(options.file).stem, options.out)
     if options.json:
         return _print_json(as_json(result))
 
-    from hedgelab.reports import distributions, text
+    from .reports import distributions, text
 
     print(f"Hedging error on {result.paths:,} paths, in present value ({text.LOSS})\n")
     print(distributions.figures_table(result).to_string(index=False))
@@ -144,8 +144,8 @@ def _run(options: argparse.Namespace) -> None:
 
 
 def _inspect(options: argparse.Namespace) -> None:
-    from hedgelab.engine.files.data_file import open_file
-    from hedgelab.engine.files.describe import describe
+    from .engine.files.data_file import open_file
+    from .engine.files.describe import describe
 
     chosen = {
         name: getattr(options, name) for name in ("column", "sheet", "date_order", "values", "unit", "quote_date")
@@ -154,9 +154,9 @@ def _inspect(options: argparse.Namespace) -> None:
 
 
 def _calibrate(options: argparse.Namespace) -> None:
-    from hedgelab.engine.files.chain import read_chain
-    from hedgelab.engine.files.data_file import open_file
-    from hedgelab.engine.fitting.calibration import as_json, calibrate
+    from .engine.files.chain.reader import read_chain
+    from .engine.files.data_file import open_file
+    from .engine.fitting.calibration import as_json, calibrate
 
     reading = {name: getattr(options, name) for name in ("sheet", "date_order", "quote_date", "spot")}
     chain = read_chain(open_file(options.file), **reading)
@@ -169,9 +169,9 @@ def _calibrate(options: argparse.Namespace) -> None:
 
 
 def _papers(options: argparse.Namespace) -> int:
-    from hedgelab.cache import cached
-    from hedgelab.engine.papers.check import PAPERS, as_json
-    from hedgelab.reports.paper_tables import figure_rows, numbered_notes
+    from .cache import cached
+    from .engine.papers.check import PAPERS, as_json
+    from .reports.paper_tables import figure_rows, numbered_notes
 
     with _progress_bar():
         checked = {paper: paper.figures() if options.no_cache else cached(paper.figures) for paper in PAPERS.values()}
@@ -215,7 +215,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # A Windows console or pipe may lack a character of a name.
         sys.stdout.reconfigure(errors="replace")
 
-    from hedgelab.engine.inputs import AmbiguousError, InputError
+    from .engine.inputs import AmbiguousError, InputError
 
     try:
         code = options.command(options) or 0

@@ -16,13 +16,13 @@ import psutil
 import quantlib_peer
 
 from hedgelab.engine import Heston, load_scenario, simulate
-from hedgelab.engine.files.chain import read_chain
-from hedgelab.engine.files.policy_samples import sample_policies
+from hedgelab.engine.files.chain.reader import read_chain
+from hedgelab.engine.files.policies.samples import sample_policies
 from hedgelab.engine.fitting.calibration import calibrate, starting_models
 from hedgelab.engine.fitting.heston_fit import Misfit, fit_from
 from hedgelab.engine.fitting.sample_chain import sample_chain
 from hedgelab.engine.hedging.scenario import Scenario
-from hedgelab.engine.papers.esipov_guo import Strip, hedging_costs
+from hedgelab.engine.papers.esipov_guo.study import Strip, hedging_costs
 from hedgelab.engine.pricing import heston_tables
 
 ROOT = Path(__file__).parents[1]

@@ -16,8 +16,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hedgelab.engine.files.data_file import DataFile
-from hedgelab.engine.inputs import Inputs
+from ..engine.files.data_file import DataFile
+from ..engine.inputs import Inputs
 
 ENGINE = "hedgelab.engine."
 

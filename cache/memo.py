@@ -11,8 +11,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar, cast
 
-from hedgelab import engine
-
+from .. import engine
 from . import codec
 from .store import current_store
 

@@ -7,11 +7,10 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from hedgelab.engine.arrays import Floats
-from hedgelab.engine.hedging.result import HedgeResult, Result
-from hedgelab.engine.hedging.risk import Histogram, histogram
-from hedgelab.engine.hedging.traces import Trace
-
+from ..engine.arrays import Floats
+from ..engine.hedging.result import HedgeResult, Result
+from ..engine.hedging.risk import Histogram, histogram
+from ..engine.hedging.traces import Trace
 from . import charts, text
 from .palette import faded, hedge_colours
 
@@ -78,11 +77,11 @@ def _caption(samples: Sequence[Sample], bins: Sequence[Histogram]) -> str:
     tails = [pair for each in bins for pair in zip(each.below, each.above, strict=True)]
     clipped = [
         " and ".join(f"{count:,} {side}" for count, side in zip(counts, ("left", "right"), strict=True) if count)
-        + f" for “{sample.name}”" * (len(samples) > 1)
+        + (f" for “{sample.name}”" if len(samples) > 1 else "")
         for sample, counts in zip(samples, tails, strict=True)
         if any(counts)
     ]
-    marks = "Dotted lines mark VaR and dashed lines CTE. " * any(sample.var is not None for sample in samples)
+    marks = "Dotted lines mark VaR and dashed lines CTE. " if any(sample.var is not None for sample in samples) else ""
     return (marks + (f"Paths off the chart: {'; '.join(clipped)}." if clipped else "")).strip()
 
 

@@ -2,10 +2,9 @@
 
 from pathlib import Path
 
-from hedgelab.engine import InputError
-from hedgelab.engine.hedging.result import Result
-from hedgelab.engine.hedging.traces import traces
-
+from ..engine import InputError
+from ..engine.hedging.result import Result
+from ..engine.hedging.traces import traces
 from .html_report import to_html
 from .report import Report, errors_of
 from .workbook import errors_csv, to_workbook

@@ -23,7 +23,11 @@ _LONGEST_TABLE = 200
 
 
 def _table(table: pd.DataFrame) -> str:
-    cut = f'<p class="small">The first {_LONGEST_TABLE} of {len(table):,} rows.</p>' * (len(table) > _LONGEST_TABLE)
+    cut = (
+        f'<p class="small">The first {_LONGEST_TABLE} of {len(table):,} rows.</p>'
+        if len(table) > _LONGEST_TABLE
+        else ""
+    )
     shown = table.head(_LONGEST_TABLE).to_html(index=False, border=0, escape=True, na_rep="")
     return f'<div class="scroll">{shown.replace(" ± ", "&nbsp;±&nbsp;")}</div>{cut}'
 

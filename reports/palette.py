@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from hedgelab.engine.hedging.hedge import Hedge
+from ..engine.hedging.hedge import Hedge
 
 BLUE = "#2f7fd1"
 ORANGE = "#e69f00"

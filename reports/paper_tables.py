@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from hedgelab.engine.papers.printed import Printed
-
+from ..engine.papers.printed import Printed
 from . import text
 
 
@@ -23,9 +22,9 @@ def figure_rows(figures: Sequence[Printed]) -> pd.DataFrame:
         {
             "Figure": figure.label,
             "Verdict": figure.status,
-            "Printed": "under " * figure.at_most + _given(figure.printed),
+            "Printed": ("under " if figure.at_most else "") + _given(figure.printed),
             "Computed": text.rounded(figure.computed, figure.tolerance / 10),
-            "Tolerance": text.number(figure.tolerance, 2).removesuffix("0" * (figure.tolerance < 0.1)),
+            "Tolerance": text.number(figure.tolerance, 2).removesuffix("0" if figure.tolerance < 0.1 else ""),
             "Independent": _given(figure.discrepancy.recomputed) if figure.discrepancy else "",
             "Note": _note(figure),
         }

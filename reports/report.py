@@ -7,11 +7,10 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
-from hedgelab.engine.arrays import Floats
-from hedgelab.engine.hedging.result import Result
-from hedgelab.engine.hedging.scenario_file import flatten
-from hedgelab.engine.hedging.traces import Trace
-
+from ..engine.arrays import Floats
+from ..engine.hedging.result import Result
+from ..engine.hedging.scenario_file import flatten
+from ..engine.hedging.traces import Trace
 from . import distributions
 from .palette import hedge_colours
 

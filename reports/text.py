@@ -3,7 +3,7 @@
 import datetime
 import math
 
-from hedgelab.engine.hedging.risk import Figures
+from ..engine.hedging.risk import Figures
 
 LOSS = "positive is a loss"
 
@@ -83,3 +83,8 @@ def figure_names(level: float) -> dict[str, str]:
 def part(standard_errors: Figures | None, name: str) -> float | None:
     """One of the standard errors, if there are any."""
     return getattr(standard_errors, name, None)
+
+
+def count(number: float, noun: str) -> str:
+    """As in "1 option" and "2,000 paths"."""
+    return f"{number:,.10g} {noun}" if number == 1 else f"{number:,.10g} {noun}s"

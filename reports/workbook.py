@@ -17,9 +17,8 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
-from hedgelab.engine.arrays import Floats
-from hedgelab.engine.hedging.risk import histogram
-
+from ..engine.arrays import Floats
+from ..engine.hedging.risk import histogram
 from .report import CONVENTIONS, Report
 
 _ROWS_A_SHEET = 1_000_000
@@ -71,7 +70,9 @@ def to_workbook(report: Report, most_paths: float = math.inf) -> bytes:
     book = Workbook(write_only=True)
     count = max(map(len, report.errors.values()), default=0)
     listed = int(min(count, most_paths))
-    cut = [f"The sheet Errors holds the first {listed:,} of {count:,} paths; the CSV has all."] * (listed < count)
+    cut = (
+        [f"The sheet Errors holds the first {listed:,} of {count:,} paths; the CSV has all."] if listed < count else []
+    )
     remarks = [
         ("Title", report.title),
         ("Finding", report.finding),

@@ -19,16 +19,14 @@ def open_page():
     is found in `.error`.
     """
     from streamlit.testing.v1 import AppTest
+    from streamlit.util import calc_hash
 
     from hedgelab.pages.components.address import as_text
-    from hedgelab.pages.components.site import PAGES
 
     def opened(name, parameters=None, files=None):
         app = AppTest.from_file(str(ROOT / "pages" / "shell.py"), default_timeout=300)
-        if name != "lab":
-            # The menu must have been built once before another page can be chosen. A refused link does that quickly.
-            app.query_params["market.model"] = "scenarios"
-            app.run().switch_page(PAGES[name].script)
+        # `switch_page` takes only scripts, and these pages are functions.
+        app._page_hash = calc_hash(name)
         app.query_params = {key: as_text(value) for key, value in (parameters or {}).items()}
         app.session_state["files"] = dict(files or {})
         app.run()

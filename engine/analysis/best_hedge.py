@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..contracts.base import Contract
-from ..contracts.book import Book
+from ..contracts.book.contract import Book
 from ..hedging.hedge import Hedge
 from ..hedging.plan import Job, Plan
 from ..hedging.risk import Figures, figures

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arrays import Rows
-from ..contracts.book import Book
+from ..contracts.book.contract import Book
 from ..hedging.plan import Plan
 from ..inputs import InputError
 from ..markets.draws import BLOCK_PATHS

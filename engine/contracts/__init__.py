@@ -2,7 +2,7 @@
 
 from .annual_reset import AnnualReset
 from .annuities import PointToPoint, VariableAnnuity
-from .book import Book
+from .book.contract import Book
 from .european import Call, Put
 from .fund_put import FundPut
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Floats, Rows
 from ..files.mortality import MortalityTable
-from ..files.policies import Policies
+from ..files.policies.reader import Policies
 from ..inputs import InputError
 
 Mortality = MortalityTable | Literal["makeham", "none"]

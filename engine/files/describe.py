@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from ..inputs import InputError
-from .chain import read_chain
+from .chain.reader import read_chain
 from .data_file import DataFile
-from .dates import DateOrder
-from .history import read_history
+from .history.reader import read_history
 from .mortality import Unit, read_mortality
-from .policies import read_policies
+from .policies.reader import read_policies
 from .scenario_paths import Values, read_scenario_paths
-from .sheets import LayoutError
+from .tables.dates import DateOrder
+from .tables.sheets import LayoutError
 
 _QUOTED_AS = {"bid": "bid and ask", "price": "price", "volatility": "volatility"}
 

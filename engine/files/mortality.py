@@ -9,10 +9,10 @@ import numpy as np
 
 from ..inputs import AmbiguousError, InputError, suggest
 from .data_file import DataFile
-from .numbers import Cell, is_number, number, shown
-from .sheets import LayoutError, Sheet, read_first
-from .table import HEADER_SEARCH_ROWS, Numbers, Table, table_under
-from .words import fold, key, matches, names
+from .tables.numbers import Cell, is_number, number, shown
+from .tables.sheets import LayoutError, Sheet, read_first
+from .tables.table import HEADER_SEARCH_ROWS, Numbers, Table, table_under
+from .tables.words import fold, key, matches, names
 
 Unit = Literal["fraction", "percent", "per-mille"]
 _PER: dict[str, int] = {"fraction": 1, "percent": 100, "per-mille": 1000}
@@ -204,8 +204,10 @@ def _checked(table: Table, column: int, per: float, *, required: bool) -> Number
 
 def _end_warning(first_age: int, q: Numbers) -> list[str]:
     last = first_age + len(q) - 1
-    return [f"The table ends at age {last} with q = {q[-1]:g}; every older life dies within the year."] * bool(
-        q[-1] < 1
+    return (
+        [f"The table ends at age {last} with q = {q[-1]:g}; every older life dies within the year."]
+        if q[-1] < 1
+        else []
     )
 
 

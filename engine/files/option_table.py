@@ -6,9 +6,9 @@ from typing import Annotated, Any, Literal
 
 from ..inputs import InputError, Inputs, spec
 from .data_file import DataFile
-from .sheets import Sheet, read_first
-from .table import find_table
-from .words import key, names, units_a_year
+from .tables.sheets import Sheet, read_first
+from .tables.table import find_table
+from .tables.words import key, names, units_a_year
 
 MOST_OPTIONS = 12
 LEAST_VOLATILITY, MOST_VOLATILITY = 0.01, 2.0

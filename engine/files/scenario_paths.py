@@ -9,11 +9,11 @@ import numpy as np
 
 from ..inputs import AmbiguousError, InputError, suggest
 from .data_file import DataFile
-from .dates import is_date
-from .numbers import Cell, is_missing, is_number, number
-from .sheets import LayoutError, Sheet, passed_over, read_first, sheet_names
-from .table import HEADER_SEARCH_ROWS, Numbers, Table, counted, table_under
-from .words import DATE, key, matches, names
+from .tables.dates import is_date
+from .tables.numbers import Cell, is_missing, is_number, number
+from .tables.sheets import LayoutError, Sheet, passed_over, read_first, sheet_names
+from .tables.table import HEADER_SEARCH_ROWS, Numbers, Table, counted, table_under
+from .tables.words import DATE, key, matches, names
 
 Values = Literal["levels", "factors", "returns"]
 _ID = names("scenario scenarioid scenariono scenarionumber scen scn path pathid id trial sim simulation run szenario")
@@ -169,7 +169,7 @@ def _log_levels(figures: Numbers, values: Values) -> tuple[Numbers, tuple[str, .
     if values != "levels":
         # A first column in which nothing moves is time 0, not a period.
         steps = logs if logs[:, 0].any() else logs[:, 1:]
-        warnings = ("The returns are read as simple returns, not log returns.",) * (values == "returns")
+        warnings = ("The returns are read as simple returns, not log returns.",) if values == "returns" else ()
         return np.hstack([zeros, steps.cumsum(axis=1)]), warnings
     if np.ptp(first) == 0:
         return logs - logs[:, :1], ()

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, get_args
 import numpy as np
 import pandas as pd
 
-from ..files.chain import Chain, read_chain
+from ..files.chain.reader import Chain, read_chain
 from ..files.data_file import DataFile
 from ..inputs import InputError, suggest
 from ..pricing.heston import Heston

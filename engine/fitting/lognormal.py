@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats
-from ..files.history import History
+from ..files.history.reader import History
 from ..hedging.risk import histogram
 from ..inputs import InputError
 from ..pricing.heston import Heston

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats
-from ..files.chain import Chain
+from ..files.chain.reader import Chain
 from ..inputs import InputError
 from ..pricing.black_scholes import BlackScholes
 from ..pricing.implied import implied_volatility_or_gap

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
-from ..files.history import History
+from ..files.history.reader import History
 from ..inputs import InputError
 
 _FEWEST_MONTHS = 60

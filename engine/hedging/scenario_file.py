@@ -10,7 +10,7 @@ import tomli_w
 from pydantic import BaseModel
 
 from ..files.data_file import DataFile, open_file
-from ..files.decoding import decode
+from ..files.tables.decoding import decode
 from ..inputs import InputError
 from ..markets.recorded import RecordedMarket
 from .scenario import Scenario

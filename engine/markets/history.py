@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ..arrays import Floats, Rows
-from ..files.history import History, built_in_history, read_history
+from ..files.history.reader import History, built_in_history, read_history
 from ..inputs import AmbiguousError, InputError, spec
 from .draws import Block
 from .paths import Paths
@@ -83,7 +83,9 @@ class HistoryMarket(RecordedMarket):
 
     @property
     def volatility_sources(self) -> tuple[str, ...]:
-        return ("trailing",) * bool(self.trailing_window) + ("implied",) * bool(self.implied or self.implied_file)
+        return (("trailing",) if self.trailing_window else ()) + (
+            ("implied",) if self.implied or self.implied_file else ()
+        )
 
     @property
     def dates_a_year(self) -> int:

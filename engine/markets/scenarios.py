@@ -35,7 +35,7 @@ class ScenariosMarket(RecordedMarket):
         return self.steps_per_year
 
     def notes(self) -> tuple[str, ...]:
-        unused = ("market.drift is not used: the file's paths carry their own.",) * (self.drift is not None)
+        unused = ("market.drift is not used: the file's paths carry their own.",) if self.drift is not None else ()
         return (*self.recorded.warnings, *unused)
 
     def path_count(self, times: Floats, asked: int) -> int:

@@ -3,8 +3,12 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from . import ahmad_wilmott_figures, dyhr_figures, esipov_guo_figures, mackay_figures, wacek_figures
+from .ahmad_wilmott import figures as ahmad_wilmott_figures
+from .dyhr import figures as dyhr_figures
+from .esipov_guo import figures as esipov_guo_figures
+from .mackay import figures as mackay_figures
 from .printed import Printed
+from .wacek import figures as wacek_figures
 
 
 class Paper(NamedTuple):

@@ -8,8 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import streamlit as st
 
-from hedgelab.reports import text
-
+from ...reports import text
 from .address import NOTHING, Address, as_text
 from .markdown import escape
 

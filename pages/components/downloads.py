@@ -6,12 +6,11 @@ from urllib.parse import urlencode
 
 import streamlit as st
 
-from hedgelab.cache import cached
-from hedgelab.engine.hedging.result import Result
-from hedgelab.engine.hedging.scenario_file import dump_scenario
-from hedgelab.engine.hedging.traces import traces
-from hedgelab.reports.report import Report, errors_of
-
+from ...cache import cached
+from ...engine.hedging.result import Result
+from ...engine.hedging.scenario_file import dump_scenario
+from ...engine.hedging.traces import traces
+from ...reports.report import Report, errors_of
 from .limits import MOST_WORKBOOK_PATHS
 from .uploads import kept_files
 
@@ -29,17 +28,17 @@ def offer(name: str, report: Report, result: Result | None, parameters: Mapping[
 
     # openpyxl is imported on first use, so that the first page opens sooner.
     def workbook() -> bytes:
-        from hedgelab.reports.workbook import to_workbook
+        from ...reports.workbook import to_workbook
 
         return to_workbook(whole(), MOST_WORKBOOK_PATHS)
 
     def html() -> bytes:
-        from hedgelab.reports.html_report import to_html
+        from ...reports.html_report import to_html
 
         return to_html(whole())
 
     def csv() -> bytes:
-        from hedgelab.reports.workbook import errors_csv
+        from ...reports.workbook import errors_csv
 
         return errors_csv(errors)
 
@@ -55,5 +54,5 @@ def offer(name: str, report: Report, result: Result | None, parameters: Mapping[
             )
         with st.popover("Share link", icon=":material/link:"):
             st.code(f"{st.context.url or ''}?{urlencode(parameters)}".rstrip("?"), language=None, wrap_lines=True)
-            uploaded = " Uploaded files are not part of it." * bool(kept_files())
+            uploaded = " Uploaded files are not part of it." if kept_files() else ""
             st.caption(f"The address bar holds the same link.{uploaded}")

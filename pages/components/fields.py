@@ -6,8 +6,7 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 
 from pydantic import create_model
 
-from hedgelab.engine.inputs import InputError, Inputs
-
+from ...engine.inputs import InputError, Inputs
 from .address import NOTHING
 from .controls import Controls
 

@@ -1,7 +1,7 @@
 """What one visitor may ask of a shared server. The command line has none of these limits."""
 
-from hedgelab.engine.hedging.plan import Plan
-from hedgelab.engine.inputs import InputError
+from ...engine.hedging.plan import Plan
+from ...engine.inputs import InputError
 
 MOST_PATHS = 500_000
 MOST_DATES = 12_000

@@ -11,14 +11,13 @@ import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from hedgelab.cache import cached
-from hedgelab.engine.hedging.result import HedgeResult, Result
-from hedgelab.engine.hedging.runner import running
-from hedgelab.engine.inputs import InputError
-from hedgelab.engine.lazy import lazy
-from hedgelab.reports import text
-from hedgelab.reports.report import Report
-
+from ...cache import cached
+from ...engine.hedging.result import HedgeResult, Result
+from ...engine.hedging.runner import running
+from ...engine.inputs import InputError
+from ...engine.lazy import lazy
+from ...reports import text
+from ...reports.report import Report
 from . import downloads, limits
 from .controls import Controls
 from .markdown import escape
@@ -74,7 +73,6 @@ class Page:
         self.name = name
         self.controls = Controls(name)
         self.report = Report(title)
-        st.session_state["current"] = self
         self.sidebar = st.sidebar.container()
         st.title(title, anchor=False)
         st.caption(question)
@@ -190,7 +188,7 @@ class Page:
             st.markdown("\n".join(f"{number}. {exercise}" for number, exercise in enumerate(exercises, 1)))
 
     def close(self) -> None:
-        """Called by the shell, also if the page stopped at an error."""
+        """Called by the navigation, also if the page stopped at an error."""
         controls = self.controls
         self._status.empty()
         for problem in controls.problems:

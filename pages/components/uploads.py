@@ -5,9 +5,8 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from hedgelab.engine.files.data_file import DataFile
-from hedgelab.engine.inputs import AmbiguousError, InputError
-
+from ...engine.files.data_file import DataFile
+from ...engine.inputs import AmbiguousError, InputError
 from .controls import Controls
 from .limits import LARGEST_UPLOAD
 from .markdown import escape

@@ -5,13 +5,13 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from hedgelab.engine.analysis.attribution import PARTS, Attribution, attribute, attribute_path
-from hedgelab.engine.arrays import Floats
-from hedgelab.engine.hedging.result import Result
-from hedgelab.pages.components.page import Page
-from hedgelab.pages.views.outcomes import pick_hedge, show_path
-from hedgelab.reports import charts, text
-from hedgelab.reports.palette import GAIN, GREY, LOSS
+from ...engine.analysis.attribution import PARTS, Attribution, attribute, attribute_path
+from ...engine.arrays import Floats
+from ...engine.hedging.result import Result
+from ...reports import charts, text
+from ...reports.palette import GAIN, GREY, LOSS
+from ..components.page import Page
+from .outcomes import pick_hedge, show_path
 
 _PARTS = {
     "mispricing": ("Mispricing", "The hedger's value of the contract, less its premium"),

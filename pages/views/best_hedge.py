@@ -8,18 +8,18 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from hedgelab.engine.analysis.best_hedge import Candidate, Search, search, why_volatility_stays
-from hedgelab.engine.analysis.paired import Objective
-from hedgelab.engine.hedging.hedge import Hedge
-from hedgelab.engine.hedging.result import Result
-from hedgelab.engine.hedging.scenario import Scenario
-from hedgelab.pages.components import limits
-from hedgelab.pages.components.hedge_form import PASSIVE
-from hedgelab.pages.components.page import Page
-from hedgelab.pages.views.lab_sidebar import scenario_parameters
-from hedgelab.pages.views.outcomes import pick_hedge
-from hedgelab.reports import charts, text
-from hedgelab.reports.palette import GREY, ORANGE, faded, hedge_colours
+from ...engine.analysis.best_hedge import Candidate, Search, search, why_volatility_stays
+from ...engine.analysis.paired import Objective
+from ...engine.hedging.hedge import Hedge
+from ...engine.hedging.result import Result
+from ...engine.hedging.scenario import Scenario
+from ...reports import charts, text
+from ...reports.palette import GREY, ORANGE, faded, hedge_colours
+from ..components import limits
+from ..components.forms.hedge import PASSIVE
+from ..components.page import Page
+from ..lab.sidebar import scenario_parameters
+from .outcomes import pick_hedge
 
 _TRIALS = {
     "fresh": "on {:,} fresh paths",

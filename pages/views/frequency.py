@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 import plotly.graph_objects as go
 import streamlit as st
 
-from hedgelab.engine.analysis.frequency import Convergence, convergence, derman_kamal
-from hedgelab.engine.hedging.result import Result
-from hedgelab.pages.components.page import Page
-from hedgelab.pages.views.outcomes import pick_hedge
-from hedgelab.reports import charts
-from hedgelab.reports.palette import GREY, hedge_colours
+from ...engine.analysis.frequency import Convergence, convergence, derman_kamal
+from ...engine.hedging.result import Result
+from ...reports import charts
+from ...reports.palette import GREY, hedge_colours
+from ..components.page import Page
+from .outcomes import pick_hedge
 
 # The sweep is eight runs, and the slope needs fewer paths than the tail does.
 _PATHS = 5000

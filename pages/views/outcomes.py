@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from hedgelab.engine.hedging.result import Result
-from hedgelab.engine.hedging.traces import traces, walk
-from hedgelab.pages.components.page import Page
-from hedgelab.reports import charts, distributions, text
-from hedgelab.reports.palette import GREY, hedge_colours
+from ...engine.hedging.result import Result
+from ...engine.hedging.traces import traces, walk
+from ...reports import charts, distributions, text
+from ...reports.palette import GREY, hedge_colours
+from ..components.page import Page
 
 _COLUMNS = {
     "date": "Date",
@@ -45,7 +45,9 @@ def distribution(page: Page, result: Result, x_title: str = distributions.ERROR_
     with place:
         draw = distributions.separate if apart else distributions.overlaid
         page.chart("Distribution of hedging error", *draw(samples, x_title))
-    paths = f"{result.paths:,} paths." + " Figures after ± are standard errors." * bool(result.hedges[0].standard_error)
+    paths = f"{result.paths:,} paths." + (
+        " Figures after ± are standard errors." if result.hedges[0].standard_error else ""
+    )
     page.table("Figures", distributions.figures_table(result, scale), paths)
 
 

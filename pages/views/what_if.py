@@ -7,13 +7,13 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from hedgelab.engine.analysis.assumptions import Assumption
-from hedgelab.engine.analysis.what_if import Bar, Grid, Outcome, Tornado, grid, tornado
-from hedgelab.engine.hedging.result import Result
-from hedgelab.pages.components.page import Page
-from hedgelab.pages.views.outcomes import pick_hedge
-from hedgelab.reports import charts, text
-from hedgelab.reports.palette import BLUE, GREY, LOSS, ORANGE
+from ...engine.analysis.assumptions import Assumption
+from ...engine.analysis.what_if import Bar, Grid, Outcome, Tornado, grid, tornado
+from ...engine.hedging.result import Result
+from ...reports import charts, text
+from ...reports.palette import BLUE, GREY, LOSS, ORANGE
+from ..components.page import Page
+from .outcomes import pick_hedge
 
 _SIZES = (0.025, 0.05, 0.1, 0.2)
 
@@ -23,7 +23,7 @@ def _shown(assumption: Assumption, value: float) -> str:
 
 
 def _titled(assumption: Assumption) -> str:
-    return assumption.label + f" ({assumption.unit})" * (assumption.unit not in ("", "%"))
+    return assumption.label + (f" ({assumption.unit})" if assumption.unit not in ("", "%") else "")
 
 
 def _finding(found: Tornado, risk: str) -> str:

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from hedgelab.engine import BlackScholes, Heston, InputError
-from hedgelab.engine.files.chain import read_chain
+from hedgelab.engine.files.chain.reader import read_chain
 from hedgelab.engine.files.data_file import DataFile
 from hedgelab.engine.fitting.calibration import as_json, calibrate
 from hedgelab.engine.fitting.heston_fit import Misfit

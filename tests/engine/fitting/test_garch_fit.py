@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from hedgelab.engine import InputError
-from hedgelab.engine.files.history import built_in_history
+from hedgelab.engine.files.history.reader import built_in_history
 from hedgelab.engine.fitting.garch import fit_garch_jump
-from hedgelab.engine.papers.esipov_guo import SPX, Strip, index_path
+from hedgelab.engine.papers.esipov_guo.study import SPX, Strip, index_path
 
 
 def closes_of(returns):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from hedgelab.engine import Heston, InputError
-from hedgelab.engine.files.history import History
+from hedgelab.engine.files.history.reader import History
 from hedgelab.engine.fitting.lognormal import fit_lognormal, matching_risk_premium, return_densities
 
 MACKAY = Heston(v0=0.0286, kappa=5.1793, theta=0.0178, xi=0.1309, rho=-0.7025)

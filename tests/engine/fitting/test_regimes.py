@@ -4,7 +4,7 @@ import pytest
 
 from hedgelab.engine import InputError
 from hedgelab.engine.files.data_file import DataFile
-from hedgelab.engine.files.history import built_in_history, read_history
+from hedgelab.engine.files.history.reader import built_in_history, read_history
 from hedgelab.engine.fitting.regimes import fit_regimes, monthly_returns
 
 

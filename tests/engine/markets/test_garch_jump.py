@@ -4,7 +4,7 @@ from scipy.special import betainc
 
 from hedgelab.engine import InputError
 from hedgelab.engine.markets.draws import Block
-from hedgelab.engine.papers.esipov_guo import SPX
+from hedgelab.engine.papers.esipov_guo.study import SPX
 
 YEAR = np.linspace(0, 1, 253)
 

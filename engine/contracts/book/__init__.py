@@ -1,0 +1,1 @@
+"""A list of annuities, hedged as one position."""

@@ -1,0 +1,227 @@
+"""A list of annuities, with deaths and lapses, hedged as one position. One unit is the whole book, in money."""
+
+import math
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Annotated, Any, Literal, Self, TypeVar
+
+import numpy as np
+from pydantic import model_validator
+
+from ...arrays import Floats, Rows
+from ...files.mortality import MortalityTable, Unit, read_mortality
+from ...files.policies.reader import Policies, read_policies
+from ...files.policies.samples import sample_policies
+from ...inputs import AmbiguousError, InputError, spec
+from ...markets.paths import SAME_DATE, merge_dates, nearest_rows
+from ...markets.recorded import File
+from ...pricing.option import Greeks
+from ...pricing.pricer import State
+from ..base import Contract
+from ..decrements import Exits, Mortality, expected_exits
+from ..view import View
+from .grid import shared_grid
+from .payments import Payments, claims_of, payment_dates
+
+_T = TypeVar("_T")
+
+NOT_A_RESERVE = "This is exploration, not a statutory reserve or capital figure."
+# Up to this many calls, pricing each is as quick as the grid, and has no grid error.
+_FEW_CALLS = 4
+# An index this many times above or below the policies' levels at issue is more likely to be on another scale.
+_OFF_SCALE = 5
+_FURTHEST_PRICE = 0.05
+
+
+class Book(Contract):
+    """Payments are kept with interest until `term`. Policies still in force then count at their model value."""
+
+    label = "Annuity book"
+    needs_black_scholes = True
+    needs_fixed_volatility = True
+    effort = 5.0
+
+    kind: Literal["book"] = "book"
+    term: Annotated[
+        float,
+        spec(
+            "Horizon",
+            "By default, until the last policy matures. Policies still in force then count at their model value.",
+            unit="years",
+            ge=1e-4,
+            le=100,
+            slider=(0.25, 10, 0.25),
+        ),
+    ] = math.nan
+    file: File | None = None
+    sheet: str | None = None
+    index_level: Annotated[
+        float | None,
+        spec(
+            "Index level today",
+            "On the scale of the policies' index levels at issue. By default, the market's spot.",
+            ge=1e-6,
+            le=1e9,
+            example=100.0,
+        ),
+    ] = None
+    mortality: Annotated[
+        Literal["makeham", "none"],
+        spec("Mortality", "Makeham's law with A = 0.00022, B = 2.7e-6 and c = 1.124, unless a table replaces it."),
+    ] = "makeham"
+    mortality_file: File | None = None
+    mortality_sheet: str | None = None
+    mortality_column: str | None = None
+    mortality_unit: Unit | None = None
+    lapse_rate: Annotated[
+        float,
+        spec(
+            "Lapse rate",
+            "The share of policies given up each year. A lapse forfeits the option.",
+            unit="%",
+            ge=0,
+            le=0.99,
+            slider=(0, 0.2, 0.005),
+        ),
+    ] = 0.0
+
+    @model_validator(mode="after")
+    def _reads_its_files(self) -> Self:
+        if self.mortality == "none" and self.mortality_file:
+            raise InputError("cannot be 'none' when there is a mortality_file. Remove one of them.", "mortality")
+        if "term" not in self.model_fields_set:
+            # Past the freeze, and without marking it as given, so that a copy with another file finds its own.
+            self.__dict__["term"] = float(self.policies.remaining_term.max())
+        _payments(self)
+        return self
+
+    @property
+    def policies(self) -> Policies:
+        return _read("file", read_policies, self.file or sample_policies(), sheet=self.sheet)
+
+    @property
+    def deaths(self) -> Mortality:
+        if self.mortality_file is None:
+            return self.mortality
+        options = {"sheet": self.mortality_sheet, "column": self.mortality_column, "unit": self.mortality_unit}
+        return _read("mortality_file", read_mortality, self.mortality_file, **options)
+
+    def exits(self) -> Exits:
+        return expected_exits(self.policies, self.deaths, self.lapse_rate)
+
+    def dates(self) -> Floats:
+        dates = _payments(self).dates
+        return merge_dates(dates[dates < self.term - SAME_DATE], np.array([self.term]))
+
+    def index_today(self, spot: float) -> float:
+        """On the scale of the policy list."""
+        if self.index_level is None and (doubt := self._doubt_about(spot)):
+            raise InputError(
+                f"is needed: {doubt}, the market's spot. Set the index level today.", "contract.index_level"
+            )
+        return self.index_level or spot
+
+    def _doubt_about(self, level: float) -> str:
+        usual = _usual_level(self)
+        if 1 / _OFF_SCALE < usual / level < _OFF_SCALE:
+            return ""
+        return f"the policies were issued at index levels near {usual:,.6g}, far from {level:,.6g}"
+
+    def embedded_option(self, spot: float) -> tuple[float, float]:
+        """The calls that the book is short of, at their mean strike."""
+        payments, scale = _payments(self), self.index_today(spot) / spot
+        units = np.maximum(payments.units, 0)
+        if not units.any():
+            return super().embedded_option(spot)
+        return float(units @ payments.strikes / units.sum()) / scale, float(units.sum()) * scale
+
+    def notes(self) -> tuple[str, ...]:
+        policies, deaths = self.policies, self.deaths
+        notes = [NOT_A_RESERVE, *policies.warnings, *(deaths.warnings if isinstance(deaths, MortalityTable) else ())]
+        if self.index_level and (doubt := self._doubt_about(self.index_level)):
+            notes.append(f"Check the index level today: {doubt}.")
+        remaining = policies.remaining_term
+        days = 365 * np.abs(payment_dates(remaining, float(remaining.max())) - remaining)
+        if moved := int((days > 2).sum()):
+            notes.append(f"Payments are monthly, which moves {moved:,} maturities by up to {days.max():.0f} days.")
+        if self.term < remaining.max() - SAME_DATE:
+            notes.append(f"Policies still in force after {self.term:g} years count at the hedger's model value.")
+        return tuple(notes)
+
+    def payoff(self, view: View) -> Floats:
+        return self.greeks(view, np.array([view.paths.row(self.term)])).price[0]
+
+    def greeks(self, view: View, rows: Rows, delta_only: bool = False) -> Greeks:
+        payments, pricer, state = _payments(self), view.pricer, view.state(rows)
+        scale = self.index_today(view.first_spot) / view.first_spot
+        index = State(state.spot * scale, state.log_spot + math.log(scale), state.variance)
+        times, paid_on = view.paths.times[rows], self._payment_rows(payments, view.paths.times)
+        firsts = np.searchsorted(paid_on, rows, side="right")
+
+        def still_owed(amounts: Floats, rate: float) -> Floats:
+            later = np.append((amounts * np.exp(-rate * payments.dates))[::-1].cumsum()[::-1], 0)
+            return (later[firsts] * np.exp(rate * times))[:, None]
+
+        calls = self._calls(view, index, times, firsts, delta_only)
+        shares = still_owed(payments.shares, pricer.dividend)
+        delta = (calls.delta + shares) * scale
+        if delta_only:
+            return calls._replace(delta=delta)
+        paid = payments.paid(view.paths.spot[paid_on[: firsts[-1]]] * scale)
+        paid = paid * np.exp(-pricer.rate * payments.dates[: len(paid), None])
+        kept = np.vstack([np.zeros(paid.shape[1]), paid.cumsum(axis=0)])[firsts] * np.exp(pricer.rate * times)[:, None]
+        price = calls.price + shares * index.spot + still_owed(payments.cash, pricer.rate) + kept
+        return Greeks(price, delta, calls.gamma * scale**2, calls.variance_vega)
+
+    def _payment_rows(self, payments: Payments, times: Floats) -> Rows:
+        """The row whose price settles each payment up to the term. Today's settles none."""
+        dates = payments.dates[payments.dates <= self.term + SAME_DATE]
+        rows = np.maximum(nearest_rows(times, dates), 1)
+        if len(times) > 1 and len(far := dates[np.abs(times[rows] - dates) > _FURTHEST_PRICE]):
+            raise InputError(
+                f"has no price near {far[0]:.3g} years, when the book pays. A book needs monthly prices or finer.",
+                "market",
+            )
+        return rows
+
+    def _calls(self, view: View, index: State, times: Floats, firsts: Rows, delta_only: bool) -> Greeks:
+        """Of the calls that have not been paid."""
+        payments, pricer = _payments(self), view.pricer
+        total = np.zeros((4, *index.spot.shape))
+        if (firsts == len(payments.dates)).all():
+            return Greeks(*total)
+        if len(payments.units) <= _FEW_CALLS:
+            for due, units, strike in zip(payments.due, payments.units, payments.strikes, strict=True):
+                one = pricer.option(index, strike, np.maximum(payments.dates[due] - times, 0), 1, delta_only)
+                for part, each in zip(total, one, strict=True):
+                    part += (units * (firsts <= due))[:, None] * each
+            return Greeks(*total)
+        if len(view.paths.times) == 1:
+            # Today's premium is worth the closed form.
+            terms = payments.dates[payments.due]
+            exact = pricer.model.greeks(index.spot.item(), payments.strikes, terms, pricer.rate, pricer.dividend)
+            return Greeks(*(np.full((1, 1), payments.units @ each) for each in exact))
+        # The same on every path and date, though Leland's hedge sets one of its own.
+        variance = float(pricer.variance(index).flat[0])
+        grid = shared_grid(self, payments, variance, pricer.rate, pricer.dividend)
+        return grid.greeks(times, firsts, index.spot, index.log_spot, delta_only)
+
+
+def _read(key: str, reader: Callable[..., _T], file: File, **options: Any) -> _T:
+    try:
+        return reader(file, **options)
+    except AmbiguousError as question:
+        option = f"mortality_{question.option}"
+        raise AmbiguousError(f"{question.reason} The key is contract.{option}.", option, question.choices) from None
+    except InputError as error:
+        raise InputError(str(error), key) from None
+
+
+@lru_cache(maxsize=32)
+def _payments(book: Book) -> Payments:
+    return Payments.of(claims_of(book.policies, book.exits()))
+
+
+@lru_cache(maxsize=32)
+def _usual_level(book: Book) -> float:
+    return float(np.median(book.policies.index_at_issue))

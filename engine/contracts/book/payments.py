@@ -1,0 +1,114 @@
+"""A book reduced to what it pays on each date: cash, shares and calls on the index."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Floats, Rows, kernel
+from ...files.policies.reader import Policies
+from ...lazy import lazy
+from ..decrements import Exits
+
+
+class Claims(NamedTuple):
+    """`date`, `cash` and `shares` have an entry per exit. The calls follow, each with the exit that it is part of."""
+
+    date: Floats
+    cash: Floats
+    shares: Floats
+    exit: Rows
+    units: Floats
+    strikes: Floats
+
+
+def month_count(years: float) -> int:
+    return max(round(12 * years), 1)
+
+
+def payment_dates(times: Floats, last: float) -> Floats:
+    """The nearest of the monthly dates that end on `last`, so that a book of any size has twelve dates a year.
+
+    They are also the dates of a monthly hedge and of monthly scenarios, and they leave the longest policy unmoved.
+    """
+    months = month_count(last)
+    return np.linspace(0, last, months + 1)[np.clip(np.rint(times / last * months), 1, months).astype(np.intp)]
+
+
+def claims_of(policies: Policies, exits: Exits) -> Claims:
+    """A death or a maturity is paid the contract's formula, with the years since issue for its term.
+
+    A lapse gives up the option. That leaves the guaranteed amount of a point-to-point annuity, and the account of a
+    variable one.
+    """
+    own, years = exits.policy, exits.duration
+    variable, issue, cap = policies.variable[own], policies.index_at_issue[own], policies.cap[own]
+    in_full, lapsed = policies.deposit[own] * (exits.deaths + exits.maturities), policies.deposit[own] * exits.lapses
+
+    # Either formula is max(floor, min(base + slope x index, 1 + cap)).
+    accrued = policies.guaranteed_share[own] * (1 + policies.guaranteed_rate[own]) ** years
+    floor = np.where(variable, policies.guarantee[own], accrued)
+    growth = np.where(variable, (1 - policies.monthly_fee[own]) ** (12 * years), policies.participation[own])
+    base, slope = np.where(variable, 0.0, 1 - growth), growth / issue
+    flat = (growth < 1e-9) | (1 + cap <= floor)
+    cash = in_full * np.where(flat & ~variable, np.maximum(floor, 1), floor) + lapsed * floor * ~variable
+    shares = lapsed * slope * variable
+
+    bought = np.flatnonzero(~flat & (in_full > 0))
+    sold = bought[np.isfinite(cap[bought])]
+    exit = np.concatenate([bought, sold])
+    units = np.concatenate([(in_full * slope)[bought], -(in_full * slope)[sold]])
+    strikes = (np.concatenate([floor[bought], 1 + cap[sold]]) - base[exit]) / slope[exit]
+    # A call whose strike is not positive is always exercised. An exit has at most one.
+    sure = strikes <= 0
+    cash[exit[sure]] -= units[sure] * strikes[sure]
+    shares[exit[sure]] += units[sure]
+    dates = payment_dates(exits.time, float(policies.remaining_term.max()))
+    return Claims(dates, cash, shares, exit[~sure], units[~sure], strikes[~sure])
+
+
+@dataclass(frozen=True, eq=False)
+class Payments:
+    """`dates`, `cash` and `shares` have an entry per date. Calls are in order of date and then of strike."""
+
+    dates: Floats
+    cash: Floats
+    shares: Floats
+    due: Rows
+    """Each call's date, as a place in `dates`."""
+    units: Floats
+    strikes: Floats
+
+    @classmethod
+    def of(cls, claims: Claims) -> "Payments":
+        dates, due = np.unique(claims.date, return_inverse=True)
+        order = np.lexsort((claims.strikes, due[claims.exit]))
+        cash, shares = (np.bincount(due, each).astype(float) for each in (claims.cash, claims.shares))
+        return cls(dates, cash, shares, due[claims.exit[order]], claims.units[order], claims.strikes[order])
+
+    @lazy
+    def _running_totals(self) -> tuple[Rows, Floats, Floats]:
+        starts = np.searchsorted(self.due, np.arange(len(self.dates) + 1))
+        return starts, np.append(0, self.units.cumsum()), np.append(0, (self.units * self.strikes).cumsum())
+
+    def paid(self, index: Floats) -> Floats:
+        """What is paid on the first dates, given the index on each: (dates x paths). No grid is involved."""
+        return _paid(index, self.cash, self.shares, self.strikes, *self._running_totals)
+
+
+@kernel
+def _paid(
+    index: Floats, cash: Floats, shares: Floats, strikes: Floats, starts: Rows, units: Floats, costs: Floats
+) -> Floats:
+    """The calls in the money are those up to a strike, so running totals give their sum after one search."""
+    amounts = np.empty_like(index)
+    for i in range(index.shape[0]):
+        first, count = starts[i], starts[i + 1] - starts[i]
+        for j in range(index.shape[1]):
+            level, end, left = index[i, j], first, count
+            while left:
+                half = left >> 1
+                end += (left - half) * (strikes[end + half] < level)
+                left = half
+            amounts[i, j] = cash[i] + (shares[i] + units[end] - units[first]) * level - (costs[end] - costs[first])
+    return amounts

@@ -1,0 +1,1 @@
+"""From a file's bytes to cells, dates and numbers: what every reader stands on."""

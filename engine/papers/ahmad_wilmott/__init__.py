@@ -1,0 +1,1 @@
+"""Ahmad and Wilmott: which volatility to hedge a mispriced option with."""

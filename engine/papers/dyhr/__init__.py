@@ -1,0 +1,1 @@
+"""Dyhr: dynamic and static hedges of portfolio insurance."""

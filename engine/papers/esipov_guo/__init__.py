@@ -1,0 +1,1 @@
+"""Esipov and Guo: the smile from the cost of hedging."""

@@ -1,0 +1,1 @@
+"""MacKay: hedging an equity-indexed annuity when volatility is stochastic."""

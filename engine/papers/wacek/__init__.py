@@ -1,0 +1,1 @@
+"""Wacek: one liability, different assets, different prices."""

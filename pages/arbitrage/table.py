@@ -1,0 +1,89 @@
+"""The table of options on offer: typed in, carried by the address, or uploaded."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from ...engine.files import option_table
+from ...engine.files.option_table import MOST_OPTIONS, QuotedOption, as_line, from_line, options_of
+from ...engine.inputs import InputError
+from ...engine.papers.ahmad_wilmott.portfolio import PAPER_OPTIONS
+from ..components.controls import Controls
+from ..components.uploads import keep_file, upload
+
+_NAME = "options"
+_FAULT = "arbitrage/table-fault"
+_HELP = (
+    f"Up to {MOST_OPTIONS} rows, with columns for strike, term (in years) and implied volatility, and optionally "
+    "type (call or put) and quantity (positive if bought). Editing it afterwards puts it in the link."
+)
+
+
+def edited(options: tuple[QuotedOption, ...], edits: Mapping[str, Any]) -> tuple[QuotedOption, ...]:
+    """With the editor's changes made. It shows implied volatility in percent."""
+
+    def fractions(row: Mapping[str, Any]) -> dict[str, Any]:
+        known = {name: value for name, value in row.items() if name in QuotedOption.model_fields}
+        return known | ({"implied_volatility": given / 100} if (given := row.get("implied_volatility")) else {})
+
+    changes = {int(number): row for number, row in edits["edited_rows"].items()}
+    kept = [
+        option.model_dump() | fractions(changes.get(number, {}))
+        for number, option in enumerate(options)
+        if number not in edits["deleted_rows"]
+    ]
+    return options_of([*kept, *map(fractions, edits["added_rows"])])
+
+
+def _columns(spot: float) -> dict[str, Any]:
+    def number(name: str, label: str, default: float, low: float | None = None, high: float | None = None) -> Any:
+        help = QuotedOption.model_fields[name].description
+        return st.column_config.NumberColumn(
+            label, help=help, required=True, default=default, min_value=low, max_value=high, format="%.10g"
+        )
+
+    volatilities = 100 * option_table.LEAST_VOLATILITY, 100 * option_table.MOST_VOLATILITY
+    return {
+        "kind": st.column_config.SelectboxColumn("Type", options=["call", "put"], required=True, default="call"),
+        "strike": number("strike", "Strike", spot, 0.0),
+        "term": number("term", "Years", 1.0, option_table.SHORTEST_TERM, option_table.LONGEST_TERM),
+        "implied_volatility": number("implied_volatility", "Implied (%)", 20.0, *volatilities),
+        "bought": number("bought", "Bought", 0.0),
+    }
+
+
+def options_on_offer(controls: Controls, spot: float, with_quantities: bool) -> tuple[QuotedOption, ...]:
+    line = controls.read(_NAME, as_line(PAPER_OPTIONS), lambda given: as_line(from_line(given)))
+    editor = st.container()
+    with st.expander("Upload a table"):
+        file = upload(controls, _NAME, "Options as CSV or Excel", _HELP)
+    try:
+        options = option_table.read_options(file) if file else from_line(line)
+    except InputError as error:
+        raise InputError(str(error), file.name if file else _NAME) from None
+
+    def accept(edits: Mapping[str, Any]) -> str:
+        # A faulty edit stays in the editor, to be mended, and the address keeps the last good table.
+        try:
+            new = as_line(edited(options, edits))
+        except InputError as error:
+            st.session_state[_FAULT] = (binding["key"], str(error))
+            return line
+        st.session_state.pop(_FAULT, None)
+        keep_file(_NAME, None)
+        return new
+
+    binding = controls.bound(_NAME, as_line(options), convert=accept)
+    frame = pd.DataFrame([option.model_dump() for option in options], columns=list(QuotedOption.model_fields))
+    frame = frame.astype(dict.fromkeys(frame.columns, float) | {"kind": str})
+    frame["implied_volatility"] = (100 * frame["implied_volatility"]).round(8)
+    with editor:
+        columns = _columns(spot) | ({} if with_quantities else {"bought": None})
+        st.data_editor(frame, hide_index=True, num_rows="dynamic", column_config=columns, **binding)
+        st.caption(f"The options on offer, up to {MOST_OPTIONS}. Edit, add or delete rows.")
+    key, fault = st.session_state.get(_FAULT, (None, ""))
+    if key == binding["key"] and any(st.session_state[key].values()):
+        raise InputError(f"The table {fault}")
+    return options

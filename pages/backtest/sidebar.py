@@ -1,0 +1,90 @@
+"""The backtest's controls."""
+
+from typing import Any
+
+from ...engine.contracts.european import Put
+from ...engine.hedging.hedge import Hedge
+from ...engine.hedging.scenario import Scenario
+from ...engine.markets.history import HistoryMarket
+from ..components.controls import Preset
+from ..components.fields import field, fields
+from ..components.forms.data import history_form
+from ..components.forms.implied import implied_form
+from ..components.forms.scenario import CONTRACTS, STRATEGIES, contract_form
+from ..components.page import Page
+from ..components.uploads import AwaitingError
+
+_QUARTER = {"contract.kind": "put", "contract.term": 0.25}
+PRESETS = {
+    "trailing": Preset("A three-month put", _QUARTER | {"source": "trailing"}),
+    "fixed": Preset("A one-year call at 20%", {"contract.kind": "call", "source": "fixed"}),
+    "vix": Preset("A one-month put at the VIX", _QUARTER | {"contract.term": 1 / 12, "source": "vix"}),
+    "annuity": Preset(
+        "A five-year annuity",
+        {
+            "contract.kind": "point-to-point",
+            "contract.term": 5.0,
+            "contract.quantity": 100.0,
+            "source": "fixed",
+            "every": 5,
+        },
+    ),
+}
+_SOURCES = {
+    "fixed": "Fixed",
+    "trailing": "Trailing realised",
+    "vix": "Built-in VIX, 2014 to 2018",
+    "file": "Uploaded implied series",
+}
+_STRATEGIES = {tag: STRATEGIES[tag].label for tag in ("delta", "leland", "whalley-wilmott")}
+_CONTRACTS = {"put": Put} | {tag: kind for tag, kind in CONTRACTS.items() if tag != "book"}
+
+
+def _volatility(page: Page) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The keys of the market and of the hedge."""
+    controls = page.controls
+    source = controls.choice(
+        "source", "Hedge volatility", _SOURCES, help="What the premium and the deltas are computed with."
+    )
+    if source == "fixed":
+        return {}, {"volatility": field(controls, Hedge, "volatility", "hedge.", required=True, label="Fixed at")}
+    if source == "trailing":
+        window = field(controls, HistoryMarket, "trailing_window", "market.", required=True)
+        return {"trailing_window": window}, {"volatility_source": "trailing"}
+    return {"implied": "vix"} if source == "vix" else implied_form(page), {"volatility_source": "implied"}
+
+
+def backtest_scenario(page: Page) -> Scenario:
+    """The hedge, and then doing nothing at the same premium."""
+    controls = page.controls
+    with page.sidebar:
+        controls.preset(PRESETS)
+        history, market = history_form(page)
+        kind, terms = contract_form(page, _CONTRACTS)
+        observed, belief = _volatility(page)
+        help = "Rows of the history between trades. In daily data, 5 is a week and 21 a month."
+        every = controls.number("every", "Rebalance every", 1, stops=(1, 2, 3, 5, 10, 21, 63), unit="rows", help=help)
+        hedge = {"cost": field(controls, Hedge, "cost", "hedge.", 0.0005), **belief}
+    with page.more:
+        tag = controls.choice("hedge.strategy", "Strategy", _STRATEGIES, help="How the shares held follow delta.")
+        hedge |= fields(
+            controls,
+            STRATEGIES[tag],
+            [name for name in STRATEGIES[tag].model_fields if name not in Hedge.model_fields],
+            "hedge.",
+        )
+        market |= fields(controls, HistoryMarket, ("rate", "dividend"), "market.")
+        settings = fields(controls, Scenario, ["level"])
+
+    if observed == {"implied_file": None}:
+        raise AwaitingError("Upload a series of implied volatilities in the sidebar, such as Cboe's VIX history.")
+    rebalances = max(round(terms["term"] * history.per_year / every), 1)
+    tables: dict[str, Any] = {
+        "market": HistoryMarket(spot=100, **market, **observed),
+        "contract": kind(**terms),
+        "hedges": [
+            {"name": _STRATEGIES[tag], "strategy": tag, "rebalances": rebalances, **hedge},
+            {"name": "No hedge", "strategy": "none", **belief},
+        ],
+    }
+    return Scenario(**tables, **settings)

@@ -1,0 +1,147 @@
+"""The backtest's tabs."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from ...engine import simulate
+from ...engine.analysis.backtest import predict, worst_episodes
+from ...engine.hedging.result import Result
+from ...engine.hedging.scenario import Scenario
+from ...engine.markets.history import HistoryMarket
+from ...reports import charts, distributions, text
+from ...reports.palette import BLUE, GREY, LOSS, ORANGE, hedge_colours
+from ..components.fields import described, field
+from ..components.forms.scenario import MARKETS
+from ..components.page import Page
+from ..components.site import link
+from ..lab.sidebar import scenario_parameters
+from ..views.outcomes import show_path
+
+_MODELS = {tag: MARKETS[tag].label for tag in ("black-scholes", "garch-jump", "regime-switching")}
+_PREDICTED_STEPS = 1_000_000
+
+
+def _days(dates: Any) -> Any:
+    """Milliseconds since 1970, which Plotly reads as dates and which travel far more compactly than text."""
+    return np.asarray(dates, "datetime64[ms]").astype(float)
+
+
+def by_start_date(page: Page, result: Result, table: pd.DataFrame) -> None:
+    hedge, worst_ones = result.hedges[0], worst_episodes(table, 3)
+    figure = charts.chart(charts.date_axis("Date of sale"), distributions.ERROR_AXIS)
+    charts.line(
+        figure,
+        _days(table["sold"]),
+        table["error"].to_numpy("float32"),
+        hedge.name,
+        hedge_colours(result.scenario.hedges)[hedge.name],
+        width=1.3,
+    )
+    charts.points(figure, _days(worst_ones["sold"]), worst_ones["error"], "The three worst episodes", LOSS, size=10)
+    charts.rule(figure, y=0, dash="solid")
+    page.chart("Error by start date", figure, result.notes[0])
+    page.table("Figures", distributions.figures_table(result), "In money on the day of sale, when the price is 100.")
+    page.report.data["By start date"] = table
+
+
+def worst(page: Page, result: Result, table: pd.DataFrame) -> None:
+    found = worst_episodes(table)
+    shown = {
+        "Sold": found["sold"].map(text.day),
+        "Expired": found["expired"].map(text.day),
+        "Error": [text.on_scale(error, result.hedges[0].error.sd) for error in found["error"]],
+        "Price moved": found["move"].map(lambda move: text.percent(move, 1)),
+        "Volatility assumed": found["assumed"].map(lambda volatility: text.percent(volatility, 1)),
+        "Volatility realised": found["realised"].map(lambda volatility: text.percent(volatility, 1)),
+    }
+    page.table("Worst episodes", pd.DataFrame(shown), "No two overlap, so one crash counts once. Positive is a loss.")
+
+    with st.container(horizontal=True):
+        ranks = {str(rank): f"{rank}. Sold {sold}" for rank, sold in enumerate(found["sold"].map(text.day), 1)}
+        rank = page.controls.choice(
+            "episode", "Walk an episode", ranks, help="Follow one sale from day to day.", resets="sold"
+        )
+        other = page.controls.date("sold", "Or any date of sale", help="The first sale on or after this date.")
+    path = (
+        found.index[int(rank) - 1]
+        if other is None
+        else min(int((table["sold"] < pd.Timestamp(other)).sum()), len(table) - 1)
+    )
+    show_path(page, result, 0, int(path))
+
+
+def _fitted(model: str, name: str, value: Any) -> str:
+    """A parameter as its control in the lab shows it."""
+    info = described(MARKETS[model], name)
+    scale, unit = (100, "%") if info.json_schema_extra["unit"] == "%" else (1, "")
+    return f"{info.title} {' and '.join(text.number(scale * each, 3) + unit for each in np.atleast_1d(value))}"
+
+
+def against_model(page: Page, result: Result) -> None:
+    help = "The market that is fitted to the history and then simulated."
+    model = page.controls.choice("fit", "Fitted model", _MODELS, help=help, buttons=True)
+    with page.more:
+        seed = field(page.controls, Scenario, "seed")
+    steps = max(result.scenario.hedges[0].rebalances, 252 * result.scenario.contract.term)
+    paths = int(np.clip(round(_PREDICTED_STEPS / steps, -3), 2000, 10_000))
+    with st.spinner("Fitting the model…"):
+        prediction = page.compute(predict, result.scenario.replace(seed=seed), model, paths)
+    predicted = page.compute(simulate, prediction.scenario)
+
+    real = distributions.samples_of(result)[0]._replace(name="What happened")
+    fitted = distributions.samples_of(predicted)[0]._replace(name=f"{_MODELS[model]} predicts", colour=ORANGE)
+    page.chart("History against model", *distributions.overlaid([real, fitted]))
+    rows = pd.concat([distributions.figures_table(each)[:1] for each in (result, predicted)])
+    page.table("History and model", rows.assign(Hedge=[real.name, fitted.name]).rename(columns={"Hedge": "Paths"}))
+    keys = "; ".join(_fitted(model, name, value) for name, value in prediction.fitted.items())
+    page.notes([f"Fitted: {keys.lower()}. Simulated on {paths:,} paths.", *prediction.notes])
+    link("lab", "Open the fitted market in the lab", scenario_parameters(prediction.scenario))
+
+
+def the_data(page: Page, scenario: Scenario) -> None:
+    market = scenario.market
+    assert isinstance(market, HistoryMarket)
+    history, record = market.history, market.record
+    figure = charts.chart(
+        charts.date_axis("Date"),
+        charts.axis(f"{history.column} (log scale)", log=True, tickformat=",~r"),
+        300,
+        showlegend=False,
+    )
+    charts.line(figure, _days(history.dates), history.closes.astype("float32"), history.column, BLUE, width=1.3)
+    page.chart("The history", figure)
+    for source, variances in record.observed_variances.items():
+        figure = charts.chart(
+            charts.date_axis("Date"),
+            charts.axis(f"{source.capitalize()} volatility", percent=True),
+            240,
+            showlegend=False,
+        )
+        charts.line(figure, _days(record.dates), np.sqrt(variances).astype("float32"), "Volatility", GREY, width=1.3)
+        page.chart("The hedge volatility", figure)
+
+    files = {
+        "Prices": (history, market.file, "S&P 500"),
+        "Implied volatility": (market.implied_history, market.implied_file, "VIX"),
+    }
+    rows = [
+        {
+            "Series": name,
+            "From": (file.name if file else f"Built-in {built_in}") + (f", sheet {read.sheet}" if read.sheet else ""),
+            "Column": read.column,
+            "Rows": f"{len(read.closes):,} {read.frequency}",
+            "Dates": f"{read.dates[0]} to {read.dates[-1]}",
+            "Dropped": "; ".join(f"{count:,} {reason}" for reason, count in read.dropped.items()) or "None",
+        }
+        for name, (read, file, built_in) in files.items()
+        if read
+    ]
+    page.table(
+        "What was read",
+        pd.DataFrame(rows),
+        f"The prices have a volatility of {text.percent(history.volatility, 1)} a year.",
+        heading=True,
+    )

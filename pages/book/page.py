@@ -1,0 +1,60 @@
+"""A whole book of annuities, with deaths and lapses, hedged as one position."""
+
+from functools import partial
+
+from ...engine import simulate
+from ..components.page import Page
+from . import tabs
+from .sidebar import book_scenario
+
+METHOD = r"""
+With the index at $S$, a policy issued $t$ years ago at $S_0$ pays, per unit of deposit:
+
+$$
+\text{point-to-point: } \max\!\big(1 + \min(\alpha\,(S/S_0 - 1),\ \text{cap}),\ \beta\,(1+g)^t\big)
+\qquad
+\text{variable: } \max\!\big(G,\ (1-f)^{12t}\,S/S_0\big)
+$$
+
+where $\alpha$ is the participation, $\beta$ the guaranteed share, $g$ the guaranteed rate, $G$ the guarantee and $f$
+the monthly fee. These are the contracts of MacKay (2011).
+
+**Deaths and lapses are expected values**, the same on every path. A death is paid this formula on the next
+anniversary. A lapse gives up the option, and is paid the guaranteed amount $\beta(1+g)^t$, or a variable annuity's
+account. The force of mortality is $0.00022 + 2.7\times10^{-6}\times1.124^{\text{age}}$, unless you upload a table.
+
+The book is then cash, shares and calls, due on monthly dates. Its Black-Scholes value and Greeks are tabulated over
+the index once per date, and each path looks them up. Payments and today's value are exact.
+
+Every path starts with the book's value in cash. **Without a hedge it all stays in cash**, even the variable annuities'
+accounts, which an insurer would hold in the fund. **CTE 70%** is the mean error over the worst 30% of paths, and
+**CTE 98%** over the worst 2%.
+
+**This is not a statutory reserve.** It has one index and one interest rate. It has no prescribed scenarios, margins,
+expenses, surrender charges or tax, and lapses do not respond to the market.
+"""
+EXERCISES = (
+    "Raise the lapse rate from 3% to 10%. Why does the book's value fall, and who loses if those lapses never come?",
+    "In *By maturity*, compare gamma with vega. Why is gamma crowded into the first year, when vega is not?",
+    "Rebalance daily instead of monthly, first in *A steady market* and then under *Stochastic volatility*. "
+    "Why does CTE 98% fall so much less in the second?",
+)
+
+
+def show(page: Page) -> None:
+    result = page.compute(simulate, book_scenario(page))
+
+    page.finding(tabs.finding(result))
+    page.headlines(tabs.headlines(result))
+    page.notes(result.notes)
+    page.views(
+        {
+            "distribution": ("Distribution", partial(tabs.distribution, page, result)),
+            "tail": ("CTE by level", partial(tabs.tail, page, result)),
+            "maturity": ("By maturity", partial(tabs.maturities, page, result)),
+            "decrements": ("Decrements", partial(tabs.decrements, page, result)),
+            "time": ("P&L over time", partial(tabs.over_time, page, result)),
+            "policies": ("Policies", partial(tabs.policies, page, result)),
+        }
+    )
+    page.finish(METHOD, EXERCISES, result)

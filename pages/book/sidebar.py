@@ -1,0 +1,69 @@
+"""The controls of the annuity book page: the book, any market, and one hedge to set against none."""
+
+from typing import Any
+
+from ...engine.contracts.book.contract import Book
+from ...engine.contracts.book.payments import month_count
+from ...engine.hedging.hedge import Hedge
+from ...engine.hedging.scenario import Scenario
+from ...engine.markets.base import Market
+from ..components.controls import Preset
+from ..components.fields import field
+from ..components.forms.book import book_form
+from ..components.forms.scenario import STRATEGIES, market_form, sampling_form
+from ..components.page import Page
+
+LEVELS = (0.7, 0.98)
+
+_LAPSES = {"contract.lapse_rate": 0.03}
+PRESETS = {
+    "black-scholes": Preset("A steady market", _LAPSES),
+    "regimes": Preset(
+        "Calm and turbulent regimes", _LAPSES | {"market.model": "regime-switching", "hedge.volatility": 0.16}
+    ),
+    "heston": Preset("Stochastic volatility", _LAPSES | {"market.model": "heston"}),
+    "history": Preset("The real S&P 500", _LAPSES | {"market.model": "history"}),
+    "no-decrements": Preset("No deaths or lapses", {"contract.mortality": "none"}),
+}
+# Trades a year. Each timetable from monthly up includes every payment date.
+_FREQUENCIES = {1: "Yearly", 4: "Quarterly", 12: "Monthly", 48: "Four times a month", 252: "Daily"}
+_STRATEGIES = ("delta", "delta-gamma", "delta-vega")
+_OPTIONS = {"option_term": 5.0, "option_roll": 1.0, "option_limit": 2.0, "option_cost": 0.0}
+
+
+def book_scenario(page: Page) -> Scenario:
+    """Its first hedge is none, and its second the visitor's."""
+    controls = page.controls
+    with page.sidebar:
+        controls.preset(PRESETS)
+        book_values = book_form(page)
+        market_kind, market_values = market_form(page, proxy=False)
+        with page.more:
+            settings = sampling_form(controls, market_kind, market_values, paths=3000)
+        market, book = market_kind(**market_values), Book(**book_values)
+        hedges = _hedges(page, market, book)
+    return Scenario(**{"market": market, "contract": book, "hedges": hedges, "level": LEVELS[-1], **settings})
+
+
+def _hedges(page: Page, market: Market, book: Book) -> list[dict[str, Any]]:
+    controls, months = page.controls, month_count(book.term)
+    most = market.regular_steps(book.term) or float("inf")
+    offered = {str(count): label for count, label in _FREQUENCIES.items() if count <= (market.dates_a_year or count)}
+    help = "How often the hedge is brought back into line."
+    frequency = controls.choice("hedge.frequency", "Rebalancing", offered, "12", help=help)
+    with page.more:
+        labels = {tag: STRATEGIES[tag].label for tag in _STRATEGIES}
+        help = "Shares alone, or shares and calls that are replaced as they age."
+        tag = controls.choice("hedge.strategy", "Strategy", labels, help=help)
+        usual = 0.2 if market.usual_volatility is None else market.usual_volatility
+        volatility = field(controls, Hedge, "volatility", "hedge.", usual, required=True)
+        hedge = {"strategy": tag, "cost": field(controls, Hedge, "cost", "hedge.")}
+        for name, default in _OPTIONS.items() if tag != "delta" else ():
+            limit = {"most": hedge["option_term"]} if name == "option_roll" else {}
+            hedge[name] = field(controls, STRATEGIES[tag], name, "hedge.", default, required=True, **limit)
+    rebalances = min(max(round(months * int(frequency) / 12), 1), most)
+    belief = {"model": "black-scholes", "volatility": volatility}
+    return [
+        {"name": "No hedge", "strategy": "none", "rebalances": min(months, most), **belief},
+        {"name": f"{labels[tag]}, {offered[frequency].lower()}", "rebalances": rebalances, **hedge, **belief},
+    ]

@@ -1,0 +1,82 @@
+"""Controls of the markets and contracts that read a file. Each form returns the keys that it answers for."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from ....engine.contracts.book.contract import Book
+from ....engine.files.history.reader import History, built_in_history, read_history
+from ....engine.files.scenario_paths import read_scenario_paths
+from ....engine.inputs import Inputs
+from ....engine.markets.history import HistoryMarket
+from ....engine.markets.scenarios import ScenariosMarket
+from ..fields import field
+from ..markdown import escape
+from ..page import Page
+from ..uploads import AwaitingError, asking, upload
+from .book import book_form
+from .implied import implied_form
+
+
+def history_form(page: Page, prefix: str = "market.") -> tuple[History, dict[str, Any]]:
+    """The visitor's price history, or else the built-in one, with the keys that make a `HistoryMarket` read it."""
+    controls = page.controls
+    file = upload(
+        page.controls,
+        "history",
+        "Price history",
+        "A CSV or Excel download of dates and closing prices. Without one, the S&P 500 of 1999 to 2018 is used.",
+        prefix,
+    )
+    with page.more:
+        span = {
+            "start": controls.date(f"{prefix}start", "History from", help="Leave out earlier rows."),
+            "end": controls.date(f"{prefix}end", "History until", help="Leave out later rows."),
+        }
+    options: dict[str, Any] = dict.fromkeys(("sheet", "column", "date_order"))
+    if file is None:
+        history = built_in_history(**span)
+    else:
+        history, options = asking(controls, prefix, partial(read_history, file, **span), *options)
+    dropped = "".join(f" Dropped {count:,}: {reason}." for reason, count in history.dropped.items())
+    source = f"Read the column “{history.column}”" if file else "Built-in S&P 500"
+    st.caption(
+        escape(
+            f"{source}: {len(history.closes):,} {history.frequency} rows "
+            f"from {history.dates[0]} to {history.dates[-1]}.{dropped}"
+        )
+    )
+    return history, {"file": file, **span, **options}
+
+
+def _history_market(page: Page, prefix: str) -> dict[str, Any]:
+    values = history_form(page, prefix)[1]
+    with page.more:
+        values["trailing_window"] = field(page.controls, HistoryMarket, "trailing_window", prefix)
+        sources = {"none": "None", "vix": "Built-in VIX, 2014 to 2018", "file": "Upload a series"}
+        help = "A daily implied volatility that hedges can follow. Only its dates are then used."
+        source = page.controls.choice(f"{prefix}implied", "Implied volatility series", sources, help=help)
+        values |= {name: None for name in HistoryMarket.model_fields if name.startswith("implied_")}
+        values |= implied_form(page) if source == "file" else {}
+    return values | {"implied": "vix" if source == "vix" else None}
+
+
+def _scenarios_market(page: Page, prefix: str) -> dict[str, Any]:
+    file = upload(
+        page.controls, "scenarios", "Scenario paths", "One path a row: levels, accumulation factors or returns.", prefix
+    )
+    steps = field(page.controls, ScenariosMarket, "steps_per_year", prefix)
+    if file is None:
+        raise AwaitingError("Upload your generator's paths in the sidebar: a CSV or Excel file with one path a row.")
+    paths, options = asking(page.controls, prefix, partial(read_scenario_paths, file), "sheet", "values")
+    st.caption(f"Read {paths.levels.shape[0]:,} paths of {paths.levels.shape[1] - 1:,} steps, as {paths.values}.")
+    return {"file": file, "steps_per_year": steps, "drift": None, **options}
+
+
+DATA_FORMS: dict[type[Inputs], Callable[[Page, str], dict[str, Any]]] = {
+    HistoryMarket: _history_market,
+    ScenariosMarket: _scenarios_market,
+    Book: book_form,
+}

@@ -1,0 +1,180 @@
+"""The EIA page's own run: its finding and headline figures, its distributions, and its P&L over time."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import cast
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from ...engine.analysis.fair_terms import LEVER_NAMES, Annuity, levers
+from ...engine.hedging.result import HedgeResult, Result
+from ...engine.hedging.traces import traces
+from ...engine.papers.mackay.cases import printed_for
+from ...engine.papers.mackay.payoffs import holds_no_option
+from ...engine.papers.mackay.study import MODELS, OPTION_LIMIT_WITH_COSTS, STRATEGIES, Study
+from ...engine.papers.mackay.sweeps import Summary, summarise
+from ...reports import charts, distributions, text
+from ...reports.palette import hedge_colours
+from ..components.page import Headline, Page, headlines_of
+from . import words
+
+RANGE_KEY = "Bars hold the middle 90% of paths, and dots mark the mean."
+
+# Beyond this ratio of SDs, the narrowest histogram would be a spike on shared bins.
+_SPIKE = 8
+# As shares of the premium: what interpolated Heston prices can be off by, and what rounding can.
+_TABLE_ERROR, _ROUNDING = 1e-5, 1e-9
+_RUNAWAY = 3
+
+
+def _hedge(result: Result, strategy: str) -> HedgeResult:
+    return next(hedge for hedge in result.hedges if hedge.name == STRATEGIES[strategy])
+
+
+def _amount(study: Study, hedge: HedgeResult, name: str) -> str:
+    return text.rounded(abs(getattr(hedge.error, name)), text.part(hedge.standard_error, name)) + words.unit(study)
+
+
+def _on_average(study: Study, hedge: HedgeResult, of_what: str = "") -> str:
+    if abs(hedge.error.mean) <= _TABLE_ERROR * hedge.premium:
+        return f"{hedge.name.lower()} breaks even on average"
+    if abs(hedge.error.mean) <= 2 * (text.part(hedge.standard_error, "mean") or 0):
+        return f"{hedge.name.lower()} breaks even within sampling error"
+    verb = "loses" if hedge.error.mean > 0 else "gains"
+    return f"{hedge.name.lower()} {verb} {_amount(study, hedge, 'mean')}{of_what} on average"
+
+
+def finding(study: Study, result: Result, strategy: str) -> str:
+    """The chosen strategy, against plain delta, or if it is plain delta then against her favourite."""
+    chosen = _hedge(result, strategy)
+    of_what = " of the premium" if words.unit(study) else f" of the {chosen.premium:,.0f} premium"
+    opening = f"With {MODELS[study.hedger]} Greeks in a {words.market(study)}, "
+    if len(study.hedges()) > 1:
+        opening += _on_average(study, _hedge(result, "vega-static" if strategy == "delta" else "delta"), of_what) + "; "
+        of_what = ""
+    opening += _on_average(study, chosen, of_what)
+    if chosen.error.sd < _ROUNDING * chosen.premium:
+        return f"{opening}, and every path ends alike."
+    tail = "loses more" if chosen.error.var >= 0 else "gains less"
+    return f"{opening}, and {text.odds(study.level)} {tail} than {_amount(study, chosen, 'var')}."
+
+
+def opening(page: Page, study: Study, result: Result, strategy: str) -> None:
+    page.finding(finding(study, result, strategy))
+    sold, chosen = cast(Annuity, result.scenario.contract), _hedge(result, strategy)
+    lever = study.lever or levers(type(sold))[0]
+    worth = text.percent(float(sold.value(study.belief, study.market).price), 1)
+    terms = Headline(
+        LEVER_NAMES[lever].capitalize(),
+        words.setting(sold, lever),
+        f"fair under {MODELS[study.hedger]}" if study.lever else f"worth {worth} of premium",
+        "Terms are fair when the hedger's model values the contract at its premium.",
+    )
+    figures = headlines_of(chosen, study.level, unit=words.unit(study))
+    named = (each._replace(detail=f"{each.detail} ({chosen.name.lower()})".strip()) for each in figures)
+    page.headlines([terms, *named])
+    page.notes([*result.notes, *_remarks(study, sold, result)])
+
+
+def _remarks(study: Study, sold: Annuity, result: Result) -> list[str]:
+    if holds_no_option(sold):
+        return ["On these terms the guarantee never binds, or always does. There is no option left to hedge."]
+    if "vega-static" not in study.hedges():
+        return []
+    widest = max((_hedge(result, key) for key in ("gamma-static", "vega-static")), key=lambda hedge: hedge.error.sd)
+    if widest.error.sd > _RUNAWAY * _hedge(result, "delta").error.sd + _TABLE_ERROR * widest.premium:
+        return [
+            f"{widest.name} does far worse than plain delta. Far from their strike the calls have so little gamma "
+            "and vega that it holds very many of them. Try a lower option limit, under More."
+        ]
+    if (study.cost or study.option_cost) and study.option_limit == OPTION_LIMIT_WITH_COSTS:
+        return [
+            f"To contain costs, the gamma and vega hedges hold at most {study.option_limit:g} calls for each one in "
+            "the contract. That option limit is under More."
+        ]
+    return []
+
+
+def ranges(figure: go.Figure, rows: Sequence[float], summaries: Sequence[Summary], colour: str, name: str) -> None:
+    """One strategy's range and mean on each of the rows."""
+    ends = [end for each in summaries for end in (each.low, each.high, np.nan)]
+    means = [each.error.mean for each in summaries]
+    charts.line(figure, ends, np.repeat(rows, 3), None, colour, width=5, opacity=0.55, hoverinfo="x", legendgroup=name)
+    charts.points(figure, means, rows, name, colour, size=10, hoverinfo="x+name", legendgroup=name)
+
+
+def row_axis(labels: Sequence[str]) -> dict[str, object]:
+    """Rows 0, 1, 2 and so on, from the top."""
+    count = len(labels)
+    return charts.axis("", tickvals=list(range(count)), ticktext=labels, range=[count - 0.5, -0.5], showgrid=False)
+
+
+def _one_scale(study: Study, result: Result) -> go.Figure:
+    """Panels on their own scales hide how far a distribution has moved, which is her point."""
+    colours = hedge_colours(result.scenario.hedges)
+    figure = charts.chart(words.loss_axis(study), row_axis(list(colours)), 150, showlegend=False)
+    charts.rule(figure, x=0)
+    for row, hedge in enumerate(result.hedges):
+        ranges(figure, [row], [summarise(hedge.name, hedge.errors, study.level)], colours[hedge.name], hedge.name)
+    return figure
+
+
+def _spreads(result: Result) -> bool:
+    """Without this check, a chart would magnify rounding errors."""
+    return any(hedge.error.sd > _ROUNDING * hedge.premium for hedge in result.hedges)
+
+
+def distribution(page: Page, study: Study, result: Result) -> None:
+    printed = {STRATEGIES[strategy]: values for strategy, values in printed_for(study).items()}
+    if _spreads(result):
+        _histograms(page, study, result, printed)
+    caption = f"In {words.measure(study)}, on {result.paths:,} paths. Figures after ± are standard errors."
+    page.table("Figures", _table(result, printed), caption + (" MacKay's are in brackets." if printed else ""))
+
+
+def _histograms(page: Page, study: Study, result: Result, printed: Mapping[str, Mapping[str, float]]) -> None:
+    samples, place = distributions.samples_of(result), st.container()
+    spreads = [hedge.error.sd for hedge in result.hedges]
+    unlike = max(spreads) > _SPIKE * min(spreads) or any(sample.background for sample in samples)
+    apart = page.controls.switch("separate", "A panel for each hedge", unlike, help="Each then has its own scale.")
+    draw = partial(distributions.separate, height=350) if apart else distributions.overlaid
+    figure, caption = draw(samples, words.error_axis(study))
+    for number, sample in enumerate(samples, 1):
+        if marks := {name: value for name, value in printed.get(sample.name, {}).items() if name != "sd"}:
+            suffix = str(number) if apart and number > 1 else ""
+            labels = [f"Printed {text.figure_names(study.level)[name]}" for name in marks]
+            where = {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}", "cliponaxis": False}
+            tips = {"hovertext": labels, "hoverinfo": "x+text", "legendgroup": sample.name}
+            charts.printed(figure, list(marks.values()), [0] * len(marks), None, sample.colour, **where, **tips)
+    with place:
+        if apart:
+            page.chart("Every hedge on one scale", _one_scale(study, result))
+        marked = " Diamonds are MacKay's printed mean, VaR and CTE." if printed else ""
+        page.chart("Distribution of hedging error", figure, (f"{RANGE_KEY} " if apart else "") + caption + marked)
+
+
+def _table(result: Result, printed: Mapping[str, Mapping[str, float]]) -> pd.DataFrame:
+    rows = distributions.figures_table(result).drop(columns="Premium").to_dict("records")
+    labels = text.figure_names(result.scenario.level)
+    for row in rows:
+        for name, value in printed.get(row["Hedge"], {}).items():
+            row[labels[name]] += f" [{value:,.10g}]".replace("-", "−")
+    return pd.DataFrame(rows)
+
+
+def over_time(page: Page, study: Study, result: Result, strategy: str) -> None:
+    if not _spreads(result):
+        st.info("No hedge is left with any risk on these terms, so there is nothing to follow over time.")
+        return
+    found, colours = page.compute(traces, result.scenario), hedge_colours(result.scenario.hedges)
+    title = f"P&L ({words.measure(study)}; negative is a loss)"
+    figure, caption = distributions.profit_fan(found, colours, title)
+    if static_years := max(hedge.static_years for hedge in result.scenario.hedges):
+        charts.rule(figure, x=study.contract.term - static_years, label=" Static")
+    page.chart("P&L over time", figure, f"{caption} Until the term, the hedger's model values the contract.")
+    chosen = [trace for trace in found if trace.name == STRATEGIES[strategy]]
+    figure, _ = distributions.profit_fan(chosen, colours, title)
+    page.chart(f"{chosen[0].name} on its own scale", figure, heading=True)

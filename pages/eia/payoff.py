@@ -1,0 +1,53 @@
+"""What the policyholder is paid on the terms that each model finds fair."""
+
+import pandas as pd
+
+from ...engine.analysis.fair_terms import LEVER_NAMES
+from ...engine.contracts import AnnualReset
+from ...engine.papers.mackay.payoffs import credited, opinions
+from ...engine.papers.mackay.study import MODELS, Study
+from ...reports import charts, text
+from ...reports.palette import BLACK_SCHOLES, GREEN, GREY, HESTON
+from ..components.page import Page
+from . import words
+
+_COLOURS = {"black-scholes": BLACK_SCHOLES, "heston": HESTON}
+
+
+def payoff(page: Page, study: Study) -> None:
+    views = page.compute(opinions, study)
+    lever, quantity = views[0].lever, study.contract.quantity
+    lines = [(f"Fair under {MODELS[view.model]}", view.fair, _COLOURS[view.model]) for view in views if view.fair]
+    if not study.lever:
+        lines.append(("As sold", study.contract, GREEN))
+    returns, credits = credited([contract for _, contract, _ in lines])
+
+    period = "in one year" if isinstance(study.contract, AnnualReset) else "over the term"
+    low, high = credits.min(), credits.max()
+    margin = max(0.2 * (high - low), 0.01)
+    figure = charts.chart(
+        charts.axis(f"Index return {period}", percent=True),
+        charts.axis(f"Policyholder's return {period}", percent=True, range=[low - margin, high + margin]),
+    )
+    for (name, contract, colour), credit in zip(lines, credits, strict=True):
+        charts.line(figure, returns, credit, f"{name}: {LEVER_NAMES[lever]} {words.setting(contract, lever)}", colour)
+    charts.line(figure, returns, returns, "The index itself", GREY, dash="dot", width=1.5)
+    page.chart("Payoff", figure)
+    page.notes(f"Under {MODELS[view.model]}: {view.reason}" for view in views if view.reason)
+
+    rows = [
+        {
+            "Model": MODELS[view.model],
+            f"Fair {LEVER_NAMES[lever]}": text.percent(getattr(view.fair, lever)) if view.fair else "none",
+            "Value": quantity * round(float(view.greeks.price), 9),
+            "Delta": quantity * float(view.greeks.delta) * 0.01,
+            "Gamma": quantity * float(view.greeks.gamma) * 0.01**2,
+            "Vega": quantity * float(view.greeks.variance_vega) * 0.01,
+        }
+        for view in views
+    ]
+    caption = (
+        f"Value and Greeks are of the contract as sold, in {words.measure(study)}. Delta and gamma are for a 1% rise "
+        "in the index. Vega is for 0.01 more variance: for good under Black-Scholes, but only today's under Heston."
+    )
+    page.table("Value and Greeks under each model", pd.DataFrame(rows), caption)

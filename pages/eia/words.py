@@ -1,0 +1,36 @@
+"""How the EIA page names its amounts, terms and markets."""
+
+from ...engine.analysis.fair_terms import Annuity, Lever
+from ...engine.papers.mackay.study import MODELS, PERCENT, Study
+from ...reports import text
+
+
+def unit(study: Study) -> str:
+    """What directly follows an amount. On a premium of 100, money and percent are the same."""
+    return "%" if study.contract.quantity == PERCENT else ""
+
+
+def measure(study: Study) -> str:
+    return "% of premium" if unit(study) else "money"
+
+
+def error_axis(study: Study) -> str:
+    return f"Hedging error ({measure(study)}; {text.LOSS})"
+
+
+def loss_axis(study: Study) -> str:
+    """Short enough for a phone where row labels take half the width."""
+    return f"Loss ({measure(study)})"
+
+
+def setting(contract: Annuity, lever: Lever) -> str:
+    return f"{text.number(100 * getattr(contract, lever))}%"
+
+
+def signed(value: float) -> str:
+    return f"{value:g}".replace("-", "−")
+
+
+def market(study: Study) -> str:
+    premium = f" with a risk premium of {signed(study.heston.risk_premium)}" if study.market_model == "heston" else ""
+    return f"{MODELS[study.market_model]} market{premium}"

@@ -1,0 +1,94 @@
+"""Dyhr's portfolio insurance: dynamic against static hedging of a put on a rebalanced fund."""
+
+from functools import partial
+
+from ...engine import simulate
+from ...engine.papers.dyhr.static import NEGLIGIBLE
+from ...reports import text
+from ..components.page import Headline, Page
+from ..views import outcomes
+from . import dynamic as insurance_dynamic
+from . import prices
+from . import static as insurance_static
+from .sidebar import study_form
+
+METHOD = r"""
+A fund starts at 1 and keeps a fraction $a$ of its value in a stock. The contract pays $(K - A_T)^+$, where
+
+$$
+A_T = S_T^{\,a}\,\exp\Big(\big((1-a)r + aq\big)T + \tfrac12 a(1-a)\int_0^T v_t\,dt\Big).
+$$
+
+The fund follows the stock's model with every volatility multiplied by $a$, so the usual put formulas price it.
+
+**Dynamic hedges** hold the model's delta. Under Heston they can also hold as much of a second put, or of a variance
+swap, as cancels $\partial V/\partial v$. The swap is marked at the variance realised so far plus that still expected,
+$\theta\tau + (v-\theta)(1-e^{-\kappa\tau})/\kappa$.
+
+**Static hedges** treat the payoff as a function $f$ of $S_T$ alone, with the integral of variance at its expected
+value. Carr and Madan (2001) span it with a bond, shares and $f''(k)\,dk$ options at each strike $k$:
+
+$$
+f(S_T) = f(c) + f'(c)(S_T - c) + \int_0^c f''(k)(k - S_T)^+dk + \int_c^\infty f''(k)(S_T - k)^+dk .
+$$
+
+The mixed portfolio takes $c$ at today's price. Taking it above the payoff's kink leaves only puts. Least squares
+instead picks the bond, shares and puts at your strikes with the least expected squared miss.
+
+Source: Gustav Dyhr, *FinKont2: Hand-In 3* (2025). His (6.29) has the latest variance where its integral belongs. He
+derives the two vega hedges without running them; least squares is not in the paper.
+"""
+EXERCISES = (
+    "How many strikes does *Puts only* need to beat daily delta hedging? Add a trading cost of 0.2% and try again.",
+    "Choose *Dyhr: Heston*. Neither faster trading nor more strikes removes the error. Name the risk that each hedge "
+    "misses, then find one setting that cures each.",
+    "In the last tab, shorten the term until the two forms agree. Why might the fault have gone unnoticed for years?",
+)
+
+
+def show(page: Page) -> None:
+    study = study_form(page)
+    result = page.compute(simulate, study.scenario)
+    dynamic, _, unhedged = result.hedges
+    portfolio = study.static.portfolio(study.scenario.market, study.contract)
+    sds = [(hedge.error.sd, text.part(hedge.standard_error, "sd")) for hedge in result.hedges]
+    rounding = NEGLIGIBLE * study.contract.strike
+    dynamic_sd, static_sd, unhedged_sd = (text.rounded(*sd) if sd[0] > rounding else "0" for sd in sds)
+
+    if unhedged.error.sd <= rounding:
+        reason = "With nothing in stock the fund is cash, so the" if study.contract.fraction == 0 else "The"
+        page.finding(f"{reason} contract pays the same on every path, and there is no spread to hedge.")
+    else:
+        trades, options = study.dynamic[0].rebalances, int((portfolio.units != 0).sum())
+        page.finding(
+            f"Unhedged, the error has an SD of {unhedged_sd}; trading {f'{trades:,} times' if trades > 1 else 'once'} "
+            f"leaves {dynamic_sd}, and holding {text.count(options, 'option')} to the end leaves {static_sd}."
+        )
+    cost = portfolio.price(study.market, study.contract.term)
+    help = "The standard deviation of the hedging error, in today's money."
+    page.headlines(
+        [
+            Headline(
+                "Price", text.number(dynamic.premium), "per 1 in the fund", "The premium that each hedge starts with."
+            ),
+            Headline(
+                "Static portfolio", text.number(cost), "before trading costs", "What the static hedge costs today."
+            ),
+            Headline(f"SD, {dynamic.name.lower()}", dynamic_sd, text.plus_minus(sds[0][1]), help),
+            Headline("SD, static", static_sd, text.plus_minus(sds[1][1]), help),
+            Headline("SD, no hedge", unhedged_sd, text.plus_minus(sds[2][1]), help),
+        ]
+    )
+    page.notes(result.notes)
+    page.views(
+        {
+            "expiry": ("At expiry", partial(insurance_dynamic.at_expiry, page, study, result)),
+            "distribution": ("Distribution", partial(outcomes.distribution, page, result)),
+            "rebalancing": ("Rebalancing", partial(insurance_dynamic.against_rebalances, page, study)),
+            "static": ("Static hedge", partial(insurance_static.static_hedge, page, study)),
+            "path-dependence": ("Path dependence", partial(insurance_static.path_dependence, page, study)),
+            "prices": ("Prices", partial(prices.prices, page, study)),
+            "formula": ("Heston's formula", partial(prices.formula, page, study)),
+        }
+    )
+    page.finish(METHOD, EXERCISES, result)

@@ -1,0 +1,47 @@
+"""The menu, the styling, and the one place where an error becomes a message."""
+
+import logging
+from importlib import import_module
+from pathlib import Path
+
+import streamlit as st
+
+from ..engine import InputError
+from ..engine.hedging.warm_up import warm_up
+from .components.page import Page, explain
+from .components.site import PAGES, target
+
+_STYLE = f"<style>{Path(__file__).with_name('style.css').read_text('utf-8')}</style>"
+# Drawn here, because the browser would fetch one of Streamlit's own icons from Google.
+_ICON = """<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16">
+<path fill="#2f7fd1" d="M0 15v-4h3v4zm4 0V2h4v13zm5 0V7h3v8z"/><path fill="#d55e00" d="M13 15v-3h3v3z"/></svg>"""
+
+
+def navigate() -> None:
+    st.set_page_config(page_icon=_ICON, layout="wide")
+    st.html(_STYLE)
+    menu: dict[str, list[st.Page]] = {}
+    for name, entry in PAGES.items():
+        menu.setdefault(entry.section, []).append(target(name, _show))
+    st.navigation(menu, position="top").run()
+
+
+def _show(name: str) -> None:
+    """A page's folder is named after its address, and is imported on the first visit."""
+    notice = st.empty()
+    if warm_up().compiling:
+        notice.info(
+            "Hedge Lab is compiling its engine. That happens once, on the first start, and takes under a minute."
+        )
+    page = Page(name)
+    try:
+        import_module(f".{name}.page", __package__).show(page)
+    except InputError as error:
+        explain(error)
+    except Exception:
+        logging.getLogger("hedgelab").exception("the page %s failed", name)
+        st.error(
+            "Something went wrong in Hedge Lab itself. The server's log has the details; a preset resets the page."
+        )
+    notice.empty()
+    page.close()

@@ -1,0 +1,18 @@
+import re
+import tomllib
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+SOURCE = [file for folder in ("cache", "engine", "pages", "reports") for file in (ROOT / folder).rglob("*.py")]
+
+
+def test_the_wheel_lists_every_folder():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    folders = {".".join(["hedgelab", *file.parent.relative_to(ROOT).parts]) for file in SOURCE}
+    assert set(listed) == {"hedgelab", *folders}
+
+
+def test_only_the_entry_scripts_import_by_the_name_that_editors_cannot_follow():
+    absolute = re.compile(r"^\s*(from|import) hedgelab\b", re.MULTILINE)
+    found = {file.name for file in [*SOURCE, *ROOT.glob("*.py")] if absolute.search(file.read_text("utf-8"))}
+    assert found == {"app.py", "shell.py"}
