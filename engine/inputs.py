@@ -12,7 +12,15 @@ from pydantic_core import ErrorDetails
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message names the field or row and the cause, and is fit to show to a user."""
+    """Input that cannot be used. The message names the field or row and the cause, and is fit to show to a user.
+
+    >>> from .pricing.black_scholes import BlackScholes
+    >>> try:
+    ...     BlackScholes(volatility=20)
+    ... except InputError as error:
+    ...     print(error)
+    volatility: must be at most 3, not 20. It is a fraction: write 20% as 0.2.
+    """
 
     def __init__(self, reason: str, field: str = "") -> None:
         super().__init__(reason, field)
@@ -61,8 +69,9 @@ class Inputs(BaseModel):
     def __init__(self, /, **values: Any) -> None:
         for name, value in values.items():
             # Pydantic would read true as the number 1.
-            if isinstance(value, bool) and name in type(self).model_fields:
-                raise InputError("cannot be true or false.", name)
+            if (info := type(self).model_fields.get(name)) and isinstance(value, bool) != (info.annotation is bool):
+                wanted = f"must be true or false, without quotes, not {value!r}."
+                raise InputError("cannot be true or false." if isinstance(value, bool) else wanted, name)
         try:
             super().__init__(**values)
         except ValidationError as failure:

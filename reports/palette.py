@@ -23,6 +23,7 @@ PRINTED = GREY
 
 _HOMES = {
     "none": GREY,
+    "account": GREY,
     "delta": BLUE,
     "delta-gamma": GREEN,
     "delta-vega": VERMILION,

@@ -65,7 +65,7 @@ def _numbers(prefix: str, inputs: Inputs) -> Iterator[tuple[str, str, float, Any
         if isinstance(value, Inputs):
             for key, inner, number, its_spec in _numbers(f"{prefix}{name}.", value):
                 yield key, f"{name.capitalize()} {inner.lower().removeprefix(f'{name} ')}", number, its_spec
-        elif isinstance(value, int | float):
+        elif isinstance(value, int | float) and not isinstance(value, bool):
             yield prefix + name, label, value, extra
         elif isinstance(value, tuple) and isinstance(extra, dict) and extra["slider"]:
             yield from ((f"{prefix}{name}{n}", f"{label} {n}", each, extra) for n, each in enumerate(value, 1))

@@ -15,7 +15,7 @@ from ..arrays import Floats
 from ..contracts.fund_put import FundPut
 from ..hedging.desk import Desk, Position
 from ..hedging.ledger import Ledger
-from ..hedging.risk import figures
+from ..hedging.risk import figures, tail
 from ..hedging.runner import run
 from ..hedging.scenario import Scenario
 from ..hedging.strategies.spanning import Spanning
@@ -155,7 +155,7 @@ class Attribution:
     mean: Floats
     mean_error: Floats | None
     tail: Floats
-    """Means over the paths at or beyond VaR, so the total is CTE."""
+    """Means over the worst paths, so the total is CTE."""
     tail_error: Floats | None
     sd: Floats
     variance_share: Floats
@@ -170,17 +170,17 @@ def attribute(scenario: Scenario, hedge: int) -> Attribution:
     (parts,) = run(plan, split, affordable_blocks([plan], extra=work_of(plan) + greeks))
     error, count = parts[-1], parts.shape[1]
     total = figures(error, scenario.level)[0]
-    beyond = error >= min(total.var, error.max()) if total.sd else np.ones(count, bool)
-    mean, sd, tail = parts.mean(axis=1), parts.std(axis=1, ddof=1), parts[:, beyond].mean(axis=1)
+    weights = tail(error, scenario.level).weights if total.sd else np.full(count, 1 / count)
+    mean, sd, worst = parts.mean(axis=1), parts.std(axis=1, ddof=1), parts @ weights
     covariance = (parts - mean[:, None]) @ (error - total.mean) / (count - 1)
     share = covariance / total.sd**2 if total.sd else np.zeros(len(parts))
     if not scenario.market.independent_paths:
-        return Attribution(count, mean, None, tail, None, sd, share)
+        return Attribution(count, mean, None, worst, None, sd, share)
 
     # A tail mean's influence function needs the part's mean where the error equals VaR: take the nearest paths.
     nearest = np.argsort(np.abs(error - total.var))[: math.isqrt(count)]
-    influence = (parts - parts[:, nearest].mean(axis=1, keepdims=True)) * beyond / beyond.mean()
-    return Attribution(count, mean, sd / math.sqrt(count), tail, influence.std(axis=1) / math.sqrt(count), sd, share)
+    influence = (parts - parts[:, nearest].mean(axis=1, keepdims=True)) * weights * count
+    return Attribution(count, mean, sd / math.sqrt(count), worst, influence.std(axis=1) / math.sqrt(count), sd, share)
 
 
 def attribute_path(scenario: Scenario, hedge: int, path: int) -> Floats:

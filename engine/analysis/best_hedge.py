@@ -12,7 +12,7 @@ from ..contracts.base import Contract
 from ..contracts.book.contract import Book
 from ..hedging.hedge import Hedge
 from ..hedging.plan import Job, Plan
-from ..hedging.risk import Figures, figures
+from ..hedging.risk import Figures, figures, paired_errors
 from ..hedging.runner import run
 from ..hedging.scenario import Scenario
 from ..hedging.strategies.band import WhalleyWilmott
@@ -27,8 +27,8 @@ from ..markets.recorded import RecordedMarket
 from ..pricing.black_scholes import BlackScholes
 from ..pricing.heston import Heston
 from .budget import affordable_blocks, sampled_paths
-from .paired import Objective, paired_error
 
+Objective = Literal["cte", "sd"]
 Trial = Literal["fresh", "held-out", "later", "none"]
 """What the winner is tried on: new random numbers, half of a file's paths, the end of a history, or nothing."""
 
@@ -98,7 +98,7 @@ def rebalance_counts(market: Market, contract: Contract) -> list[int]:
 
 def risk_aversion(width: float, cost: float, volatility: float, market: Market, contract: Contract) -> float:
     """That at which an at-the-money position of this size starts with a band of about +/- `width` deltas."""
-    options = abs(contract.quantity) * contract.embedded_option(market.spot)[1]
+    options = abs(contract.quantity) * contract.embedded_option(market)[1]
     gamma = 1 / (market.spot * volatility * math.sqrt(2 * math.pi * contract.term))
     return min(max(float(f"{1.5 * cost * market.spot * gamma**2 / (options * width**3):.2g}"), 1e-15), 1e9)
 
@@ -230,7 +230,7 @@ def search(scenario: Scenario, hedge: int, objective: Objective = "cte") -> Sear
     old, new = (outcome[:, tried] for outcome in run(plan, most_blocks=blocks))
     pair = measured(current, old), measured(winner, new)
     advantage = getattr(pair[0].error, objective) - getattr(pair[1].error, objective)
-    uncertainty = paired_error(old[0], new[0], level, objective) if trial in ("fresh", "held-out") else None
+    uncertainty = getattr(paired_errors(old[0], new[0], level), objective) if trial in ("fresh", "held-out") else None
     verdict = Verdict(trial, int(tried.sum()), *pair, advantage, uncertainty)
     moves_price = winner.belief(market) != current.belief(market)
     return Search(candidates, int(chosen.sum()), frontier, verdict, price if moves_price else {})

@@ -8,13 +8,12 @@ import numpy as np
 
 from ..arrays import Floats
 from ..hedging.plan import Job, Plan
-from ..hedging.risk import figures
+from ..hedging.risk import figures, paired_errors
 from ..hedging.runner import run
 from ..hedging.scenario import Scenario
 from ..inputs import InputError, Inputs
 from .assumptions import Assumption, assumptions
 from .budget import WORK, affordable_blocks, setup_of
-from .paired import paired_error
 
 Changes = Mapping[str, float]
 
@@ -149,7 +148,7 @@ def tornado(scenario: Scenario, hedge: int, size: float = 0.05, knows: bool = Fa
         if isinstance(errors, InputError):
             outcomes.append(Outcome(value, None, None, str(errors)))
         else:
-            noise = paired_error(errors, base, level) if independent else None
+            noise = paired_errors(errors, base, level).cte if independent else None
             outcomes.append(Outcome(value, figures(errors, level)[0].cte, noise))
 
     def width(bar: Bar) -> float:

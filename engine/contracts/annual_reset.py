@@ -7,6 +7,7 @@ from pydantic import model_validator
 
 from ..arrays import Floats, Rows
 from ..inputs import InputError, spec
+from ..markets.base import Market
 from ..markets.paths import SAME_DATE, nearest_rows
 from ..pricing.option import Greeks
 from ..pricing.pricer import State
@@ -91,13 +92,25 @@ class AnnualReset(Contract):
         """How many have been credited. At the term, the last is still running."""
         return np.minimum(times + SAME_DATE, self.term - 1).astype(np.intp)
 
-    def embedded_option(self, spot: float) -> tuple[float, float]:
-        options = self.year.options
-        return (spot * options[0].strike, abs(options[0].units) / spot) if options else super().embedded_option(spot)
+    def embedded_option(self, market: Market) -> tuple[float, float]:
+        options, spot = self.year.options, market.spot
+        return (spot * options[0].strike, abs(options[0].units) / spot) if options else super().embedded_option(market)
 
     def strike_growth(self, view: View, row: int) -> Floats:
         paths = view.paths
         return paths.spot[paths.row(float(self._years(paths.times[row])))] / view.first_spot
+
+    @property
+    def deposit(self) -> float:
+        return 1.0
+
+    def funded(self, view: View, rows: Rows) -> Floats:
+        """What is locked in, and any positive floor on it."""
+        years = self._years(view.paths.times[rows])
+        assured = (1 + max(self.floor, 0)) ** (self.term - years) * np.exp(
+            -view.pricer.rate * view.terms(rows, self.term)
+        )
+        return self._anniversaries(view)[1][years] * assured[:, None]
 
     def payoff(self, view: View) -> Floats:
         return self._anniversaries(view)[1][-1]

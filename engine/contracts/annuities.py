@@ -1,11 +1,15 @@
 """Annuities that pay once, on the index's growth over the whole term. One unit is 1 of deposit."""
 
 import math
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
+import numpy as np
+
+from ..arrays import Floats, Rows
 from ..inputs import spec
 from .base import term_spec
 from .european import EuropeanContract, Leg, Legs
+from .view import View
 
 AnnuityTerm = Annotated[float, term_spec((1, 20, 1), 10.0)]
 Participation = Annotated[
@@ -19,6 +23,9 @@ Participation = Annotated[
         slider=(0.05, 1.5, 0.005),
         example=0.6,
     ),
+]
+ReinvestDividends = Annotated[
+    bool, spec("Reinvest dividends", "A variable annuity's account earns the dividend as well as the price's growth.")
 ]
 
 
@@ -65,13 +72,23 @@ class PointToPoint(EuropeanContract):
         ),
     ] = None
 
-    def legs(self, spot: float) -> Legs:
-        floor = self.guaranteed_share * (1 + self.guaranteed_rate) ** self.term
-        return credited_legs(spot, self.participation, 0.0, floor - 1, self.cap)
+    def legs(self, spot: float, dividend: float = 0.0) -> Legs:
+        return credited_legs(spot, self.participation, 0.0, self.guaranteed - 1, self.cap)
+
+    @property
+    def guaranteed(self) -> float:
+        return self.guaranteed_share * (1 + self.guaranteed_rate) ** self.term
+
+    @property
+    def deposit(self) -> float:
+        return 1.0
+
+    def funded(self, view: View, rows: Rows) -> Floats:
+        return Legs(self.guaranteed).greeks(view.pricer, view.state(rows), view.terms(rows, self.term)).price
 
 
 class VariableAnnuity(EuropeanContract):
-    """Pays max(guarantee, (1 - monthly_fee)^(12 term) x S_T / S_0)."""
+    """Pays max(guarantee, (1 - monthly_fee)^(12 term) x S_T / S_0), in which S may include dividends."""
 
     label = "Variable annuity"
 
@@ -101,10 +118,32 @@ class VariableAnnuity(EuropeanContract):
             example=0.002,
         ),
     ]
+    reinvest_dividends: ReinvestDividends = False
 
-    def legs(self, spot: float) -> Legs:
-        shares = (1 - self.monthly_fee) ** (12 * self.term) / spot
+    def _shares(self, years: Any, spot: float, dividend: float) -> Any:
+        """Those that the account holds."""
+        reinvested = np.exp(dividend * years) if self.reinvest_dividends else 1.0
+        return (1 - self.monthly_fee) ** (12 * years) * reinvested / spot
+
+    def legs(self, spot: float, dividend: float = 0.0) -> Legs:
+        shares = float(self._shares(self.term, spot, dividend))
         return Legs.of_calls(self.guarantee, [Leg(shares, self.guarantee / shares)])
+
+    @property
+    def deposit(self) -> float:
+        return 1.0
+
+    @property
+    def has_account(self) -> bool:
+        return True
+
+    def funded(self, view: View, rows: Rows) -> Floats:
+        """What fees will leave of the account."""
+        account = Legs(shares=self._shares(self.term, view.first_spot, view.pricer.dividend))
+        return account.greeks(view.pricer, view.state(rows), view.terms(rows, self.term)).price
+
+    def account_shares(self, view: View, rows: Rows) -> Floats:
+        return self._shares(view.paths.times[rows], view.first_spot, view.pricer.dividend)
 
 
 def credited_legs(spot: float, participation: float, spread: float, floor: float, cap: float | None) -> Legs:

@@ -8,6 +8,7 @@ from pydantic import model_validator
 from ..arrays import Floats, Rows
 from ..inputs import InputError, Inputs, spec
 from ..markets.base import Market
+from ..markets.paths import take
 from ..pricing.option import Greeks
 from ..pricing.pricer import Model
 from .view import View
@@ -78,13 +79,32 @@ class Contract(Inputs):
         """Everything that is paid on each path, with interest to the term."""
         raise NotImplementedError
 
+    def funded(self, view: View, rows: Rows) -> Floats:
+        """On (rows x paths), the part of the value that needs no option: an annuity's bond or account, and anything
+        paid earlier. The rest is the value of its options."""
+        return np.zeros(take(view.paths.spot, rows).shape)
+
+    def account_shares(self, view: View, rows: Rows) -> Floats:
+        """On each row, the shares that policyholders' accounts hold, if it `has_account`."""
+        raise NotImplementedError
+
+    @property
+    def has_account(self) -> bool:
+        """Whether it pays out an account that is invested in the underlying, as a variable annuity does."""
+        return False
+
+    @property
+    def deposit(self) -> float | None:
+        """What policyholders paid in for one unit. None for options."""
+        return None
+
     def dates(self) -> Floats:
         """The dates whose prices the payoff depends on."""
         return np.array([self.term])
 
-    def embedded_option(self, spot: float) -> tuple[float, float]:
+    def embedded_option(self, market: Market) -> tuple[float, float]:
         """The strike of the option inside one unit, and how many of it there are."""
-        return spot, 1 / spot
+        return market.spot, 1 / market.spot
 
     def strike_growth(self, view: View, row: int) -> Floats | None:
         """By path, how far that strike has moved by `row`, as a factor. None where it never moves."""
@@ -97,3 +117,7 @@ class Contract(Inputs):
     def value(self, model: Model, market: Market) -> Greeks:
         """Today's value and Greeks, as scalars."""
         return Greeks(*(np.ravel(each)[0] for each in self.greeks(View.of(model, market), TODAY)))
+
+    def option_value(self, model: Model, market: Market) -> float:
+        """Today's value of the options inside one unit."""
+        return float(self.value(model, market).price - self.funded(View.of(model, market), TODAY).item())

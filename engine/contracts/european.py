@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Rows
+from ..markets.base import Market
 from ..pricing.option import Greeks
 from ..pricing.pricer import Pricer, State
 from .base import Contract, Strike
@@ -60,20 +61,22 @@ class Legs(NamedTuple):
 class EuropeanContract(Contract):
     """A subclass supplies `legs`. Because its options can be bought, it can be hedged statically."""
 
-    def legs(self, spot: float) -> Legs:
-        """`spot` is the price at the sale."""
+    def legs(self, spot: float, dividend: float = 0.0) -> Legs:
+        """`spot` is the price at the sale. The `dividend` yield matters to an account that reinvests it."""
         raise NotImplementedError
 
+    def legs_in(self, view: View) -> Legs:
+        return self.legs(view.first_spot, view.pricer.dividend)
+
     def greeks(self, view: View, rows: Rows, delta_only: bool = False) -> Greeks:
-        legs = self.legs(view.first_spot)
-        return legs.greeks(view.pricer, view.state(rows), view.terms(rows, self.term), delta_only)
+        return self.legs_in(view).greeks(view.pricer, view.state(rows), view.terms(rows, self.term), delta_only)
 
     def payoff(self, view: View) -> Floats:
-        return self.legs(view.first_spot).payoff(view.paths.spot[view.paths.row(self.term)])
+        return self.legs_in(view).payoff(view.paths.spot[view.paths.row(self.term)])
 
-    def embedded_option(self, spot: float) -> tuple[float, float]:
-        options = self.legs(spot).options
-        return (options[0].strike, abs(options[0].units)) if options else super().embedded_option(spot)
+    def embedded_option(self, market: Market) -> tuple[float, float]:
+        options = self.legs(market.spot, market.dividend).options
+        return (options[0].strike, abs(options[0].units)) if options else super().embedded_option(market)
 
 
 class Call(EuropeanContract):
@@ -82,7 +85,7 @@ class Call(EuropeanContract):
     kind: Literal["call"] = "call"
     strike: Strike
 
-    def legs(self, spot: float) -> Legs:
+    def legs(self, spot: float, dividend: float = 0.0) -> Legs:
         return Legs(options=(Leg(1, self.strike),))
 
 
@@ -92,5 +95,5 @@ class Put(EuropeanContract):
     kind: Literal["put"] = "put"
     strike: Strike
 
-    def legs(self, spot: float) -> Legs:
+    def legs(self, spot: float, dividend: float = 0.0) -> Legs:
         return Legs(options=(Leg(1, self.strike, -1),))

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays import Floats, Rows
 from ..inputs import spec
+from ..markets.base import Market
 from ..markets.paths import take
 from ..pricing.option import Greeks
 from ..pricing.pricer import State
@@ -86,5 +87,5 @@ class FundPut(Contract):
             put.price, delta, put.gamma * exposure**2 + delta * (a - 1) / stock.spot, put.variance_vega * a * a
         )
 
-    def embedded_option(self, spot: float) -> tuple[float, float]:
+    def embedded_option(self, market: Market) -> tuple[float, float]:
         return self.strike, 1.0

@@ -1,6 +1,8 @@
 """What a strategy is given, and what it hands back."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -31,6 +33,8 @@ class Position:
     """Set if it is settled on its last date, which costs nothing, instead of being sold."""
     greeks: Greeks | None = None
     """The hedger's own view of an option, shaped like `prices`."""
+    mark: Callable[[Rows], Floats] | None = None
+    """Its prices on any rows of the paths while it is held, and not only on the hedging dates."""
 
 
 @dataclass(frozen=True)
@@ -67,4 +71,4 @@ class Desk:
         return self.contract.greeks(self.believed, self.rows[:-1], delta_only)
 
     def shares(self, units: Floats, cost: float) -> Position:
-        return Position("shares", units, self.spot, cost, self.market.dividend)
+        return Position("shares", units, self.spot, cost, self.market.dividend, mark=partial(take, self.paths.spot))

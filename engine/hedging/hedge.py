@@ -45,6 +45,10 @@ class Hedge(Inputs):
     label: ClassVar[str]
     needs_model: ClassVar[str | None] = None
     """The only model that the strategy is defined for, if there is one."""
+    hedges: ClassVar[bool] = True
+    """Unset for a strategy that stands for doing nothing."""
+    rebalanced: ClassVar[bool] = True
+    """Unset where `rebalances` only says how often the P&L is marked."""
     effort: ClassVar[float] = 1.0
     """Roughly what a path's date costs, next to a Black-Scholes delta hedge."""
 

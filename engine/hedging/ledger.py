@@ -46,7 +46,7 @@ class Ledger:
         if not (self.hedge.static_years and isinstance(contract, EuropeanContract)):
             return desk.discount[-1] * contract.payoff(desk.believed), 0.0
         view, last = desk.traded, desk.rows[-1:]
-        state, terms, legs = view.state(last), view.terms(last, contract.term), contract.legs(view.first_spot)
+        state, terms, legs = view.state(last), view.terms(last, contract.term), contract.legs_in(view)
         options = (
             abs(leg.units) * view.pricer.option(state, leg.strike, terms, leg.sign).price[0] for leg in legs.options
         )

@@ -1,16 +1,24 @@
 """Running a scenario, and what comes back."""
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..arrays import Floats
+from ..markets.paths import nearest_rows
 from ..markets.recorded import RecordedMarket
+from .notes import adds_risk, notes_on, why_riskier
+from .plan import Plan
 from .risk import Figures, figures
-from .runner import run
+from .runner import run, running
 from .scenario import Scenario
+from .strategies.passive import no_hedge
+
+# Enough to tell whether a hedge adds risk, and a few percent of a large run's work.
+_UNHEDGED_BLOCKS = 8
 
 
 @dataclass(frozen=True)
@@ -27,6 +35,8 @@ class HedgeResult:
     costs: float
     """Mean trading costs, which are part of the error."""
     costs_standard_error: float | None
+    adds_risk: bool
+    """Set if its SD is above that with no hedge. The result's notes then say why."""
 
 
 @dataclass(frozen=True)
@@ -79,22 +89,41 @@ def as_json(result: Result) -> dict[str, Any]:
     }
 
 
+def _unhedged(scenario: Scenario, plan: Plan) -> Floats:
+    """The errors with no hedge, on the first paths of a plan."""
+    first = plan.jobs[0]
+    idle = no_hedge(scenario.contract, volatility_source=first.hedge.volatility_source)
+    rows = np.unique(nearest_rows(plan.times, idle.dates(scenario.contract)))
+    alone = replace(plan, jobs=(first._replace(hedge=idle, rows=rows),))
+    with running(progress=None):
+        return run(alone, most_blocks=None if isinstance(plan.market, RecordedMarket) else _UNHEDGED_BLOCKS)[0][0]
+
+
 def simulate(scenario: Scenario) -> Result:
-    """Run every hedge of a scenario on the same paths. Nothing is cached."""
-    market, hedges = scenario.market, []
-    for hedge, (errors, costs, premiums) in zip(scenario.hedges, run(scenario.plan()), strict=True):
+    """Run every hedge of a scenario on the same paths. Nothing is cached.
+
+    >>> from . import scenario_file
+    >>> scenario = scenario_file.load_scenario({
+    ...     "market": {"model": "black-scholes", "spot": 100, "rate": 0.03, "drift": 0.07, "volatility": 0.2},
+    ...     "contract": {"kind": "call", "strike": 100, "term": 1},
+    ...     "hedges": [{"name": "Weekly", "strategy": "delta", "rebalances": 52}],
+    ... })
+    >>> simulate(scenario).summary()[["premium", "sd", "cte"]].round(1).to_dict("index")
+    {'Weekly': {'premium': 9.4, 'sd': 0.9, 'cte': 2.1}}
+    """
+    market, plan = scenario.market, scenario.plan()
+    outcomes = list(zip(scenario.hedges, run(plan), strict=True))
+    idle = no_hedge(scenario.contract).strategy
+    given = [outcome[0] for hedge, outcome in outcomes if hedge.strategy == idle and not hedge.static_years]
+    unhedged = given[0] if given else _unhedged(scenario, plan)
+    hedges, notes = [], list(notes_on(scenario, plan.count))
+    for hedge, (errors, costs, premiums) in outcomes:
         error, standard_error = figures(errors, scenario.level)
         uncertain = (standard_error, float(costs.std(ddof=1)) / math.sqrt(len(costs)))
         of_error, of_costs = uncertain if market.independent_paths else (None, None)
         premium = float(premiums[0] if (premiums == premiums[0]).all() else premiums.mean())
-        hedges.append(HedgeResult(hedge.name, premium, errors.copy(), error, of_error, float(costs.mean()), of_costs))
-
-    notes = [*market.notes(), *scenario.contract.notes()]
-    count = len(hedges[0].errors)
-    if isinstance(market, RecordedMarket):
-        notes += market.term_notes(scenario.contract.term)
-        if scenario.paths != Scenario.model_fields["paths"].default:
-            notes.append(f"paths is not used: the data gives {count:,}.")
-    if count * (1 - scenario.level) < 10 - 1e-9:
-        notes.append("Fewer than ten paths lie beyond VaR, so VaR, CTE and their standard errors are rough.")
+        if riskier := hedge.hedges and adds_risk(errors, unhedged):
+            notes.append(why_riskier(hedge, errors, costs, unhedged))
+        found = (errors.copy(), error, of_error, float(costs.mean()), of_costs, riskier)
+        hedges.append(HedgeResult(hedge.name, premium, *found))
     return Result(scenario, tuple(hedges), tuple(notes))

@@ -2,16 +2,21 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats
 
+# With fewer, two stated standard errors to each side of VaR or CTE hold the true value noticeably less than 95% of the
+# time: at 10 paths as little as 84%.
+_ENOUGH_IN_THE_TAIL = 50
+
 
 @dataclass(frozen=True)
 class Figures:
-    """`var` is the quantile at the chosen level, and `cte` the mean at or beyond it."""
+    """`var` is the quantile at the chosen level, and `cte` the mean of the worst 1 - level of outcomes."""
 
     mean: float
     sd: float
@@ -20,38 +25,85 @@ class Figures:
     skewness: float
 
 
-def figures(errors: Floats, level: float) -> tuple[Figures, Figures]:
-    """The figures and their standard errors, which hold for independent paths.
+class Tail(NamedTuple):
+    var: float
+    cte: float
+    weights: Floats
+    """Each path's part in CTE. They sum to 1."""
 
-    Each standard error is the sd of the figure's influence function over sqrt(n). That of VaR needs the density at
-    the quantile, which comes from the quantiles one binomial sd to either side.
+
+def tail(errors: Floats, level: float) -> Tail:
+    """The worst 1 - level of the paths. Those that tie at its edge share equally the weight that the worse ones leave.
+
+    >>> found = tail(np.array([0.0, 0.0, 0.0, 8.0]), 0.5)
+    >>> found.var, found.cte
+    (0.0, 4.0)
     """
-    count = len(errors)
-    root, mean = math.sqrt(count), float(errors.mean())
-    step = math.sqrt(level * (1 - level) / count)
-    lower, var, upper = np.quantile(errors, [max(level - step, 0), level, min(level + step, 1)])
+    size = len(errors) * (1 - level)
+    place = len(errors) - max(math.ceil(size - 1e-9), 1)
+    edge = np.partition(errors, place)[place]
+    worse, tied = errors > edge, errors == edge
+    weights = (worse + tied * ((size - worse.sum()) / tied.sum())) / size
+    return Tail(float(np.quantile(errors, level)), float(edge + weights @ (errors - edge)), weights)
+
+
+def thin_tail(paths: int, level: float) -> str:
+    """A warning if too few paths lie in the tail, and otherwise nothing."""
+    if (size := paths * (1 - level)) >= _ENOUGH_IN_THE_TAIL - 1e-9:
+        return ""
+    return (
+        f"The worst {100 * (1 - level):.4g}% is only {size:.3g} of these {paths:,} paths, so VaR and CTE are rough, "
+        "and less certain than any standard error says. At this level they take "
+        f"{math.ceil(_ENOUGH_IN_THE_TAIL / (1 - level) - 1e-6):,} paths or more."
+    )
+
+
+def measure(errors: Floats, level: float) -> tuple[Figures, dict[str, Floats]]:
+    """The figures, and by figure its influence function: up to a constant, what each path adds to it.
+
+    That of VaR needs the density at the quantile, which comes from the quantiles one binomial sd to either side.
+    """
+    count, mean = len(errors), float(errors.mean())
     centred = errors - mean
     spread = math.sqrt(centred @ centred / count)
     if spread <= 1e-14 * abs(mean) or spread < 1e-100:
-        return Figures(mean, 0.0, mean, mean, 0.0), Figures(0.0, 0.0, 0.0, 0.0, 0.0)
+        return Figures(mean, 0.0, mean, mean, 0.0), {each.name: np.zeros(count) for each in fields(Figures)}
 
     z = centred / spread
     square = z * z
-    skewness = float(square @ z / count)
-    sd = spread * math.sqrt(count / (count - 1))
-    tail = errors[errors >= min(var, errors.max())]
-    # Where many paths tie at VaR, as when an unhedged option expires worthless, all of them are in the tail.
-    tail_share = max(1 - level, (len(tail) - 1) / count)
-    return (
-        Figures(mean, sd, float(var), float(tail.mean()), skewness),
-        Figures(
-            sd / root,
-            sd * float(square.std()) / (2 * root),
-            float(upper - lower) / 2,
-            float(np.maximum(errors - var, 0).std()) / (tail_share * root),
-            float((z * (square - 3) - 1.5 * skewness * square).std()) / root,
-        ),
-    )
+    skewness, sd = float(square @ z / count), spread * math.sqrt(count / (count - 1))
+    var, cte, weights = tail(errors, level)
+    step = math.sqrt(level * (1 - level) / count)
+    lower, upper = np.quantile(errors, [max(level - step, 0), min(level + step, 1)])
+    return Figures(mean, sd, var, cte, skewness), {
+        "mean": sd * z,
+        "sd": sd * square / 2,
+        "var": weights * ((upper - lower) / 2 * math.sqrt(count) / (weights.std() or 1)),
+        "cte": np.maximum(errors - var, 0) / (1 - level),
+        "skewness": z * (square - 3) - 1.5 * skewness * square,
+    }
+
+
+def figures(errors: Floats, level: float) -> tuple[Figures, Figures]:
+    """The figures and their standard errors, which hold for independent paths."""
+    found, influences = measure(errors, level)
+    return found, Figures(**{name: float(each.std()) / math.sqrt(len(errors)) for name, each in influences.items()})
+
+
+def paired_errors(first: Floats, second: Floats, level: float) -> Figures:
+    """The standard errors of the differences between two runs' figures. Noise that they share cancels.
+
+    Paths with the same number may share random numbers, and others are independent. One run may be the longer.
+    """
+    (_, before), (_, after) = measure(first, level), measure(second, level)
+
+    def of(name: str) -> float:
+        difference = np.zeros(max(len(first), len(second)))
+        for side, influence in ((-1, before[name]), (1, after[name])):
+            difference[: len(influence)] += side * (influence - influence.mean()) / len(influence)
+        return math.sqrt(difference @ difference)
+
+    return Figures(**{name: of(name) for name in before})
 
 
 @dataclass(frozen=True)

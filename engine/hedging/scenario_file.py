@@ -18,9 +18,22 @@ from .scenario import Scenario
 FORMAT = 1
 
 
-def load_scenario(path: str | Path) -> Scenario:
-    """Read a scenario file, and the data files that it names relative to itself."""
-    return _parse(open_file(path), partial(open_file, folder=Path(path).parent))
+def load_scenario(path: str | Path | Mapping[str, Any]) -> Scenario:
+    """Read a scenario file, and the data files that it names relative to itself.
+
+    A mapping with the file's keys does as well. It names its data files relative to the working folder.
+
+    >>> scenario = load_scenario({
+    ...     "market": {"model": "black-scholes", "spot": 49, "rate": 0.05, "drift": 0.13, "volatility": 0.2},
+    ...     "contract": {"kind": "call", "strike": 50, "term": 20 / 52},
+    ...     "hedges": [{"name": "Weekly", "strategy": "delta", "rebalances": 20}],
+    ... })
+    >>> scenario.contract.strike, scenario.paths
+    (50.0, 10000)
+    """
+    if isinstance(path, Mapping):
+        return _build(path, open_file)
+    return _build(_table(open_file(path)), partial(open_file, folder=Path(path).parent))
 
 
 def parse_scenario(file: DataFile, companions: Mapping[str, DataFile]) -> Scenario:
@@ -32,25 +45,31 @@ def parse_scenario(file: DataFile, companions: Mapping[str, DataFile]) -> Scenar
             raise InputError(f"'{name}' was not uploaded. Upload it together with the scenario.")
         return companions[name]
 
-    return _parse(file, find)
+    return _build(_table(file), find)
 
 
-def _parse(file: DataFile, find: Callable[[str], DataFile]) -> Scenario:
+def _table(file: DataFile) -> dict[str, Any]:
     try:
-        table = tomllib.loads(decode(file.content).replace("\r\n", "\n").replace("\r", "\n"))
+        return tomllib.loads(decode(file.content).replace("\r\n", "\n").replace("\r", "\n"))
     except InputError:
         raise InputError(f"{file.name} is not a scenario: that is a text file in TOML.") from None
     except (RecursionError, ValueError) as error:
         raise InputError(f"{file.name} is not valid TOML: {error}.") from None
+
+
+def _build(given: Mapping[str, Any], find: Callable[[str], DataFile]) -> Scenario:
+    table = {str(key): value for key, value in given.items()}
     version = table.pop("format", FORMAT)
     if version != FORMAT or isinstance(version, bool):
         raise InputError(f"must be {FORMAT}, not {version!r}. A later format needs a later Hedge Lab.", "format")
     for section in ("market", "contract"):
-        keys = table[section] if isinstance(table.get(section), dict) else {}
+        if not isinstance(table.get(section), Mapping):
+            continue
+        keys = table[section] = {str(key): value for key, value in table[section].items()}
         for key, value in keys.items():
-            if key.split("_")[-1] == "file" and isinstance(value, str):
+            if key.split("_")[-1] == "file" and isinstance(value, str | Path):
                 try:
-                    keys[key] = find(value)
+                    keys[key] = find(str(value))
                 except InputError as error:
                     raise InputError(error.reason, f"{section}.{key}") from None
     return Scenario(**table)

@@ -79,6 +79,8 @@ def field(
     if literal := next((part for part in parts if get_origin(part) is Literal), None):
         options = overrides.pop("options", {each: each.replace("-", " ").capitalize() for each in get_args(literal)})
         return controls.choice(key, label, options, default, help=help, **overrides)
+    if bool in parts:
+        return controls.switch(key, label, default, help=help)
     if optional:
         start = default or controls.default(key, None) or overrides.pop("example", extra["example"])
         if not _is_set(controls, key, label, help, default, start):

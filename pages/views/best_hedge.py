@@ -8,8 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from ...engine.analysis.best_hedge import Candidate, Search, search, why_volatility_stays
-from ...engine.analysis.paired import Objective
+from ...engine.analysis.best_hedge import Candidate, Objective, Search, search, why_volatility_stays
 from ...engine.hedging.hedge import Hedge
 from ...engine.hedging.result import Result
 from ...engine.hedging.scenario import Scenario

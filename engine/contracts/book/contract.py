@@ -13,15 +13,17 @@ from ...files.mortality import MortalityTable, Unit, read_mortality
 from ...files.policies.reader import Policies, read_policies
 from ...files.policies.samples import sample_policies
 from ...inputs import AmbiguousError, InputError, spec
+from ...markets.base import Market
 from ...markets.paths import SAME_DATE, merge_dates, nearest_rows
 from ...markets.recorded import File
 from ...pricing.option import Greeks
 from ...pricing.pricer import State
+from ..annuities import ReinvestDividends
 from ..base import Contract
 from ..decrements import Exits, Mortality, expected_exits
 from ..view import View
 from .grid import shared_grid
-from .payments import Payments, claims_of, payment_dates
+from .payments import Payments, account_shares, claims_of, payment_dates
 
 _T = TypeVar("_T")
 
@@ -84,6 +86,7 @@ class Book(Contract):
             slider=(0, 0.2, 0.005),
         ),
     ] = 0.0
+    reinvest_dividends: ReinvestDividends = False
 
     @model_validator(mode="after")
     def _reads_its_files(self) -> Self:
@@ -92,7 +95,7 @@ class Book(Contract):
         if "term" not in self.model_fields_set:
             # Past the freeze, and without marking it as given, so that a copy with another file finds its own.
             self.__dict__["term"] = float(self.policies.remaining_term.max())
-        _payments(self)
+        _payments(self, 0.0)
         return self
 
     @property
@@ -109,8 +112,25 @@ class Book(Contract):
     def exits(self) -> Exits:
         return expected_exits(self.policies, self.deaths, self.lapse_rate)
 
+    def reinvested(self, dividend: float) -> float:
+        """The yield that variable annuities' accounts earn."""
+        return dividend if self.reinvest_dividends else 0.0
+
+    @property
+    def deposit(self) -> float:
+        return float(self.policies.deposit.sum())
+
+    @property
+    def has_account(self) -> bool:
+        return bool(self.policies.variable.any())
+
+    def account_shares(self, view: View, rows: Rows) -> Floats:
+        times, shares = _account_shares(self, self.reinvested(view.pricer.dividend))
+        months = np.searchsorted(nearest_rows(view.paths.times, times[times < self.term]), rows, side="right") - 1
+        return shares[months] * self.index_today(view.first_spot) / view.first_spot
+
     def dates(self) -> Floats:
-        dates = _payments(self).dates
+        dates = _payments(self, 0.0).dates
         return merge_dates(dates[dates < self.term - SAME_DATE], np.array([self.term]))
 
     def index_today(self, spot: float) -> float:
@@ -127,12 +147,12 @@ class Book(Contract):
             return ""
         return f"the policies were issued at index levels near {usual:,.6g}, far from {level:,.6g}"
 
-    def embedded_option(self, spot: float) -> tuple[float, float]:
+    def embedded_option(self, market: Market) -> tuple[float, float]:
         """The calls that the book is short of, at their mean strike."""
-        payments, scale = _payments(self), self.index_today(spot) / spot
+        payments, scale = _payments(self, self.reinvested(market.dividend)), self.index_today(market.spot) / market.spot
         units = np.maximum(payments.units, 0)
         if not units.any():
-            return super().embedded_option(spot)
+            return super().embedded_option(market)
         return float(units @ payments.strikes / units.sum()) / scale, float(units.sum()) * scale
 
     def notes(self) -> tuple[str, ...]:
@@ -152,9 +172,27 @@ class Book(Contract):
         return self.greeks(view, np.array([view.paths.row(self.term)])).price[0]
 
     def greeks(self, view: View, rows: Rows, delta_only: bool = False) -> Greeks:
-        payments, pricer, state = _payments(self), view.pricer, view.state(rows)
-        scale = self.index_today(view.first_spot) / view.first_spot
+        payments = _payments(self, self.reinvested(view.pricer.dividend))
+        scale, state = self.index_today(view.first_spot) / view.first_spot, view.state(rows)
         index = State(state.spot * scale, state.log_spot + math.log(scale), state.variance)
+        firsts = np.searchsorted(self._payment_rows(payments, view.paths.times), rows, side="right")
+        calls = self._calls(view, index, view.paths.times[rows], firsts, delta_only)
+        price, delta = self._without_calls(view, rows, payments.cash, payments.shares, delta_only)
+        delta = calls.delta * scale + delta
+        if delta_only:
+            return calls._replace(delta=delta)
+        return Greeks(calls.price + price, delta, calls.gamma * scale**2, calls.variance_vega)
+
+    def funded(self, view: View, rows: Rows) -> Floats:
+        payments = _payments(self, self.reinvested(view.pricer.dividend))
+        return self._without_calls(view, rows, payments.funded_cash, payments.funded_shares)[0]
+
+    def _without_calls(
+        self, view: View, rows: Rows, cash: Floats, shares: Floats, delta_only: bool = False
+    ) -> tuple[Floats, Floats]:
+        """The value and delta of all that has been paid, and of the `cash` and `shares` on the dates to come."""
+        payments, pricer = _payments(self, self.reinvested(view.pricer.dividend)), view.pricer
+        scale = self.index_today(view.first_spot) / view.first_spot
         times, paid_on = view.paths.times[rows], self._payment_rows(payments, view.paths.times)
         firsts = np.searchsorted(paid_on, rows, side="right")
 
@@ -162,16 +200,13 @@ class Book(Contract):
             later = np.append((amounts * np.exp(-rate * payments.dates))[::-1].cumsum()[::-1], 0)
             return (later[firsts] * np.exp(rate * times))[:, None]
 
-        calls = self._calls(view, index, times, firsts, delta_only)
-        shares = still_owed(payments.shares, pricer.dividend)
-        delta = (calls.delta + shares) * scale
+        delta = still_owed(shares, pricer.dividend) * scale
         if delta_only:
-            return calls._replace(delta=delta)
+            return np.zeros(()), delta
         paid = payments.paid(view.paths.spot[paid_on[: firsts[-1]]] * scale)
         paid = paid * np.exp(-pricer.rate * payments.dates[: len(paid), None])
         kept = np.vstack([np.zeros(paid.shape[1]), paid.cumsum(axis=0)])[firsts] * np.exp(pricer.rate * times)[:, None]
-        price = calls.price + shares * index.spot + still_owed(payments.cash, pricer.rate) + kept
-        return Greeks(price, delta, calls.gamma * scale**2, calls.variance_vega)
+        return delta * view.state(rows).spot + still_owed(cash, pricer.rate) + kept, delta
 
     def _payment_rows(self, payments: Payments, times: Floats) -> Rows:
         """The row whose price settles each payment up to the term. Today's settles none."""
@@ -186,7 +221,7 @@ class Book(Contract):
 
     def _calls(self, view: View, index: State, times: Floats, firsts: Rows, delta_only: bool) -> Greeks:
         """Of the calls that have not been paid."""
-        payments, pricer = _payments(self), view.pricer
+        payments, pricer = _payments(self, self.reinvested(view.pricer.dividend)), view.pricer
         total = np.zeros((4, *index.spot.shape))
         if (firsts == len(payments.dates)).all():
             return Greeks(*total)
@@ -218,8 +253,13 @@ def _read(key: str, reader: Callable[..., _T], file: File, **options: Any) -> _T
 
 
 @lru_cache(maxsize=32)
-def _payments(book: Book) -> Payments:
-    return Payments.of(claims_of(book.policies, book.exits()))
+def _payments(book: Book, reinvested: float) -> Payments:
+    return Payments.of(claims_of(book.policies, book.exits(), reinvested))
+
+
+@lru_cache(maxsize=32)
+def _account_shares(book: Book, reinvested: float) -> tuple[Floats, Floats]:
+    return account_shares(book.policies, book.exits(), reinvested)
 
 
 @lru_cache(maxsize=32)

@@ -12,11 +12,14 @@ from ..decrements import Exits
 
 
 class Claims(NamedTuple):
-    """`date`, `cash` and `shares` have an entry per exit. The calls follow, each with the exit that it is part of."""
+    """The first five have an entry per exit. The calls follow, each with the exit that it is part of."""
 
     date: Floats
     cash: Floats
     shares: Floats
+    funded_cash: Floats
+    funded_shares: Floats
+    """With `funded_cash`, what would be paid if there were no option."""
     exit: Rows
     units: Floats
     strikes: Floats
@@ -35,11 +38,11 @@ def payment_dates(times: Floats, last: float) -> Floats:
     return np.linspace(0, last, months + 1)[np.clip(np.rint(times / last * months), 1, months).astype(np.intp)]
 
 
-def claims_of(policies: Policies, exits: Exits) -> Claims:
+def claims_of(policies: Policies, exits: Exits, reinvested: float = 0.0) -> Claims:
     """A death or a maturity is paid the contract's formula, with the years since issue for its term.
 
     A lapse gives up the option. That leaves the guaranteed amount of a point-to-point annuity, and the account of a
-    variable one.
+    variable one. `reinvested` is the dividend yield that such an account has earned since its issue, and will earn.
     """
     own, years = exits.policy, exits.duration
     variable, issue, cap = policies.variable[own], policies.index_at_issue[own], policies.cap[own]
@@ -48,7 +51,8 @@ def claims_of(policies: Policies, exits: Exits) -> Claims:
     # Either formula is max(floor, min(base + slope x index, 1 + cap)).
     accrued = policies.guaranteed_share[own] * (1 + policies.guaranteed_rate[own]) ** years
     floor = np.where(variable, policies.guarantee[own], accrued)
-    growth = np.where(variable, (1 - policies.monthly_fee[own]) ** (12 * years), policies.participation[own])
+    account = (1 - policies.monthly_fee[own]) ** (12 * years) * np.exp(reinvested * years)
+    growth = np.where(variable, account, policies.participation[own])
     base, slope = np.where(variable, 0.0, 1 - growth), growth / issue
     flat = (growth < 1e-9) | (1 + cap <= floor)
     cash = in_full * np.where(flat & ~variable, np.maximum(floor, 1), floor) + lapsed * floor * ~variable
@@ -64,16 +68,35 @@ def claims_of(policies: Policies, exits: Exits) -> Claims:
     cash[exit[sure]] -= units[sure] * strikes[sure]
     shares[exit[sure]] += units[sure]
     dates = payment_dates(exits.time, float(policies.remaining_term.max()))
-    return Claims(dates, cash, shares, exit[~sure], units[~sure], strikes[~sure])
+    funded = (in_full + lapsed) * floor * ~variable, (in_full + lapsed) * slope * variable
+    return Claims(dates, cash, shares, *funded, exit[~sure], units[~sure], strikes[~sure])
+
+
+def account_shares(policies: Policies, exits: Exits, reinvested: float) -> tuple[Floats, Floats]:
+    """Today and each monthly date, and the shares that the accounts still in force hold from then."""
+    last = float(policies.remaining_term.max())
+    times = np.linspace(0, last, month_count(last) + 1)
+    months = np.searchsorted(times, payment_dates(exits.time, last))
+    leaving = exits.deaths + exits.lapses + exits.maturities
+    in_force, shares = policies.variable.astype(float), np.zeros(len(times))
+    yearly = np.where(policies.variable, 12 * np.log1p(-policies.monthly_fee) + reinvested, 0)
+    at_issue, elapsed = policies.deposit / policies.index_at_issue, policies.term - policies.remaining_term
+    for month, time in enumerate(times[:-1]):
+        gone = (months == month) & policies.variable[exits.policy]
+        in_force -= np.bincount(exits.policy[gone], leaving[gone], len(in_force))
+        shares[month] = (in_force * at_issue) @ np.exp(yearly * (elapsed + time))
+    return times, shares
 
 
 @dataclass(frozen=True, eq=False)
 class Payments:
-    """`dates`, `cash` and `shares` have an entry per date. Calls are in order of date and then of strike."""
+    """The first five have an entry per date. Calls are in order of date and then of strike."""
 
     dates: Floats
     cash: Floats
     shares: Floats
+    funded_cash: Floats
+    funded_shares: Floats
     due: Rows
     """Each call's date, as a place in `dates`."""
     units: Floats
@@ -83,8 +106,9 @@ class Payments:
     def of(cls, claims: Claims) -> "Payments":
         dates, due = np.unique(claims.date, return_inverse=True)
         order = np.lexsort((claims.strikes, due[claims.exit]))
-        cash, shares = (np.bincount(due, each).astype(float) for each in (claims.cash, claims.shares))
-        return cls(dates, cash, shares, due[claims.exit[order]], claims.units[order], claims.strikes[order])
+        cash, shares, funded_cash, funded_shares = (np.bincount(due, each).astype(float) for each in claims[1:5])
+        calls = due[claims.exit[order]], claims.units[order], claims.strikes[order]
+        return cls(dates, cash, shares, funded_cash, funded_shares, *calls)
 
     @lazy
     def _running_totals(self) -> tuple[Rows, Floats, Floats]:

@@ -18,7 +18,7 @@ def policy_values(book: Book, market: Market, volatility: float) -> pd.DataFrame
     with the index's 1% held at today's size, and `vega` the change in value for a point of volatility.
     """
     policies, exits, level = book.policies, book.exits(), book.index_today(market.spot)
-    claims = claims_of(policies, exits)
+    claims = claims_of(policies, exits, book.reinvested(market.dividend))
     terms = claims.date[claims.exit]
     calls = BlackScholes(volatility=volatility).greeks(level, claims.strikes, terms, market.rate, market.dividend)
 

@@ -1,8 +1,8 @@
 """Rows under a header, with their line numbers. Every reader is built on this.
 
 >>> from hedgelab.engine.files.data_file import DataFile
->>> from hedgelab.engine.files.sheets import read_first
->>> from hedgelab.engine.files.words import names
+>>> from hedgelab.engine.files.tables.sheets import read_first
+>>> from hedgelab.engine.files.tables.words import names
 >>> AGE, DEPOSIT = names("age alter"), names("deposit premium")
 >>> file = DataFile("book.csv", b"My book\\nAlter;Premium (EUR)\\n61;1.250,50\\n")
 >>> table = read_first(file, None, lambda sheet: find_table(sheet, {"age": AGE, "deposit": DEPOSIT}))

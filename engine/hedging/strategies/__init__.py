@@ -2,13 +2,14 @@
 
 from .band import WhalleyWilmott
 from .delta import Delta, Leland, MinimumVariance
-from .passive import BuyAndHold, Unhedged
+from .passive import Account, BuyAndHold, Unhedged
 from .proxy import ProxyHedge
 from .spanning import Spanning
 from .with_options import DeltaGamma, DeltaVega
 
 AnyHedge = (
     Unhedged
+    | Account
     | Delta
     | DeltaGamma
     | DeltaVega

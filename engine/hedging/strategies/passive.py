@@ -1,9 +1,10 @@
-"""Strategies that never trade after the sale."""
+"""Strategies that follow no Greeks."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 
+from ...arrays import Floats
 from ...contracts.base import Contract
 from ...inputs import spec
 from ...markets.base import Market
@@ -17,6 +18,7 @@ class Unhedged(Hedge):
 
     label = "No hedge"
     effort = 0.1
+    hedges = rebalanced = False
 
     strategy: Literal["none"] = "none"
     rebalances: Rebalances = 1
@@ -25,9 +27,40 @@ class Unhedged(Hedge):
         return []
 
 
+class Account(Hedge):
+    """No hedge, as an insurer means it: variable annuities' accounts are in the fund, and the rest is in cash.
+
+    Fees, deaths and lapses take shares out of the accounts month by month, whatever `rebalances` says.
+    """
+
+    label = "No hedge, accounts in the fund"
+    effort = 0.3
+    hedges = rebalanced = False
+
+    strategy: Literal["account"] = "account"
+    rebalances: Rebalances = 1
+
+    def extra_dates(self, contract: Contract) -> Floats:
+        if not contract.has_account:
+            return np.zeros(0)
+        return np.linspace(0, contract.term, max(round(12 * contract.term), 1) + 1)
+
+    def positions(self, desk: Desk) -> list[Position]:
+        if not desk.contract.has_account:
+            return []
+        shares = desk.contract.account_shares(desk.believed, desk.rows[:-1])
+        return [desk.shares(np.repeat(shares[:, None], desk.spot.shape[1], axis=1), self.cost)]
+
+
+def no_hedge(contract: Contract, **keys: Any) -> Unhedged | Account:
+    """What to set a hedge of this contract against."""
+    return (Account if contract.has_account else Unhedged)(name=Unhedged.label, **keys)
+
+
 class BuyAndHold(Hedge):
     label = "Buy and hold"
     effort = 0.3
+    rebalanced = False
 
     strategy: Literal["buy-and-hold"] = "buy-and-hold"
     rebalances: Rebalances = 1

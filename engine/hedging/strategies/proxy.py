@@ -1,6 +1,7 @@
 """Hedging with a correlated asset, because the underlying cannot be traded."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Annotated, Literal
 
 import numpy as np
@@ -60,7 +61,8 @@ def require_proxy(market: Market, field: str = "") -> Proxy:
 
 
 def proxy_position(desk: Desk, units: Floats, cost: float) -> Position:
-    return Position("proxy", units, take(_prices(desk), desk.rows), cost, require_proxy(desk.market).dividend)
+    mark = partial(take, _prices(desk))
+    return Position("proxy", units, mark(desk.rows), cost, require_proxy(desk.market).dividend, mark=mark)
 
 
 def _prices(desk: Desk) -> Floats:

@@ -108,6 +108,7 @@ class Spanning(Hedge):
     """
 
     label = "Static spanning"
+    rebalanced = False
 
     strategy: Literal["spanning"] = "spanning"
     rebalances: Rebalances = 1

@@ -1,5 +1,6 @@
 """Delta hedges that also cancel gamma or vega, with options that are rolled or with a variance swap."""
 
+from functools import partial
 from itertools import pairwise
 from typing import Annotated, ClassVar, Literal
 
@@ -90,8 +91,12 @@ class OptionHedge(Hedge):
         price, delta, gamma, vega = view.pricer.option(shrunk, strike, terms, sign)
         return Greeks(price * growth, delta, gamma / growth, vega * growth)
 
+    def _mark(self, view: View, held: Rows, expiry: float, strike: float, growth: Floats | None, rows: Rows) -> Floats:
+        # A variance swap counts from the first row that it is given.
+        return self._instrument(view, np.union1d(held[:1], rows), expiry, strike, growth).price[-len(rows) :]
+
     def positions(self, desk: Desk) -> list[Position]:
-        strike, embedded = desk.contract.embedded_option(desk.market.spot)
+        strike, embedded = desk.contract.embedded_option(desk.market)
         limit = np.inf if self.instrument == "variance-swap" else self.option_limit * embedded
         strike, life = self.option_strike or strike, self._timetable(desk.contract)[0]
         edges = np.union1d(nearest_rows(desk.times, self.extra_dates(desk.contract)), [len(desk.rows) - 1])
@@ -108,7 +113,8 @@ class OptionHedge(Hedge):
             greeks = (getattr(wanted, self.cancels), getattr(own, self.cancels), wanted.delta, own.delta)
             units = _cancel(*greeks, limit, shares[first:last])
             expires = bool(expiry < desk.times[last] + SAME_DATE)
-            options.append(Position("options", units, quoted.price, self.option_cost, 0.0, first, expires, own))
+            mark = partial(self._mark, desk.traded, *bought)
+            options.append(Position("options", units, quoted.price, self.option_cost, 0.0, first, expires, own, mark))
         return [desk.shares(shares, self.cost), *options]
 
 

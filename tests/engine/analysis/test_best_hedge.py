@@ -6,9 +6,8 @@ import pytest
 from hedgelab.engine import InputError, simulate
 from hedgelab.engine.analysis.best_hedge import rebalance_counts, search
 from hedgelab.engine.analysis.budget import WORK
-from hedgelab.engine.analysis.paired import paired_error
 from hedgelab.engine.files.data_file import DataFile
-from hedgelab.engine.hedging.risk import figures
+from hedgelab.engine.hedging.risk import figures, paired_errors
 from hedgelab.engine.hedging.runner import running
 from hedgelab.engine.hedging.scenario import Scenario
 
@@ -119,5 +118,5 @@ def test_the_paired_standard_error_is_the_spread_over_repeats(objective):
         first = random.normal(size=2000)
         second = 0.9 * first + 0.2 * random.normal(size=2000)
         differences.append(getattr(figures(first, 0.95)[0], objective) - getattr(figures(second, 0.95)[0], objective))
-        errors.append(paired_error(first, second, 0.95, objective))
+        errors.append(getattr(paired_errors(first, second, 0.95), objective))
     assert np.mean(errors) == pytest.approx(np.std(differences), rel=0.12)

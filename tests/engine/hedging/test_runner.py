@@ -70,10 +70,3 @@ def test_a_histogram_counts_what_it_clips():
     assert bins.shares.sum(axis=1) + np.add(bins.below, bins.above) / 5000 == pytest.approx(1)
     assert bins.above[1] > 1500
     assert histogram([np.full(9, 3.0)]).shares.sum() == 1
-
-
-def test_the_standard_error_of_cte_counts_the_paths_that_tie_at_var():
-    payoffs = np.maximum(np.random.default_rng(3).standard_normal(20_000) - 2, 0)
-    found, standard_error = figures(payoffs, 0.95)
-    assert (found.var, found.cte) == (0, pytest.approx(payoffs.mean()))
-    assert standard_error.cte == pytest.approx(standard_error.mean, rel=1e-3)

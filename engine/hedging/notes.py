@@ -1,0 +1,74 @@
+"""What a reader of a result should be told, so that no figure is taken for more than it is."""
+
+from collections.abc import Iterator, Sequence
+
+from ..arrays import Floats
+from ..markets.recorded import RecordedMarket
+from .hedge import Hedge
+from .risk import paired_errors, thin_tail
+from .scenario import Scenario
+from .strategies.passive import Unhedged
+from .strategies.proxy import ProxyHedge
+from .strategies.with_options import OptionHedge
+
+SAFE_OPTION_LIMIT = 2.0
+# A hedge must widen the spread by this share, and by more than sampling error, to be said to add risk.
+_WIDER = 0.02
+
+
+def notes_on(scenario: Scenario, paths: int) -> Iterator[str]:
+    market, contract = scenario.market, scenario.contract
+    yield from (*market.notes(), *contract.notes())
+    if isinstance(market, RecordedMarket):
+        yield from market.term_notes(contract.term)
+        if scenario.paths != Scenario.model_fields["paths"].default:
+            yield f"paths is not used: the data gives {paths:,}."
+    if warning := thin_tail(paths, scenario.level):
+        yield warning
+    for hedge in scenario.hedges:
+        if isinstance(hedge, Unhedged) and contract.has_account:
+            yield (
+                f"“{hedge.name}” leaves the policyholders' accounts in cash, so it loses when the market rises. "
+                "An insurer that does not hedge keeps them in the fund: that is the strategy 'account'."
+            )
+
+
+def adds_risk(errors: Floats, unhedged: Floats) -> bool:
+    """`unhedged` may be of the first paths alone."""
+    gap = errors.std() - unhedged.std()
+    least = _WIDER * unhedged.std() + 1e-6 * abs(errors).max()
+    return bool(gap > least and (gap > unhedged.std() or gap > 2 * paired_errors(unhedged, errors, 0.5).sd))
+
+
+def runs_away(hedge: Hedge) -> bool:
+    """Whether it may hold so many options that they are its main risk."""
+    return (
+        isinstance(hedge, OptionHedge)
+        and hedge.instrument != "variance-swap"
+        and hedge.option_limit > SAFE_OPTION_LIMIT
+    )
+
+
+def why_riskier(hedge: Hedge, errors: Floats, costs: Floats, unhedged: Floats) -> str:
+    """The note on a hedge that `adds_risk`, with the likeliest cause."""
+    causes: Sequence[tuple[bool, str]] = (
+        (
+            runs_away(hedge),
+            "Far from its strike the hedging option has almost no gamma or vega, so the hedge holds very many of them. "
+            f"Lower its option limit, say to {SAFE_OPTION_LIMIT:g}.",
+        ),
+        (
+            not adds_risk(errors - costs, unhedged),
+            "Its trading costs differ from path to path by more than the risk that it removes. Trade less often.",
+        ),
+        (
+            isinstance(hedge, ProxyHedge),
+            "The proxy's own moves add more than its link to the underlying removes. "
+            "The minimum-variance rule holds less of it.",
+        ),
+        (not hedge.rebalanced, "What it holds does not move as the contract does. Hold less, or rebalance."),
+    )
+    otherwise = "Its holdings go stale between trades, or its model is far from the market. Check both."
+    sds = " against ".join(f"{float(f'{each.std(ddof=1):.3g}'):,.12g}" for each in (errors, unhedged))
+    cause = next((cause for applies, cause in causes if applies), otherwise)
+    return f"“{hedge.name}” adds risk: its SD is {sds} with no hedge. {cause}"

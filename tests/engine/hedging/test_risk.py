@@ -1,0 +1,62 @@
+import math
+
+import numpy as np
+import pytest
+from scipy.stats import norm
+
+from hedgelab.engine import simulate
+from hedgelab.engine.analysis.attribution import attribute
+from hedgelab.engine.hedging.risk import figures, paired_errors, tail
+
+
+def test_the_cte_of_an_unhedged_put_whose_paths_tie_at_var_is_the_closed_form(make_scenario):
+    """It pays on 4.5% of paths, so its worst 5% hold the whole expected payoff."""
+    scenario = make_scenario(
+        {"strategy": "none", "rebalances": 1}, contract={"kind": "put", "strike": 75}, paths=100_000
+    )
+    (found,) = simulate(scenario).hedges
+    d2 = (math.log(100 / 75) + 0.07 - 0.02) / 0.2
+    payoff = 75 * norm.cdf(-d2) - 100 * math.exp(0.07) * norm.cdf(-d2 - 0.2)
+    exact = math.exp(-0.03) * payoff / 0.05 - found.premium
+    assert exact == pytest.approx(4.69, abs=0.005)
+    assert found.error.cte == pytest.approx(exact, abs=3 * found.standard_error.cte)
+
+    parts = attribute(scenario.replace(paths=2000), 0)
+    assert parts.tail[:-1].sum() == pytest.approx(simulate(scenario.replace(paths=2000)).hedges[0].error.cte)
+
+
+@pytest.mark.parametrize("level", [0.01, 0.5, 0.7, 0.95, 0.9999])
+@pytest.mark.parametrize("count", [2, 7, 200, 1001])
+def test_cte_is_the_mean_of_the_worst_share_whatever_ties(level, count):
+    errors = np.random.default_rng(count).normal(size=count).round(0)
+    found = tail(errors, level)
+    # Rockafellar and Uryasev: the least value of this, over every threshold.
+    least = min(each + np.maximum(errors - each, 0).mean() / (1 - level) for each in errors)
+    assert (found.cte, found.weights @ errors, found.weights.sum()) == pytest.approx((least, least, 1))
+    assert all(np.ptp(found.weights[errors == each]) == 0 for each in errors)
+
+
+@pytest.mark.parametrize("shift", [0, 2])
+def test_standard_errors_are_the_spread_over_repeats(shift):
+    """With the shift, 98% of paths tie."""
+    draws = np.maximum(np.random.default_rng(5).normal(size=(400, 4000)) - shift, 0)
+    runs = [figures(each, 0.95) for each in draws]
+    for name in ("mean", "sd", "var", "cte"):
+        values, errors = np.transpose([[getattr(each, name) for each in run] for run in runs])
+        assert errors.mean() == pytest.approx(values.std(), rel=0.15), name
+
+
+@pytest.mark.parametrize("second", [4000, 2000])
+def test_paired_errors_are_the_spread_of_the_change_over_repeats(second):
+    shared, own = np.random.default_rng(6).normal(size=(2, 400, 4000))
+    pairs = list(zip(shared, (1.5 * shared + 0.3 * own)[:, :second], strict=True))
+    changes = [(figures(a, 0.95)[0], figures(b, 0.95)[0], paired_errors(a, b, 0.95)) for a, b in pairs]
+    for name in ("mean", "sd", "var", "cte"):
+        before, after, errors = np.transpose([[getattr(each, name) for each in row] for row in changes])
+        assert errors.mean() == pytest.approx((after - before).std(), rel=0.15), name
+
+
+@pytest.mark.parametrize(("paths", "level", "warned"), [(2000, 0.995, True), (10_000, 0.995, False), (999, 0.95, True)])
+def test_a_thin_tail_is_noted(make_scenario, paths, level, warned):
+    notes = simulate(make_scenario({"rebalances": 2}, paths=paths, level=level)).notes
+    assert any("VaR and CTE are rough" in note for note in notes) == warned
