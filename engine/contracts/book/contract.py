@@ -1,31 +1,27 @@
 """A list of annuities, with deaths and lapses, hedged as one position. One unit is the whole book, in money."""
 
 import math
-from collections.abc import Callable
 from functools import lru_cache
-from typing import Annotated, Any, Literal, Self, TypeVar
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import model_validator
 
 from ...arrays import Floats, Rows
-from ...files.mortality import MortalityTable, Unit, read_mortality
 from ...files.policies.reader import Policies, read_policies
 from ...files.policies.samples import sample_policies
-from ...inputs import AmbiguousError, InputError, spec
+from ...inputs import InputError, spec
 from ...markets.base import Market
 from ...markets.paths import SAME_DATE, merge_dates, nearest_rows
 from ...markets.recorded import File
 from ...pricing.option import Greeks
 from ...pricing.pricer import State
 from ..annuities import ReinvestDividends
-from ..base import Contract
-from ..decrements import Exits, Mortality, expected_exits
+from ..decrements import Exits, expected_exits
+from ..lives import LifeContract, read_under
 from ..view import View
 from .grid import shared_grid
 from .payments import Payments, account_shares, claims_of, payment_dates
-
-_T = TypeVar("_T")
 
 NOT_A_RESERVE = "This is exploration, not a statutory reserve or capital figure."
 # Up to this many calls, pricing each is as quick as the grid, and has no grid error.
@@ -35,7 +31,7 @@ _OFF_SCALE = 5
 _FURTHEST_PRICE = 0.05
 
 
-class Book(Contract):
+class Book(LifeContract):
     """Payments are kept with interest until `term`. Policies still in force then count at their model value."""
 
     label = "Annuity book"
@@ -67,14 +63,6 @@ class Book(Contract):
             example=100.0,
         ),
     ] = None
-    mortality: Annotated[
-        Literal["makeham", "none"],
-        spec("Mortality", "Makeham's law with A = 0.00022, B = 2.7e-6 and c = 1.124, unless a table replaces it."),
-    ] = "makeham"
-    mortality_file: File | None = None
-    mortality_sheet: str | None = None
-    mortality_column: str | None = None
-    mortality_unit: Unit | None = None
     lapse_rate: Annotated[
         float,
         spec(
@@ -90,8 +78,6 @@ class Book(Contract):
 
     @model_validator(mode="after")
     def _reads_its_files(self) -> Self:
-        if self.mortality == "none" and self.mortality_file:
-            raise InputError("cannot be 'none' when there is a mortality_file. Remove one of them.", "mortality")
         if "term" not in self.model_fields_set:
             # Past the freeze, and without marking it as given, so that a copy with another file finds its own.
             self.__dict__["term"] = float(self.policies.remaining_term.max())
@@ -100,14 +86,7 @@ class Book(Contract):
 
     @property
     def policies(self) -> Policies:
-        return _read("file", read_policies, self.file or sample_policies(), sheet=self.sheet)
-
-    @property
-    def deaths(self) -> Mortality:
-        if self.mortality_file is None:
-            return self.mortality
-        options = {"sheet": self.mortality_sheet, "column": self.mortality_column, "unit": self.mortality_unit}
-        return _read("mortality_file", read_mortality, self.mortality_file, **options)
+        return read_under("file", read_policies, self.file or sample_policies(), sheet=self.sheet)
 
     def exits(self) -> Exits:
         return expected_exits(self.policies, self.deaths, self.lapse_rate)
@@ -156,8 +135,8 @@ class Book(Contract):
         return float(units @ payments.strikes / units.sum()) / scale, float(units.sum()) * scale
 
     def notes(self) -> tuple[str, ...]:
-        policies, deaths = self.policies, self.deaths
-        notes = [NOT_A_RESERVE, *policies.warnings, *(deaths.warnings if isinstance(deaths, MortalityTable) else ())]
+        policies = self.policies
+        notes = [NOT_A_RESERVE, *policies.warnings, *super().notes()]
         if self.index_level and (doubt := self._doubt_about(self.index_level)):
             notes.append(f"Check the index level today: {doubt}.")
         remaining = policies.remaining_term
@@ -240,16 +219,6 @@ class Book(Contract):
         variance = float(pricer.variance(index).flat[0])
         grid = shared_grid(self, payments, variance, pricer.rate, pricer.dividend)
         return grid.greeks(times, firsts, index.spot, index.log_spot, delta_only)
-
-
-def _read(key: str, reader: Callable[..., _T], file: File, **options: Any) -> _T:
-    try:
-        return reader(file, **options)
-    except AmbiguousError as question:
-        option = f"mortality_{question.option}"
-        raise AmbiguousError(f"{question.reason} The key is contract.{option}.", option, question.choices) from None
-    except InputError as error:
-        raise InputError(str(error), key) from None
 
 
 @lru_cache(maxsize=32)
