@@ -5,5 +5,6 @@ from .annuities import PointToPoint, VariableAnnuity
 from .book.contract import Book
 from .european import Call, Put
 from .fund_put import FundPut
+from .guarantee.contract import Guarantee
 
-AnyContract = Call | Put | PointToPoint | VariableAnnuity | AnnualReset | FundPut | Book
+AnyContract = Call | Put | PointToPoint | VariableAnnuity | AnnualReset | FundPut | Book | Guarantee

@@ -55,6 +55,17 @@ def expected_exits(policies: Policies, mortality: Mortality, lapse_rate: float) 
     return Exits(kept[0], (end - elapsed)[kept], end[kept], *(each[kept] for each in shares))
 
 
+def survival_by_period(mortality: Mortality, age: float, periods: int, a_year: int) -> Floats:
+    """The chance of living through each period, for one who is alive at its start. A table's force of mortality is
+    constant within each year of age."""
+    ages = age + np.arange(periods + 1) / a_year
+    if not isinstance(mortality, MortalityTable):
+        return makeham_survival(ages[:-1], np.diff(ages)) if mortality == "makeham" else np.ones(periods)
+    birthdays = np.arange(math.floor(age), math.ceil(ages[-1]) + 1)
+    lived = np.diff(np.clip(ages[:, None] - birthdays, 0, 1), axis=0).round(12)
+    return ((1 - mortality.rates(math.floor(age), len(birthdays))) ** lived).prod(axis=1)
+
+
 def makeham_survival(age: Floats, years: Floats) -> Floats:
     ageing = MAKEHAM_B * MAKEHAM_C**age * (MAKEHAM_C**years - 1) / math.log(MAKEHAM_C)
     return np.exp(-MAKEHAM_A * years - ageing)

@@ -1,0 +1,212 @@
+"""A variable annuity's riders as the insurer sees them: claims less fees. One unit is a benefit base of 1."""
+
+from dataclasses import replace
+from functools import lru_cache
+from typing import Annotated, Any, Literal, NamedTuple, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from ...arrays import Floats, Rows
+from ...inputs import InputError, spec
+from ...markets.base import Market
+from ...pricing.option import Greeks
+from ..base import term_spec
+from ..decrements import survival_by_period
+from ..lives import LifeContract
+from ..valuer.walk import Walk, require_prices, world_of
+from ..view import View
+from .riders import Riders
+
+FEES_ONLY = (-1.0, 0.0, 0.0, 0.0)
+_MOST_EVENTS = 1200
+# An option that hedges it is struck where the account would equal the base, but no further off than this factor.
+_FURTHEST_STRIKE = 2.0
+
+
+def _share(label: str, description: str, most: float, slider: tuple[float, float, float]) -> Any:
+    return spec(label, description, unit="%", ge=0, le=most, slider=slider)
+
+
+class Standing(NamedTuple):
+    """Where a guarantee stands, on (rows x paths). With the date, this decides all that it will pay."""
+
+    funding: Floats
+    """The account over the base."""
+    in_force: Floats
+    """The base of the policies that are left, per unit sold."""
+
+
+class Guarantee(LifeContract):
+    """Pays what `Riders` says. Its value is negative where the fees are worth more than the claims."""
+
+    label = "Variable annuity guarantee"
+    needs_black_scholes = True
+    needs_fixed_volatility = True
+    effort = 8.0
+
+    kind: Literal["guarantee"] = "guarantee"
+    term: Annotated[float, term_spec((1, 50, 1), 10.0)]
+    premium: Annotated[
+        float | None,
+        spec(
+            "Premium",
+            "Per unit, besides the fees. By default, the hedger's model value.",
+            ge=-1e15,
+            le=1e15,
+            example=0.0,
+        ),
+    ] = None
+    account: Annotated[float, _share("Account", "Today, as a share of the benefit base.", 100, (0, 2, 0.01))] = 1.0
+    dates_a_year: Annotated[
+        int,
+        spec("Dates a year", "How often fees, deaths, withdrawals and lapses fall.", ge=1, le=52, stops=(1, 2, 4, 12)),
+    ] = 4
+    fee: Annotated[float, _share("Fee", "Taken from the account each year.", 1, (0, 0.04, 0.0005))] = 0.0
+    withdrawal: Annotated[
+        float,
+        _share(
+            "Withdrawals", "A share of the base each year, paid even once the account is empty.", 1, (0, 0.15, 0.0025)
+        ),
+    ] = 0.0
+    death_benefit: Annotated[
+        float, _share("Death benefit", "The least that is paid on death, as a share of the base.", 10, (0, 1.5, 0.05))
+    ] = 0.0
+    maturity_benefit: Annotated[
+        float,
+        _share("Maturity benefit", "The least that is paid at the term, as a share of the base.", 10, (0, 1.5, 0.05)),
+    ] = 0.0
+    roll_up: Annotated[float, _share("Roll-up", "The base's growth on each anniversary.", 0.2, (0, 0.08, 0.0025))] = 0.0
+    ratchet: Annotated[bool, spec("Ratchet", "On each anniversary the base rises to the account.")] = False
+    age: Annotated[
+        float | None,
+        spec(
+            "Age",
+            "Of the policyholders today. Without it, nobody dies.",
+            ge=0,
+            le=130,
+            slider=(40, 90, 1),
+            example=65.0,
+        ),
+    ] = None
+    lapse_rate: Annotated[
+        float,
+        _share(
+            "Lapse rate",
+            "The share who leave each year, and fewer while the account is below the base.",
+            1,
+            (0, 0.2, 0.005),
+        ),
+    ] = 0.0
+    actual_mortality: Annotated[
+        float,
+        _share(
+            "Actual mortality", "The force of mortality, as a share of what the hedger assumes.", 10, (0.5, 1.5, 0.05)
+        ),
+    ] = 1.0
+    actual_lapses: Annotated[
+        float, _share("Actual lapses", "The lapse rate, as a share of what the hedger assumes.", 10, (0, 2, 0.05))
+    ] = 1.0
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        periods = self.term * self.dates_a_year
+        if abs(periods - round(periods)) > 1e-3 or periods < 0.5:
+            raise InputError(
+                f"must be a whole number of periods, not {periods:.6g}, with dates_a_year = {self.dates_a_year}.",
+                "term",
+            )
+        if periods > _MOST_EVENTS:
+            raise InputError(
+                f"gives {periods:,.0f} dates over the term, and the most is {_MOST_EVENTS:,}.", "dates_a_year"
+            )
+        if self.mortality_file and self.age is None:
+            raise InputError("is missing. The mortality_file needs the policyholders' age today.", "age")
+        self.riders(0.0)
+        return self
+
+    def riders(self, dividend: float, actual: bool = False) -> Riders:
+        """The rule, with deaths and lapses as the hedger assumes them, or as they turn out."""
+        return _riders(self, dividend, actual)
+
+    def walk(self, view: View) -> Walk:
+        """What really happens on the view's paths."""
+        return Walk.of(self.riders(view.pricer.dividend, actual=True), view.paths, self.account)
+
+    def standing(self, view: View, rows: Rows) -> Standing:
+        walk = self.walk(view)
+        done = walk.done(rows)
+        dividends = view.pricer.dividend * (view.paths.times[rows] - walk.dates[done])
+        return Standing(walk.running[done] * np.exp(walk.moved(rows) + dividends[:, None]), walk.units[done])
+
+    def greeks(self, view: View, rows: Rows, delta_only: bool = False) -> Greeks:
+        walk = self.walk(view)
+        later = walk.to_come(self.riders(view.pricer.dividend), world_of(view), rows, delta_only)
+        return later if delta_only else later._replace(price=later.price + walk.kept(rows, view.pricer.rate))
+
+    def payoff(self, view: View) -> Floats:
+        walk = self.walk(view)
+        return walk.kept(walk.rows[-1:], view.pricer.rate)[0]
+
+    def funded(self, view: View, rows: Rows) -> Floats:
+        """All but the claims to come: what has been paid, less the value of the fees to come."""
+        walk, fees = self.walk(view), replace(self.riders(view.pricer.dividend), counted=FEES_ONLY)
+        return walk.kept(rows, view.pricer.rate) + walk.to_come(fees, world_of(view), rows).price
+
+    @property
+    def deposit(self) -> float:
+        return 1.0
+
+    def dates(self) -> Floats:
+        return self.riders(0.0).dates
+
+    def check(self, market: Market) -> None:
+        require_prices(market, self.dates(), "dates_a_year", f"{self.dates_a_year} dates a year")
+
+    def embedded_option(self, market: Market) -> tuple[float, float]:
+        strike = market.spot / float(_near_the_money(np.array(self.account)))
+        return strike, 1 / strike
+
+    def strike_growth(self, view: View, row: int) -> Floats:
+        funding = self.standing(view, np.array([row])).funding[0]
+        return (
+            view.paths.spot[row] / view.first_spot * _near_the_money(np.array(self.account)) / _near_the_money(funding)
+        )
+
+    def notes(self) -> tuple[str, ...]:
+        notes, riders = list(super().notes()), self.riders(0.0)
+        if self.age is not None and 0 in riders.survival[:-1]:
+            years = (riders.survival.index(0) + 1) * riders.period
+            notes.append(f"Nobody lives to age {self.age + years:.4g}, so nothing is paid after {years:.4g} years.")
+        if self.death_benefit and min(riders.survival) == 1:
+            notes.append("Nobody dies, so the death benefit is never paid. Give an age and a mortality.")
+        if not self.account:
+            notes.append("The account is empty: it pays no fees, and the claims do not depend on the market.")
+        if self.actual_mortality != 1 or self.actual_lapses != 1:
+            notes.append("People die or lapse at other rates than the hedger assumes. No hedge covers the difference.")
+        return tuple(notes)
+
+
+def _near_the_money(funding: Floats) -> Floats:
+    return np.clip(funding, 1 / _FURTHEST_STRIKE, _FURTHEST_STRIKE)
+
+
+@lru_cache(maxsize=64)
+def _riders(terms: Guarantee, dividend: float, actual: bool) -> Riders:
+    a_year = terms.dates_a_year
+    events = round(terms.term * a_year)
+    mortality, lapses = (terms.actual_mortality, terms.actual_lapses) if actual else (1.0, 1.0)
+    survival = np.ones(events) if terms.age is None else survival_by_period(terms.deaths, terms.age, events, a_year)
+    return Riders(
+        events=events,
+        period=terms.term / events,
+        dividend=dividend / a_year,
+        fee=terms.fee / a_year,
+        withdrawal=terms.withdrawal / a_year,
+        death_benefit=terms.death_benefit,
+        maturity_benefit=terms.maturity_benefit,
+        roll_up=terms.roll_up,
+        ratchet=terms.ratchet,
+        lapse=min(lapses * terms.lapse_rate / a_year, 1.0),
+        survival=tuple((survival**mortality).tolist()),
+    )

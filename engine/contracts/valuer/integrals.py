@@ -1,0 +1,173 @@
+"""The valuer's kernels: splines with corners, and their means over a lognormal move of the price.
+
+A *place* is the running number itself in a rule that adds, and otherwise its logarithm. A *curve* is a cubic spline
+over places in pieces, each with even nodes of its own, so that a corner falls between two pieces and stays sharp.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Floats, Rows, strict_kernel
+
+REACH = 6.0
+"""In standard deviations, as far as a move is followed."""
+# Where a curve is smooth, equal steps integrate it against a bell to nine digits, and their weights are known ahead.
+_EVEN = np.linspace(-REACH, REACH, 21)
+_EVEN_WEIGHTS = np.exp(-(_EVEN**2) / 2) / np.exp(-(_EVEN**2) / 2).sum()
+# Between corners it takes Gauss and Legendre's points, on panels no wider than this.
+_POINTS, _POINT_WEIGHTS = np.polynomial.legendre.leggauss(8)
+_PANEL = 3.0
+# With a larger standard deviation, the price's growth shifts weight to beyond the reach.
+_WIDE = 0.25
+
+
+class Curve(NamedTuple):
+    edges: Floats
+    """The places at which pieces begin and end."""
+    firsts: Rows
+    """Each piece's first node, and then the number of nodes. A piece has at least four."""
+    nodes: Floats
+    """(nodes x 4): the value, its variance vega, and the second difference of each, over 6."""
+
+
+@strict_kernel
+def fit(firsts: Rows, nodes: Floats) -> None:
+    """Fill in the second differences. At a piece's ends they are taken from its outer four nodes."""
+    factors = np.zeros(len(nodes))
+    for piece in range(len(firsts) - 1):
+        first, last = firsts[piece], firsts[piece + 1] - 1
+        for part in range(2):
+            value, bend = nodes[:, part], nodes[:, part + 2]
+            for end, way in ((first, 1), (last, -1)):
+                inner = 4 * value[end + 2 * way] - 5 * value[end + way] - value[end + 3 * way]
+                bend[end] = (2 * value[end] + inner) / 6
+            for i in range(first + 1, last):
+                factors[i] = 1 / (4 - factors[i - 1])
+                bend[i] = (value[i - 1] - 2 * value[i] + value[i + 1] - bend[i - 1]) * factors[i]
+            for i in range(last - 1, first, -1):
+                bend[i] -= factors[i] * bend[i + 1]
+
+
+@strict_kernel
+def _spline(nodes: Floats, first: int, last: int, steps: float) -> tuple[float, float]:
+    """The value and its vega, so many `steps` into the piece from node `first` to `last`."""
+    i = min(first + int(steps), last - 1)
+    above = steps - (i - first)
+    below = 1 - above
+    low, high = below * (below * below - 1), above * (above * above - 1)
+    return (
+        below * nodes[i, 0] + above * nodes[i + 1, 0] + low * nodes[i, 2] + high * nodes[i + 1, 2],
+        below * nodes[i, 1] + above * nodes[i + 1, 1] + low * nodes[i, 3] + high * nodes[i + 1, 3],
+    )
+
+
+@strict_kernel
+def _beyond(distance: float, step: float, adds: bool) -> float:
+    """How far a place is from an end node, in steps to its neighbour, along a straight line in the running number."""
+    return distance / step if adds else math.expm1(distance) / math.expm1(step)
+
+
+@strict_kernel
+def _at(edges: Floats, firsts: Rows, nodes: Floats, adds: bool, place: float) -> tuple[float, float]:
+    piece = 0
+    while piece < len(edges) - 2 and place >= edges[piece + 1]:
+        piece += 1
+    first, last = firsts[piece], firsts[piece + 1] - 1
+    step = (edges[piece + 1] - edges[piece]) / (last - first)
+    if edges[0] <= place <= edges[-1]:
+        return _spline(nodes, first, last, (place - edges[piece]) / step)
+    if place > edges[-1]:
+        end, inner, share = last, last - 1, _beyond(place - edges[-1], -step, adds)
+    else:
+        end, inner, share = first, first + 1, _beyond(place - edges[0], step, adds)
+    return (
+        nodes[end, 0] + share * (nodes[inner, 0] - nodes[end, 0]),
+        nodes[end, 1] + share * (nodes[inner, 1] - nodes[end, 1]),
+    )
+
+
+@strict_kernel
+def expect(
+    edges: Floats, firsts: Rows, nodes: Floats, adds: bool, cap: float, sums: Floats, means: Floats, sd: float
+) -> Floats:
+    """(4 x points): a curve's mean, S x its delta, S^2 x its gamma, and the mean of the curve's vega.
+
+    With a normal move of mean `means` and `sd`, the place is the move itself, or in a rule that `adds` it is
+    `sums` + min(exp(move) - 1, `cap`). The derivatives are those of the bell, so a corner needs no special care.
+    """
+    found = np.empty((4, len(means)))
+    top, pieces = REACH + sd, len(edges) - 1
+    for j in range(len(means)):
+        mean = means[j]
+        lowest, highest = mean - REACH * sd, mean + top * sd
+        if not adds and (highest < edges[0] or lowest > edges[-1]):
+            value, vega = _at(edges, firsts, nodes, adds, mean + sd * sd / 2)
+            slope = _at(edges, firsts, nodes, adds, mean + sd * sd / 2 + (1 if lowest > edges[-1] else -1))[0] - value
+            found[0, j], found[2, j], found[3, j] = value, 0.0, vega
+            found[1, j] = slope / math.expm1(1 if lowest > edges[-1] else -1)
+            continue
+        # Moments are taken about the middle, or a small `sd` would magnify the integral's own error.
+        middle = _at(edges, firsts, nodes, adds, sums[j] + min(math.expm1(mean), cap) if adds else mean)[0]
+        value = slope = bend = vega = 0.0
+        piece = 0
+        while piece < pieces - 1 and lowest > edges[piece + 1]:
+            piece += 1
+        if not adds and sd < _WIDE and edges[piece] <= lowest and highest <= edges[piece + 1]:
+            first, last = firsts[piece], firsts[piece + 1] - 1
+            density = (last - first) / (edges[piece + 1] - edges[piece])
+            for i in range(len(_EVEN)):
+                z, weight = _EVEN[i], _EVEN_WEIGHTS[i]
+                here, its_vega = _spline(nodes, first, last, (mean + sd * z - edges[piece]) * density)
+                gain = weight * (here - middle)
+                value, slope, bend, vega = value + gain, slope + gain * z, bend + gain * z * z, vega + weight * its_vega
+        else:
+            start, capped = -REACH, min((math.log1p(cap) - mean) / sd, top) if adds else top
+            # A stretch runs up to each corner in turn, and the last to the cap.
+            for corner in range(1, pieces + 1):
+                move = math.log1p(max(edges[corner] - sums[j], -1.0)) if adds else edges[corner]
+                stop = capped if corner == pieces else min((move - mean) / sd, capped)
+                if not stop > start:
+                    continue
+                panels = math.ceil((stop - start) / _PANEL)
+                half = (stop - start) / panels / 2
+                for panel in range(panels):
+                    for i in range(len(_POINTS)):
+                        z = start + half * (2 * panel + 1 + _POINTS[i])
+                        weight = half * _POINT_WEIGHTS[i] * math.exp(-z * z / 2) / math.sqrt(2 * math.pi)
+                        place = sums[j] + math.exp(mean + sd * z) - 1 if adds else mean + sd * z
+                        here, its_vega = _at(edges, firsts, nodes, adds, place)
+                        gain = weight * (here - middle)
+                        value, slope, bend = value + gain, slope + gain * z, bend + gain * z * z
+                        vega += weight * its_vega
+                start = stop
+            if capped < top:
+                here, its_vega = _at(edges, firsts, nodes, adds, sums[j] + cap)
+                tail, bell = math.erfc(start / math.sqrt(2)) / 2, math.exp(-start * start / 2) / math.sqrt(2 * math.pi)
+                gain = here - middle
+                value, slope, bend = value + gain * tail, slope + gain * bell, bend + gain * (tail + start * bell)
+                vega += tail * its_vega
+        found[0, j], found[1, j], found[3, j] = middle + value, slope / sd, vega
+        found[2, j] = (bend - value) / (sd * sd) - slope / sd
+    return found
+
+
+@strict_kernel
+def look_up(table: Floats, low: float, step: float, adds: bool, places: Floats, found: Floats) -> None:
+    """Fill `found` (parts x points) from a `table` (parts x even places), by cubics through four nodes."""
+    last = table.shape[1] - 1
+    for j in range(len(places)):
+        steps = (places[j] - low) / step
+        if 1 <= steps < last - 1:
+            i = int(steps)
+            t = steps - i
+            outer, inner = t * (t - 1) / 6, (t + 1) * (t - 2) / 2
+            for part in range(len(found)):
+                ends = table[part, i + 2] * (t + 1) - table[part, i - 1] * (t - 2)
+                found[part, j] = outer * ends + inner * (table[part, i] * (t - 1) - table[part, i + 1] * t)
+            continue
+        end, way = (last, -1) if steps > 1 else (0, 1)
+        share = _beyond((steps - end) * step, way * step, adds)
+        for part in range(len(found)):
+            found[part, j] = table[part, end] + share * (table[part, end + way] - table[part, end])
