@@ -33,6 +33,8 @@ _HOMES = {
     "proxy": PINK,
     "buy-and-hold": BROWN,
     "spanning": VIOLET,
+    "static": GREEN,
+    "stop-loss": VERMILION,
 }
 
 

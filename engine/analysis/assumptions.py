@@ -81,11 +81,11 @@ def _idle(scenario: Scenario, hedge: int) -> Iterator[str]:
         yield "market.proxy."
     if own.volatility_source != "trailing":
         yield "market.trailing_window"
-    if not (own.static_years or isinstance(own, OptionHedge) or own.strategy == "spanning"):
+    if not (own.static_years or isinstance(own, OptionHedge) or own.strategy in ("spanning", "static")):
         yield "hedge.option_cost"
     if not own.static_years:
         yield "hedge.static_years"
-    if own.strategy in ("none", "buy-and-hold", "spanning"):
+    if not own.rebalanced:
         yield "hedge.rebalances"
     if own.strategy == "none":
         yield "hedge.cost"

@@ -8,7 +8,8 @@ import numpy as np
 from ..arrays import Floats, Rows
 from ..inputs import spec
 from .base import term_spec
-from .european import EuropeanContract, Leg, Legs
+from .european import EuropeanContract
+from .legs import Leg, Legs
 from .view import View
 
 AnnuityTerm = Annotated[float, term_spec((1, 20, 1), 10.0)]
@@ -72,7 +73,7 @@ class PointToPoint(EuropeanContract):
         ),
     ] = None
 
-    def legs(self, spot: float, dividend: float = 0.0) -> Legs:
+    def legs_at(self, spot: float, dividend: float = 0.0) -> Legs:
         return credited_legs(spot, self.participation, 0.0, self.guaranteed - 1, self.cap)
 
     @property
@@ -125,7 +126,7 @@ class VariableAnnuity(EuropeanContract):
         reinvested = np.exp(dividend * years) if self.reinvest_dividends else 1.0
         return (1 - self.monthly_fee) ** (12 * years) * reinvested / spot
 
-    def legs(self, spot: float, dividend: float = 0.0) -> Legs:
+    def legs_at(self, spot: float, dividend: float = 0.0) -> Legs:
         shares = float(self._shares(self.term, spot, dividend))
         return Legs.of_calls(self.guarantee, [Leg(shares, self.guarantee / shares)])
 

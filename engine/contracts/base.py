@@ -1,6 +1,7 @@
 """What every contract has. Values, Greeks and payoffs are those of one unit."""
 
-from typing import Annotated, ClassVar, Self
+from collections.abc import Callable, Iterator
+from typing import Annotated, ClassVar, NamedTuple, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -11,6 +12,7 @@ from ..markets.base import Market
 from ..markets.paths import take
 from ..pricing.option import Greeks
 from ..pricing.pricer import Model
+from .legs import Legs
 from .view import View
 
 TODAY = np.zeros(1, np.intp)
@@ -24,12 +26,23 @@ def term_spec(slider: tuple[float, float, float], example: float) -> object:
     return spec("Term", "Time until the contract pays.", unit="years", ge=1e-4, le=100, slider=slider, example=example)
 
 
+class Cover(NamedTuple):
+    """A package of options that pays what a contract owes for the time between two rows of the paths."""
+
+    first: int
+    last: int
+    units: Floats
+    """By path, how many packages one unit of the contract needs."""
+    greeks: Callable[[View, Rows], Greeks]
+    """Of one package, on any of those rows."""
+    turnover: Callable[[View], tuple[Floats, Floats]]
+    """The value of the options, and of the shares, that are traded to open one package: each (1 x paths)."""
+
+
 class Contract(Inputs):
     """What was sold. A subclass supplies `kind`, `label`, `greeks` and `payoff`."""
 
     label: ClassVar[str]
-    needs_black_scholes: ClassVar[bool] = False
-    """Set where no other model has a closed form for it."""
     needs_fixed_volatility: ClassVar[bool] = False
     """Set where it cannot be valued at a volatility that differs by path and date."""
     effort: ClassVar[float] = 1.0
@@ -79,6 +92,38 @@ class Contract(Inputs):
         """Everything that is paid on each path, with interest to the term."""
         raise NotImplementedError
 
+    @property
+    def needs_black_scholes(self) -> bool:
+        """Whether no other model can value it."""
+        return False
+
+    @property
+    def is_european(self) -> bool:
+        """Whether it is a sum of cash, shares and options that expire at the term, which `legs_at` then gives."""
+        return False
+
+    def legs_at(self, spot: float, dividend: float = 0.0) -> Legs:
+        """`spot` is the price at the sale. The `dividend` yield matters to an account that reinvests it."""
+        raise NotImplementedError
+
+    def legs_in(self, view: View) -> Legs:
+        return self.legs_at(view.first_spot, view.pricer.dividend)
+
+    def purchase_dates(self) -> Floats:
+        """When the options of `covers` are bought. Empty if no options pay what it owes."""
+        return np.zeros(1 if self.is_european else 0)
+
+    def covers(self, view: View) -> Iterator[Cover]:
+        """The options that pay what it owes, in the amounts that the model of `view` calls for."""
+        raise NotImplementedError
+
+    def can_be_bought_under(self, model: Model) -> bool:
+        """Whether that model has a price for the options of `covers`."""
+        return True
+
+    def check(self, market: Market) -> None:
+        """Raise `InputError` unless the market has the prices that the payoff depends on."""
+
     def funded(self, view: View, rows: Rows) -> Floats:
         """On (rows x paths), the part of the value that needs no option: an annuity's bond or account, and anything
         paid earlier. The rest is the value of its options."""
@@ -97,6 +142,11 @@ class Contract(Inputs):
     def deposit(self) -> float | None:
         """What policyholders paid in for one unit. None for options."""
         return None
+
+    @property
+    def par(self) -> float | None:
+        """What one unit is worth if its terms are fair. None for options, which are sold for their value."""
+        return self.deposit
 
     def dates(self) -> Floats:
         """The dates whose prices the payoff depends on."""

@@ -1,72 +1,37 @@
-"""Contracts that are a sum of cash, shares and European options, and the plain call and put."""
+"""Contracts that are a sum of cash, shares and European options, the plain call and put among them."""
 
-from collections.abc import Iterable
-from typing import Literal, NamedTuple
+from collections.abc import Iterator
+from typing import Annotated, Literal, Self
 
 import numpy as np
+from pydantic import model_validator
 
 from ..arrays import Floats, Rows
+from ..inputs import InputError, Inputs, spec
 from ..markets.base import Market
 from ..pricing.option import Greeks
-from ..pricing.pricer import Pricer, State
-from .base import Contract, Strike
+from .base import TODAY, Contract, Cover, Strike
+from .legs import Leg, Legs
 from .view import View
 
 
-class Leg(NamedTuple):
-    units: float
-    strike: float
-    sign: float = 1.0
-    """1 for a call, -1 for a put."""
-
-
-class Legs(NamedTuple):
-    """What is delivered at expiry."""
-
-    cash: float = 0.0
-    shares: float = 0.0
-    options: tuple[Leg, ...] = ()
-
-    @classmethod
-    def of_calls(cls, cash: float, calls: Iterable[Leg]) -> "Legs":
-        """A call whose strike is not positive is always exercised, so it becomes shares and cash."""
-        calls = tuple(calls)
-        certain = [call for call in calls if call.strike <= 0]
-        return cls(
-            cash - sum(call.units * call.strike for call in certain),
-            sum(call.units for call in certain),
-            tuple(call for call in calls if call.strike > 0),
-        )
-
-    def payoff(self, spot: Floats) -> Floats:
-        options = (leg.units * np.maximum(leg.sign * (spot - leg.strike), 0) for leg in self.options)
-        return sum(options, self.cash + self.shares * spot)
-
-    def greeks(self, pricer: Pricer, state: State, terms: Floats, delta_only: bool = False) -> Greeks:
-        total = None
-        for leg in self.options:
-            one = pricer.option(state, leg.strike, terms, leg.sign, delta_only)
-            if leg.units != 1:
-                one = Greeks(*(np.multiply(each, leg.units, out=each if each.ndim else None) for each in one))
-            total = one if total is None else Greeks(*map(np.add, total, one))
-        price, delta, gamma, vega = total or np.zeros((4, *state.spot.shape))
-        if self.cash and not delta_only:
-            price += self.cash * np.exp(-pricer.rate * terms)[:, None]
-        if self.shares:
-            held = self.shares * np.exp(-pricer.dividend * terms)[:, None]
-            price, delta = price + held * state.spot, delta + held
-        return Greeks(price, delta, gamma, vega)
-
-
 class EuropeanContract(Contract):
-    """A subclass supplies `legs`. Because its options can be bought, it can be hedged statically."""
+    """A subclass supplies `legs_at`. Because its options can be bought, it can be hedged statically."""
 
-    def legs(self, spot: float, dividend: float = 0.0) -> Legs:
-        """`spot` is the price at the sale. The `dividend` yield matters to an account that reinvests it."""
-        raise NotImplementedError
+    @property
+    def is_european(self) -> bool:
+        return True
 
-    def legs_in(self, view: View) -> Legs:
-        return self.legs(view.first_spot, view.pricer.dividend)
+    def covers(self, view: View) -> Iterator[Cover]:
+        legs = self.legs_in(view)._replace(cash=0.0)
+
+        def greeks(priced: View, rows: Rows) -> Greeks:
+            return legs.greeks(priced.pricer, priced.state(rows), priced.terms(rows, self.term))
+
+        def turnover(priced: View) -> tuple[Floats, Floats]:
+            return legs.turnover(priced.pricer, priced.state(TODAY), priced.terms(TODAY, self.term))
+
+        yield Cover(0, view.paths.row(self.term), np.ones(view.paths.spot.shape[1]), greeks, turnover)
 
     def greeks(self, view: View, rows: Rows, delta_only: bool = False) -> Greeks:
         return self.legs_in(view).greeks(view.pricer, view.state(rows), view.terms(rows, self.term), delta_only)
@@ -75,8 +40,8 @@ class EuropeanContract(Contract):
         return self.legs_in(view).payoff(view.paths.spot[view.paths.row(self.term)])
 
     def embedded_option(self, market: Market) -> tuple[float, float]:
-        options = self.legs(market.spot, market.dividend).options
-        return (options[0].strike, abs(options[0].units)) if options else super().embedded_option(market)
+        options = self.legs_at(market.spot, market.dividend).options
+        return (options[0].strike, options[0].size) if options else super().embedded_option(market)
 
 
 class Call(EuropeanContract):
@@ -85,7 +50,7 @@ class Call(EuropeanContract):
     kind: Literal["call"] = "call"
     strike: Strike
 
-    def legs(self, spot: float, dividend: float = 0.0) -> Legs:
+    def legs_at(self, spot: float, dividend: float = 0.0) -> Legs:
         return Legs(options=(Leg(1, self.strike),))
 
 
@@ -95,5 +60,59 @@ class Put(EuropeanContract):
     kind: Literal["put"] = "put"
     strike: Strike
 
-    def legs(self, spot: float, dividend: float = 0.0) -> Legs:
+    def legs_at(self, spot: float, dividend: float = 0.0) -> Legs:
         return Legs(options=(Leg(1, self.strike, -1),))
+
+
+class OptionLeg(Inputs):
+    type: Annotated[
+        Literal["call", "put", "digital-call", "digital-put"],
+        spec("Type", "A digital pays 1. At the strike, the digital call pays and the put does not.", example="call"),
+    ]
+    strike: Strike
+    units: Annotated[
+        float, spec("Units", "How many are in one unit of the contract.", ge=-1e9, le=1e9, slider=(-5, 5, 0.5))
+    ] = 1.0
+
+    @property
+    def leg(self) -> Leg:
+        return Leg(self.units, self.strike, 1 if self.type.endswith("call") else -1, self.type.startswith("digital"))
+
+
+class Options(EuropeanContract):
+    """Any calls, puts and digitals with one expiry.
+
+    >>> straddle = Options(term=1, legs=[{"type": "call", "strike": 100}, {"type": "put", "strike": 100}])
+    >>> straddle.legs_at(100).payoff(np.array([90.0, 100.0, 125.0]))
+    array([10.,  0., 25.])
+    """
+
+    label = "Several options"
+
+    kind: Literal["options"] = "options"
+    premium: Annotated[
+        float | None,
+        spec("Premium", "Per unit, net. By default, the hedger's model value.", ge=-1e15, le=1e15, example=1.0),
+    ] = None
+    legs: Annotated[
+        tuple[OptionLeg, ...],
+        spec(
+            "Legs",
+            "A list of tables, each with a type, a strike and units.",
+            max_length=50,
+            example=({"type": "call", "strike": 100.0}, {"type": "put", "strike": 100.0}),
+        ),
+    ]
+
+    @model_validator(mode="after")
+    def _holds_something(self) -> Self:
+        if not any(each.units for each in self.legs):
+            raise InputError("must hold at least one option whose units are not 0.", "legs")
+        return self
+
+    @property
+    def effort(self) -> float:  # type: ignore[override]
+        return len(self.legs)
+
+    def legs_at(self, spot: float, dividend: float = 0.0) -> Legs:
+        return Legs(options=tuple(each.leg for each in self.legs if each.units))

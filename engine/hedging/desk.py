@@ -35,6 +35,8 @@ class Position:
     """The hedger's own view of an option, shaped like `prices`."""
     mark: Callable[[Rows], Floats] | None = None
     """Its prices on any rows of the paths while it is held, and not only on the hedging dates."""
+    opening_cost: Floats | None = None
+    """By path, what opening it costs besides `cost`: a package of options pays on each leg, not on their net price."""
 
 
 @dataclass(frozen=True)

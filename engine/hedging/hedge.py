@@ -6,7 +6,6 @@ import numpy as np
 
 from ..arrays import Floats
 from ..contracts.base import Contract
-from ..contracts.european import EuropeanContract
 from ..inputs import InputError, Inputs, spec
 from ..markets.base import Market
 from ..markets.paths import SAME_DATE, merge_dates
@@ -103,6 +102,10 @@ class Hedge(Inputs):
         """What is held between the desk's dates against one unit sold. It may use nothing from later dates."""
         raise NotImplementedError
 
+    def notes(self, market: Market, contract: Contract) -> tuple[str, ...]:
+        """What a reader of the results should know about this hedge."""
+        return ()
+
     def extra_dates(self, contract: Contract) -> Floats:
         """Dates on which the strategy must trade, besides the regular ones."""
         return np.zeros(0)
@@ -161,7 +164,7 @@ class Hedge(Inputs):
             raise InputError(
                 f"must be at most the term ({contract.term:g}), not {self.static_years:g}.", "static_years"
             )
-        if self.static_years and not isinstance(contract, EuropeanContract):
+        if self.static_years and not contract.is_european:
             raise InputError(f"must be 0: no traded option matches '{contract.kind}'.", "static_years")
         if (steps := market.regular_steps(contract.term)) and self.rebalances > steps:
             raise InputError(

@@ -11,7 +11,6 @@ import numpy as np
 
 from ..arrays import Floats, kernel
 from ..contracts.base import TODAY
-from ..contracts.european import EuropeanContract
 from ..contracts.view import View
 from ..lazy import lazy
 from .desk import Desk, Position
@@ -43,14 +42,13 @@ class Ledger:
     def settlement(self) -> tuple[Floats, Floats | float]:
         """What it takes to be rid of the contract when trading stops, and the trading cost of that."""
         desk, contract = self.desk, self.desk.contract
-        if not (self.hedge.static_years and isinstance(contract, EuropeanContract)):
+        if not self.hedge.static_years:
             return desk.discount[-1] * contract.payoff(desk.believed), 0.0
         view, last = desk.traded, desk.rows[-1:]
-        state, terms, legs = view.state(last), view.terms(last, contract.term), contract.legs_in(view)
-        options = (
-            abs(leg.units) * view.pricer.option(state, leg.strike, terms, leg.sign).price[0] for leg in legs.options
+        options, shares = contract.legs_in(view).turnover(
+            view.pricer, view.state(last), view.terms(last, contract.term)
         )
-        cost = self.hedge.option_cost * sum(options) + self.hedge.cost * abs(legs.shares) * desk.spot[-1]
+        cost = self.hedge.option_cost * options[0] + self.hedge.cost * shares[0]
         return desk.discount[-1] * contract.greeks(view, last).price[0], desk.discount[-1] * cost
 
     def flows(self, by_date: bool = False) -> tuple[Floats, Floats]:
@@ -64,6 +62,8 @@ class Ledger:
             _book(
                 held.units, held.prices, desk.discount[dates], growth, held.cost, held.expires, gains[rows], costs[rows]
             )
+            if held.opening_cost is not None:
+                costs[held.first if by_date else 0] += desk.discount[held.first] * held.opening_cost
         costs[-1] += self.settlement[1]
         return gains, costs
 

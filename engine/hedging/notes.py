@@ -26,6 +26,7 @@ def notes_on(scenario: Scenario, paths: int) -> Iterator[str]:
     if warning := thin_tail(paths, scenario.level):
         yield warning
     for hedge in scenario.hedges:
+        yield from hedge.notes(market, contract)
         if isinstance(hedge, Unhedged) and contract.has_account:
             yield (
                 f"“{hedge.name}” leaves the policyholders' accounts in cash, so it loses when the market rises. "

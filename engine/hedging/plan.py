@@ -53,6 +53,7 @@ class Plan:
     @classmethod
     def of(cls, market: Market, jobs: Sequence[Job], paths: int, seed: int) -> "Plan":
         for contract, hedge in jobs:
+            contract.check(market)
             hedge.check(market, contract)
         wanted = [hedge.dates(contract) for contract, hedge in jobs]
         times = market.calendar(merge_dates(*wanted, *(contract.dates() for contract, _ in jobs)))

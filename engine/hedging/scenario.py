@@ -48,6 +48,7 @@ class Scenario(Inputs):
         if self.paths * len(self.hedges) > _MOST_ERRORS:
             most = _MOST_ERRORS // len(self.hedges)
             raise InputError(f"must be at most {most:,} with {len(self.hedges)} hedges, to fit in memory.", "paths")
+        self.contract.check(self.market)
         for number, hedge in enumerate(self.hedges, 1):
             try:
                 if hedge.name in (earlier.name for earlier in self.hedges[: number - 1]):

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from ..inputs import spec
-from .option import Greeks, Option, PricingModel
+from .option import AT_STRIKE, Greeks, Option, PricingModel
 
 Volatility = Annotated[
     float,
@@ -45,6 +45,17 @@ class BlackScholes(PricingModel):
         price = spot * delta - sign * strike * discount * ndtr(sign * (d1 - spread))
         gamma = alive * carry * np.exp(-d1 * d1 / 2) / (np.sqrt(2 * np.pi) * spot * safe_spread)
         return Greeks(np.maximum(price, 0), delta, gamma, gamma * spot**2 * term / 2)
+
+    def _digital(self, option: Option) -> Greeks:
+        spot, strike, term, _, discount, sign = option
+        moneyness = np.log(option.forward / strike)
+        spread = self.volatility * np.sqrt(term)
+        alive = spread > 1e-100
+        safe_spread = np.where(alive, spread, 1.0)
+        d2 = np.where(alive, moneyness / safe_spread - spread / 2, np.where(moneyness < -AT_STRIKE, -40, 40))
+        delta = sign * discount * np.exp(-d2 * d2 / 2) / (np.sqrt(2 * np.pi) * spot * safe_spread)
+        gamma = -delta * (d2 + spread) / (spot * safe_spread)
+        return Greeks(discount * ndtr(sign * d2), delta, gamma, gamma * spot**2 * term / 2)
 
     def scaled(self, factor: float) -> "BlackScholes":
         """The model of a fund whose returns are `factor` times the stock's."""

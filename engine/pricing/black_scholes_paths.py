@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from ..arrays import Floats, kernel
-from .option import Greeks
+from .option import AT_STRIKE, Greeks
 
 # Stands in for a spread of zero, so that expiry and zero volatility need no branch.
 _LEAST_SPREAD = 1e-13
@@ -96,6 +96,45 @@ def _greeks(
     return delta, others
 
 
+@kernel
+def _digital_greeks(
+    spot: Floats,
+    log_spot: Floats,
+    volatility: Floats,
+    strike: float,
+    terms: Floats,
+    rate: float,
+    dividend: float,
+    sign: float,
+) -> Floats:
+    """(4 x dates x paths)"""
+    dates, count = log_spot.shape
+    out = np.empty((4, dates, count))
+    spreads, d2, bell = np.empty(count), np.empty(count), np.empty(count)
+    for i in range(dates):
+        term, sigma = terms[i], volatility[min(i, len(volatility) - 1)]
+        root, discount = math.sqrt(term), math.exp(-rate * term)
+        shift = (rate - dividend) * term - math.log(strike)
+        for j in range(count):
+            spreads[j] = max(sigma[j] * root, _LEAST_SPREAD)
+            x = log_spot[i, j] + shift
+            settled = -40.0 if x < -AT_STRIKE else 40.0
+            d2[j] = x / spreads[j] - spreads[j] / 2 if spreads[j] > _LEAST_SPREAD else settled
+        for j in range(count):
+            bell[j] = _exp(max(-d2[j] * d2[j] / 2, _LEAST_EXPONENT))
+        price, delta, gamma, vega = out[0, i], out[1, i], out[2, i], out[3, i]
+        for j in range(count):
+            tail = bell[j] * _tail_ratio(d2[j])
+            price[j] = discount * (1 - tail if sign * d2[j] > 0 else tail)
+        for j in range(count):
+            per_move = 1 / (spreads[j] * spot[i, j])
+            delta[j] = sign * discount * bell[j] * per_move / math.sqrt(2 * math.pi)
+            gamma[j] = -delta[j] * (d2[j] + spreads[j]) * per_move
+        for j in range(count):
+            vega[j] = gamma[j] * spot[i, j] * spot[i, j] * term / 2
+    return out
+
+
 def greeks_on_paths(
     spot: Floats,
     log_spot: Floats,
@@ -106,8 +145,11 @@ def greeks_on_paths(
     dividend: float,
     sign: float,
     delta_only: bool,
+    digital: bool = False,
 ) -> Greeks:
     """`terms` has one entry per date. `volatility` is (dates x paths), or one row for all dates."""
+    if digital:
+        return Greeks(*_digital_greeks(spot, log_spot, volatility, strike, terms, rate, dividend, sign))
     delta, others = _greeks(spot, log_spot, volatility, strike, terms, rate, dividend, sign, delta_only)
     price, gamma, vega = [np.zeros(())] * 3 if delta_only else others
     return Greeks(price, delta, gamma, vega)

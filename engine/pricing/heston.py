@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import exprel
 
-from ..arrays import Floats
+from ..arrays import Floats, Rows
 from ..inputs import InputError, spec
 from .black_scholes import BlackScholes
 from .heston_integral import lewis_integrals
@@ -86,17 +86,22 @@ class Heston(PricingModel):
     xi: Xi
     rho: Rho
 
-    def _greeks(self, option: Option) -> Greeks:
-        spot, strike, term, carry, discount, sign = (np.ravel(each) for each in option)
-        # With no variance to come, only the payoff at the forward is left.
-        greeks = np.reshape(BlackScholes(volatility=0)._greeks(option), (4, -1))
+    def _integrals(self, option: Option, digital: bool) -> tuple[Rows, Floats]:
+        """The places of the options that have variance to come, and their integrals times e^(x/2)."""
+        term, x = np.ravel(option.term), np.ravel(np.log(option.forward / option.strike))
         alive = np.flatnonzero(mean_variance(self, term, self.v0) > 1e-30)
         alive = alive[np.argsort(term[alive], kind="stable")]
         terms, starts = np.unique(term[alive], return_index=True)
+        groups = (np.append(starts, len(alive)), terms, np.full(len(terms), self.v0))
+        return alive, integrals(self, x[alive], *groups, _TOLERANCE, digital) * np.exp(x[alive] / 2)
+
+    def _greeks(self, option: Option) -> Greeks:
+        spot, strike, _, carry, discount, sign = (np.ravel(each) for each in option)
+        # With no variance to come, only the payoff at the forward is left.
+        greeks = np.reshape(BlackScholes(volatility=0)._greeks(option), (4, -1))
+        alive, found = self._integrals(option, digital=False)
         share, cash = (spot * carry)[alive], (strike * discount)[alive]
-        value, slope, bend, vega = integrals(
-            self, np.log(share / cash), np.append(starts, len(alive)), terms, np.full(len(terms), self.v0), _TOLERANCE
-        ) * np.sqrt(share * cash)
+        value, slope, bend, vega = found * cash
 
         call, spot, carry = sign[alive] > 0, spot[alive], carry[alive]
         # Rounding can leave a worthless option a hair outside its bounds.
@@ -104,6 +109,15 @@ class Heston(PricingModel):
         greeks[1, alive] = call * carry - np.clip(slope / spot, 0, carry)
         greeks[2, alive] = np.maximum(bend, 0) / spot**2
         greeks[3, alive] = np.maximum(-vega, 0)
+        return Greeks(*greeks.reshape(4, *option.spot.shape))
+
+    def _digital(self, option: Option) -> Greeks:
+        greeks = np.reshape(BlackScholes(volatility=0)._digital(option), (4, -1))
+        alive, (chance, slope, bend, vega) = self._integrals(option, digital=True)
+        spot, discount, sign = (np.ravel(each)[alive] for each in (option.spot, option.discount, option.sign))
+        of_call = np.array([np.clip(chance, 0, 1), np.maximum(slope, 0) / spot, -bend / spot**2, vega])
+        greeks[:, alive] = sign * discount * of_call
+        greeks[0, alive] += (sign < 0) * discount
         return Greeks(*greeks.reshape(4, *option.spot.shape))
 
     def scaled(self, factor: float) -> "Heston":
@@ -125,11 +139,17 @@ def mean_variance(model: Heston, term: ArrayLike, variance: ArrayLike) -> Floats
 
 
 def integrals(
-    model: Heston, x: Floats, starts: ArrayLike, terms: Floats, variances: Floats, tolerance: float
+    model: Heston,
+    x: Floats,
+    starts: ArrayLike,
+    terms: Floats,
+    variances: Floats,
+    tolerance: float,
+    digital: bool = False,
 ) -> Floats:
     """`lewis_integrals` for a model, refusing to return what has not converged."""
     shape = (float(model.kappa), float(model.theta), float(model.xi), float(model.rho))
-    values = lewis_integrals(x, np.asarray(starts, dtype=np.intp), terms, variances, *shape, tolerance)
+    values = lewis_integrals(x, np.asarray(starts, dtype=np.intp), terms, variances, *shape, tolerance, digital)
     if not np.isfinite(values).all():
         raise InputError(f"the Heston integral does not converge for {model}. Move rho or xi away from its limit.")
     return values

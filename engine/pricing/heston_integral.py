@@ -4,6 +4,8 @@ With x = log(forward / strike) and phi the characteristic function of the log pr
 
     call / strike = e^x - e^(x/2) I(x),    I(x) = 1/pi Re integral_0^inf e^(iux) phi(u) / (u^2 + 1/4) du.
 
+A digital call is minus the call's slope by its strike: e^(x/2) I(x), with phi(u) (1/2 - iu) in place of phi(u).
+
 The usual failures are designed out:
 
 - Range: panels grow geometrically until phi itself is negligible, so there is no cut-off to choose.
@@ -148,7 +150,7 @@ def _add_panel(
 
 @strict_kernel
 def _integrate(
-    x: Floats, term: float, v: float, kappa: float, theta: float, xi: float, rho: float, tolerance: float
+    x: Floats, term: float, v: float, kappa: float, theta: float, xi: float, rho: float, tolerance: float, digital: bool
 ) -> Floats:
     out = np.zeros((4, len(x)))
     bessels, work, frequency = np.zeros((_ORDER, len(x))), np.zeros((6, len(x))), np.empty(len(x))
@@ -165,6 +167,8 @@ def _integrate(
         for m in range(_ORDER):
             u = middle + half * _NODES[m]
             phi = cmath.exp(exponents[m] - 1j * rotation * _NODES[m])
+            if digital:
+                phi *= complex(0.5, -u)
             samples[0, m] = phi / (u * u + 0.25)
             samples[1, m] = samples[0, m] * complex(0.5, u)
             samples[2, m] = phi
@@ -177,7 +181,9 @@ def _integrate(
                     imaginary += _TO_LEGENDRE[n, m] * samples[k, m].imag
                 series[k, n] = complex(real, imaginary)
         # Delta's integrand has the poles of the price's, and vega's has the tail of gamma's.
-        unresolved = (abs(series[1, -1]) + abs(series[1, -2]) + abs(series[3, -1]) + abs(series[3, -2])) * half
+        # A digital's delta has no poles, so there the price's own integrand is watched.
+        near = 0 if digital else 1
+        unresolved = (abs(series[near, -1]) + abs(series[near, -2]) + abs(series[3, -1]) + abs(series[3, -2])) * half
         rounding = 1e-14 * (1 + abs(exponents[0])) * (abs(samples[1, 0]) + abs(samples[3, 0])) * half
         # The second test stops the halving where a phase of millions of radians leaves only rounding to resolve.
         if unresolved > tolerance and unresolved > rounding:
@@ -206,6 +212,7 @@ def lewis_integrals(
     xi: float,
     rho: float,
     tolerance: float,
+    digital: bool,
 ) -> Floats:
     """(4 x options): I, I/2 + dI/dx, I/4 - d2I/dx2 and dI/dv; NaN where the integral would not converge.
 
@@ -214,7 +221,7 @@ def lewis_integrals(
     out = np.empty((4, len(x)))
     for g in range(len(terms)):
         first, last = starts[g], starts[g + 1]
-        group = _integrate(x[first:last], terms[g], variances[g], kappa, theta, xi, rho, tolerance)
+        group = _integrate(x[first:last], terms[g], variances[g], kappa, theta, xi, rho, tolerance, digital)
         for k in range(4):
             for i in range(first, last):
                 out[k, i] = group[k, i - first]

@@ -23,7 +23,7 @@ from numpy.typing import NDArray
 
 from ..arrays import Floats, kernel
 from .heston import Heston, integrals, mean_variance, memory
-from .option import Greeks
+from .option import AT_STRIKE, Greeks
 
 Singles = NDArray[np.float32]
 Four = tuple[np.float32, np.float32, np.float32, np.float32]
@@ -46,7 +46,7 @@ def _spread_terms(model: Heston, terms: Floats) -> tuple[Floats, Floats]:
     return np.maximum(mean_variance(model, terms, 0.0), 1e-7 * weight) + 1e-30, weight
 
 
-def _anchor(model: Heston, term: float) -> Singles:
+def _anchor(model: Heston, term: float, digital: bool) -> Singles:
     """(variance levels x columns x 4): value, delta, gamma and vega of a unit strike, freed of their scale."""
     floor, weight = (float(each) for each in _spread_terms(model, np.asarray(term)))
     y = np.linspace(1, (floor / (floor + weight * _TOP_VARIANCE)) ** 0.25, _LEVELS)
@@ -59,29 +59,28 @@ def _anchor(model: Heston, term: float) -> Singles:
     x = spread * np.concatenate([-z[::-1], z])
     starts = np.arange(_LEVELS + 1) * x.shape[1]
     near = np.clip(x, -_FURTHEST, _FURTHEST)
-    raw = integrals(model, near.ravel(), starts, np.full(_LEVELS, term), variances, _TOLERANCE)
+    raw = integrals(model, near.ravel(), starts, np.full(_LEVELS, term), variances, _TOLERANCE, digital)
     value, slope, bend, vega = raw.reshape(4, *x.shape) * np.exp(near / 2)
 
     call, forward = np.arange(x.shape[1]) < len(z), np.exp(near)
-    inner = np.stack(
-        [
-            (np.where(call, forward, 1) - value) / spread,
-            call - slope / forward,
-            bend * spread,
-            -vega * spread / weight,
-        ],
-        axis=-1,
-    )
+    if digital:
+        # Above the forward this is minus the digital put, whose Greeks are then the call's.
+        greeks = [value - ~call, slope * spread, -bend * spread**2, vega * spread**2 / weight]
+    else:
+        price = np.where(call, forward, 1) - value
+        greeks = [price / spread, call - slope / forward, bend * spread, -vega * spread / weight]
+    inner = np.stack(greeks, axis=-1)
+    worth = np.abs(inner[..., 0]) if digital else inner[..., 0]
     # What is left of a worthless option is rounding, which the ratio of two Greeks would magnify.
-    inner[(x != near) | (inner[..., 0] < 1e-10 * np.sqrt(forward))] = 0
+    inner[(x != near) | (worth < 1e-10 * np.sqrt(forward))] = 0
     return np.pad(inner, ((0, 0), (2, 3), (0, 0))).astype(np.float32)
 
 
 class _Anchors:
     """One model's anchor tables, each built when a date first needs it."""
 
-    def __init__(self, model: Heston) -> None:
-        self._model = model
+    def __init__(self, model: Heston, digital: bool) -> None:
+        self._model, self._digital = model, digital
         self._tables = np.zeros((_ANCHORS, _LEVELS, _COLUMNS * 4), np.float32)
         self._built = np.zeros(_ANCHORS, bool)
         self._lock = threading.Lock()
@@ -90,7 +89,9 @@ class _Anchors:
         if not self._built[first:last].all():
             with self._lock:
                 for k in first + np.flatnonzero(~self._built[first:last]):
-                    self._tables[k] = _anchor(self._model, 2.0 ** (_SHORTEST + k / 2)).reshape(_LEVELS, -1)
+                    self._tables[k] = _anchor(self._model, 2.0 ** (_SHORTEST + k / 2), self._digital).reshape(
+                        _LEVELS, -1
+                    )
                     self._built[k] = True
         return self._tables
 
@@ -99,8 +100,8 @@ _anchors_lock = threading.Lock()
 
 
 @lru_cache(maxsize=32)
-def _anchors(kappa: float, theta: float, xi: float, rho: float) -> _Anchors:
-    return _Anchors(Heston.model_construct(v0=0.0, kappa=kappa, theta=theta, xi=xi, rho=rho))
+def _anchors(kappa: float, theta: float, xi: float, rho: float, digital: bool) -> _Anchors:
+    return _Anchors(Heston.model_construct(v0=0.0, kappa=kappa, theta=theta, xi=xi, rho=rho), digital)
 
 
 @kernel
@@ -178,7 +179,9 @@ def _interpolate(table: Singles, levels: Floats, columns: Floats, weights: Singl
 
 
 @kernel
-def _look_up(anchors: Singles, spot: Floats, log_spot: Floats, variance: Floats, dates: Floats, sign: float) -> Floats:
+def _look_up(
+    anchors: Singles, spot: Floats, log_spot: Floats, variance: Floats, dates: Floats, sign: float, digital: bool
+) -> Floats:
     """(4 x dates x paths). Each row of `dates` holds the constants of one date."""
     count = spot.shape[1]
     out = np.empty((4, len(dates), count))
@@ -186,7 +189,7 @@ def _look_up(anchors: Singles, spot: Floats, log_spot: Floats, variance: Floats,
     weights, found = np.empty((8, count), np.float32), np.empty((4, count), np.float32)
     spreads, levels, columns = np.empty(count), np.empty(count), np.empty(count)
     for i in range(len(dates)):
-        at, floor, weight, shift, carry, cash = dates[i]
+        at, floor, weight, shift, carry, cash, discount = dates[i]
         v, log_price, price = variance[min(i, len(variance) - 1)], log_spot[i], spot[i]
         stretch = (_LEVELS - 1) / (1 - (floor / (floor + weight * _TOP_VARIANCE)) ** 0.25 + 1e-300)
         root = math.sqrt(floor)
@@ -206,6 +209,15 @@ def _look_up(anchors: Singles, spot: Floats, log_spot: Floats, variance: Floats,
         else:
             found[:] = 0
         values, deltas, gammas, vegas = out[0, i], out[1, i], out[2, i], out[3, i]
+        if digital:
+            for j in range(count):
+                x, per_move = log_price[j] + shift, 1 / (spreads[j] * price[j])
+                chance = found[0, j] + (x >= (0.0 if weight > 0 else -AT_STRIKE))
+                values[j] = discount * min(max(chance if sign > 0 else 1 - chance, 0.0), 1.0)
+                deltas[j] = sign * discount * max(found[1, j], 0) * per_move
+                gammas[j] = sign * discount * found[2, j] * per_move * per_move
+                vegas[j] = sign * discount * found[3, j] * weight / (spreads[j] * spreads[j])
+            continue
         for j in range(count):
             # Put-call parity turns the out-of-the-money option into the one asked for.
             forwards = sign if (log_price[j] + shift < 0) != (sign > 0) else 0.0
@@ -228,12 +240,13 @@ def greeks_from_tables(
     rate: float,
     dividend: float,
     sign: float,
+    digital: bool = False,
 ) -> Greeks:
     """`terms` has one entry per date. `variance` is (dates x paths), or one row for all dates."""
     first, last, dates = _dates(model, terms.astype(float).tobytes(), strike, rate, dividend)
     with _anchors_lock:
-        anchors = _anchors(model.kappa, model.theta, model.xi, model.rho)
-    return Greeks(*_look_up(anchors.covering(first, last), spot, log_spot, variance, dates, sign))
+        anchors = _anchors(model.kappa, model.theta, model.xi, model.rho, digital)
+    return Greeks(*_look_up(anchors.covering(first, last), spot, log_spot, variance, dates, sign, digital))
 
 
 @lru_cache(maxsize=128)
@@ -243,5 +256,6 @@ def _dates(model: Heston, packed_terms: bytes, strike: float, rate: float, divid
     at = np.clip(2 * (np.log2(np.maximum(terms, 1e-30)) - _SHORTEST), 0, _ANCHORS - 1)
     first = np.clip(at[terms > 0].astype(int) - 1, 0, _ANCHORS - 4)
     shifts = (rate - dividend) * terms - math.log(strike)
-    columns = (at, *_spread_terms(model, terms), shifts, np.exp(-dividend * terms), strike * np.exp(-rate * terms))
+    discount = np.exp(-rate * terms)
+    columns = (at, *_spread_terms(model, terms), shifts, np.exp(-dividend * terms), strike * discount, discount)
     return int(first.min(initial=_ANCHORS)), int(first.max(initial=-4)) + 4, np.column_stack(columns)

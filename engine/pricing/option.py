@@ -12,6 +12,8 @@ Kind = Literal["call", "put"]
 
 # Of rate x term. Beyond it, forwards and their squares overflow.
 _MOST_GROWTH = 150
+AT_STRIKE = 1e-12
+"""A price this near a strike, as a share of it, is on it: prices that come from logarithms are not exact."""
 
 
 class Greeks(NamedTuple):
@@ -83,6 +85,9 @@ class PricingModel(Inputs):
     def _greeks(self, option: Option) -> Greeks:
         raise NotImplementedError
 
+    def _digital(self, option: Option) -> Greeks:
+        raise NotImplementedError
+
     def greeks(
         self,
         spot: ArrayLike,
@@ -94,6 +99,19 @@ class PricingModel(Inputs):
     ) -> Greeks:
         """Price, delta, gamma and dV/dv. Scalars in give scalars out."""
         greeks = self._greeks(check_option(spot, strike, term, rate, dividend, kind))
+        return Greeks(*(np.asarray(each)[()] for each in greeks))
+
+    def digital(
+        self,
+        spot: ArrayLike,
+        strike: ArrayLike,
+        term: ArrayLike,
+        rate: ArrayLike = 0.0,
+        dividend: ArrayLike = 0.0,
+        kind: ArrayLike = "call",
+    ) -> Greeks:
+        """As `greeks`, for options that pay 1: a call at or above the strike, and a put below it."""
+        greeks = self._digital(check_option(spot, strike, term, rate, dividend, kind))
         return Greeks(*(np.asarray(each)[()] for each in greeks))
 
     def price(

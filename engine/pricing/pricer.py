@@ -36,8 +36,10 @@ class Pricer:
         own = self.model.v0 if isinstance(self.model, Heston) else self.model.volatility**2
         return np.full((1, state.spot.shape[1]), own)
 
-    def option(self, state: State, strike: float, terms: Floats, sign: float, delta_only: bool = False) -> Greeks:
-        """Calls (`sign` 1) or puts (-1) with `terms` years to run, one term per date.
+    def option(
+        self, state: State, strike: float, terms: Floats, sign: float, delta_only: bool = False, digital: bool = False
+    ) -> Greeks:
+        """Calls (`sign` 1) or puts (-1) with `terms` years to run, one term per date. A `digital` one pays 1.
 
         With `delta_only` the other Greeks may be left as a scalar zero.
         """
@@ -45,11 +47,12 @@ class Pricer:
         if spot.size == 1 and state.variance is None:
             # Today's premium is worth an integral of its own.
             kind = "call" if sign > 0 else "put"
-            return self.model.greeks(spot, strike, terms[:, None], self.rate, self.dividend, kind)
+            exact = self.model.digital if digital else self.model.greeks
+            return exact(spot, strike, terms[:, None], self.rate, self.dividend, kind)
         terms_of_option = (strike, terms, self.rate, self.dividend, float(sign))
         if isinstance(self.model, Heston):
-            return greeks_from_tables(self.model, spot, log_spot, variance, *terms_of_option)
-        return greeks_on_paths(spot, log_spot, np.sqrt(variance), *terms_of_option, delta_only)
+            return greeks_from_tables(self.model, spot, log_spot, variance, *terms_of_option, digital)
+        return greeks_on_paths(spot, log_spot, np.sqrt(variance), *terms_of_option, delta_only, digital)
 
     def variance_to_come(self, state: State, terms: Floats) -> tuple[Floats, Floats]:
         """The expected integral of variance over each date's term, and its derivative by today's variance."""

@@ -35,7 +35,6 @@ class Book(LifeContract):
     """Payments are kept with interest until `term`. Policies still in force then count at their model value."""
 
     label = "Annuity book"
-    needs_black_scholes = True
     needs_fixed_volatility = True
     effort = 5.0
 
@@ -125,6 +124,10 @@ class Book(LifeContract):
         if 1 / _OFF_SCALE < usual / level < _OFF_SCALE:
             return ""
         return f"the policies were issued at index levels near {usual:,.6g}, far from {level:,.6g}"
+
+    @property
+    def needs_black_scholes(self) -> bool:
+        return True
 
     def embedded_option(self, market: Market) -> tuple[float, float]:
         """The calls that the book is short of, at their mean strike."""

@@ -41,7 +41,6 @@ class Guarantee(LifeContract):
     """Pays what `Riders` says. Its value is negative where the fees are worth more than the claims."""
 
     label = "Variable annuity guarantee"
-    needs_black_scholes = True
     needs_fixed_volatility = True
     effort = 8.0
 
@@ -156,6 +155,14 @@ class Guarantee(LifeContract):
     @property
     def deposit(self) -> float:
         return 1.0
+
+    @property
+    def par(self) -> float:
+        return 0.0
+
+    @property
+    def needs_black_scholes(self) -> bool:
+        return True
 
     def dates(self) -> Floats:
         return self.riders(0.0).dates

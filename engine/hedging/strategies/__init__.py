@@ -5,6 +5,8 @@ from .delta import Delta, Leland, MinimumVariance
 from .passive import Account, BuyAndHold, Unhedged
 from .proxy import ProxyHedge
 from .spanning import Spanning
+from .static import Static
+from .stop_loss import StopLoss
 from .with_options import DeltaGamma, DeltaVega
 
 AnyHedge = (
@@ -19,4 +21,6 @@ AnyHedge = (
     | ProxyHedge
     | BuyAndHold
     | Spanning
+    | Static
+    | StopLoss
 )

@@ -136,7 +136,7 @@ class Spanning(Hedge):
     def check(self, market: Market, contract: Contract) -> None:
         super().check(market, contract)
         if not isinstance(contract, FundPut):
-            raise InputError("'spanning' is for a 'fund-put'. To buy a matching option, use static_years.", "strategy")
+            raise InputError("'spanning' is for a 'fund-put'. To buy matching options, use 'static'.", "strategy")
         if self.volatility_source != "fixed":
             raise InputError("must be 'fixed' for a static hedge.", "volatility_source")
         if self.strikes and self.method != "least-squares":

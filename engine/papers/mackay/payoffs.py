@@ -7,7 +7,7 @@ import numpy as np
 from ...analysis.fair_terms import Annuity, Lever, NoFairTermsError, fair, levers
 from ...arrays import Floats
 from ...contracts import AnnualReset
-from ...contracts.european import Legs
+from ...contracts.legs import Legs
 from ...pricing.option import Greeks
 from .study import ModelName, Study
 
@@ -37,7 +37,7 @@ def opinions(study: Study) -> tuple[Opinion, ...]:
 
 
 def _legs(contract: Annuity) -> Legs:
-    return contract.year if isinstance(contract, AnnualReset) else contract.legs(1.0)
+    return contract.credit.legs if isinstance(contract, AnnualReset) else contract.legs_at(1.0)
 
 
 def credited(contracts: list[Annuity]) -> tuple[Floats, Floats]:

@@ -72,9 +72,9 @@ def test_annual_reset_refuses_what_it_has_no_formula_for(make_scenario):
     with pytest.raises(InputError, match=r"contract.term: must be a whole number"):
         make_scenario(contract={**contract, "term": 2.5})
     with pytest.raises(InputError, match=r"hedges\[1\].model: must be 'black-scholes'"):
-        make_scenario({"model": "heston"}, market={"model": "heston"}, contract=contract)
+        make_scenario({"model": "heston"}, market={"model": "heston"}, contract={**contract, "term": 2})
     with pytest.raises(InputError, match=r"hedges\[1\].static_years"):
-        make_scenario({"static_years": 0.5}, contract=contract)
+        make_scenario({"static_years": 0.5}, contract={**contract, "term": 2})
 
 
 def test_yearly_calls_at_each_years_own_strike_replicate_an_annual_reset(make_scenario):

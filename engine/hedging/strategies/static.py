@@ -1,0 +1,81 @@
+"""Buying the options that pay what the contract owes, as most insurers hedge their indexed annuities."""
+
+from functools import partial
+from typing import Annotated, Literal
+
+import numpy as np
+
+from ...arrays import Floats, Rows
+from ...contracts.base import TODAY, Contract, Cover
+from ...contracts.view import View
+from ...inputs import InputError, spec
+from ...markets.base import Market
+from ...pricing.heston import Heston
+from ..desk import Desk, Position
+from ..hedge import Hedge, Rebalances
+
+
+class Static(Hedge):
+    """Buys each segment's options as it opens, at the market's price, and holds them until they expire.
+
+    It buys as many as the account times the hedger's value of the later segments. For a European contract, it buys
+    the contract's own legs. `rebalances` only says how often the P&L is marked.
+    """
+
+    label = "Buy the options"
+    rebalanced = False
+    effort = 2.0
+
+    strategy: Literal["static"] = "static"
+    rebalances: Rebalances = 1
+    coverage: Annotated[
+        float,
+        spec(
+            "Coverage", "The share of the options needed that is bought.", unit="%", ge=0, le=2, slider=(0, 1.2, 0.01)
+        ),
+    ] = 1.0
+
+    def check(self, market: Market, contract: Contract) -> None:
+        super().check(market, contract)
+        if not len(contract.purchase_dates()):
+            raise InputError(f"cannot be 'static': no traded options match '{contract.kind}'.", "strategy")
+        if self.static_years:
+            raise InputError("must be 0 with the strategy 'static', which buys its options at once.", "static_years")
+
+    def extra_dates(self, contract: Contract) -> Floats:
+        return contract.purchase_dates()
+
+    def notes(self, market: Market, contract: Contract) -> tuple[str, ...]:
+        if market.pricing_model is not None and contract.can_be_bought_under(market.pricing_model):
+            return ()
+        return (
+            f"This market has no price for the options that “{self.name}” buys, so it pays the hedger's own value. "
+            "Whatever a dealer would charge beyond that is left out.",
+        )
+
+    def positions(self, desk: Desk) -> list[Position]:
+        contract, positions = desk.contract, []
+        traded = desk.traded if contract.can_be_bought_under(desk.traded.pricer.model) else desk.believed
+        for cover in contract.covers(desk.believed):
+            first, last = np.searchsorted(desk.rows, [cover.first, cover.last])
+            rows, units = desk.rows[first : last + 1], self.coverage * cover.units
+            own = cover.greeks(desk.believed, rows)
+            prices = own.price if traded is desk.believed else _mark(cover, traded, rows)
+            if first == 0 and isinstance(traded.pricer.model, Heston):
+                # The premium comes from an integral and not from tables. So must this, or a perfect hedge leaves dust.
+                prices[0] = _mark(cover, View.of(traded.pricer.model, desk.market), TODAY)
+            paid = None
+            if self.option_cost or self.cost:
+                options, shares = cover.turnover(traded)
+                paid = units * (self.option_cost * options[0] + self.cost * shares[0])
+            held, mark = np.tile(units, (last - first, 1)), partial(_mark, cover, traded)
+            positions.append(
+                Position(
+                    "options", held, prices, 0.0, first=first, expires=True, greeks=own, mark=mark, opening_cost=paid
+                )
+            )
+        return positions
+
+
+def _mark(cover: Cover, view: View, rows: Rows) -> Floats:
+    return cover.greeks(view, rows).price
