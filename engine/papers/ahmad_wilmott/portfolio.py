@@ -11,7 +11,7 @@ from ...inputs import InputError, Inputs
 from ...markets.black_scholes import BlackScholesMarket
 from .moments import Purchases, total_sd
 from .optimiser import Limits, Region, linear, smooth_odds, smooth_quantile
-from .samples import Comparison, Criteria, Profits, Sampling, option_profits
+from .samples import Comparison, Criteria, Profits, Sampling, option_profits, rebalanced_profits
 from .study import MovingMarket
 from .utility import UtilityEquation
 
@@ -117,7 +117,7 @@ def _optimise(portfolio: Portfolio, region: Region, means: Floats) -> Floats:
     if portfolio.goal == "utility":
         return region.maximise(UtilityEquation(Purchases.of(market, options), criteria.risk_aversion).solve, [richest])
     # The winner would be flattered by the paths that chose it, so it is chosen on others than it is reported on.
-    profits = option_profits(market, options, sampling.replace(seed=abs(sampling.seed - 1))).rebalanced
+    profits = rebalanced_profits(market, options, sampling.replace(seed=abs(sampling.seed - 1)))
     safest = region.maximise(smooth_quantile(profits, criteria.level), [richest])
     if portfolio.goal == "quantile":
         return safest

@@ -22,6 +22,8 @@ from .utility import UtilityEquation
 
 # Below this many paths' worth of weight, an average of exponentials is mostly its one worst path.
 _FEWEST_EFFECTIVE = 20
+# A sum over a few dates misses much of the gamma integral's spread, so it has its own dates where trades are few.
+_FEWEST_DATES = 250
 
 
 class Criteria(Inputs):
@@ -60,7 +62,7 @@ class Profits(NamedTuple):
     """Two arrays of one shape, with paths last."""
 
     continuous: Floats
-    """The paper's profit: its gamma integral, summed along each path."""
+    """The paper's profit: its gamma integral, summed along each path, however seldom the hedge trades."""
     rebalanced: Floats
     """What the ledger shows after trading on the hedging dates alone."""
 
@@ -86,7 +88,7 @@ class Assessment(NamedTuple):
     chance: Estimate | None = None
     """Of beating the target."""
     tail_mean: Estimate | None = None
-    """The mean at or below `low`."""
+    """The mean of the worst 1 - `level` of profits."""
 
 
 class Comparison(NamedTuple):
@@ -111,30 +113,63 @@ class _CalendarDelta(Delta):
         return np.arange(math.ceil(contract.term * self.a_year)) / self.a_year
 
 
-def _both_profits(ledger: Ledger) -> Floats:
+def _continuous(ledger: Ledger) -> Floats:
     desk, hedge, actual = ledger.desk, ledger.hedge.volatility, ledger.desk.market.usual_volatility
     assert hedge is not None and actual is not None
     greeks = desk.greeks()
-    integral = (np.diff(desk.times) * desk.discount[:-1]) @ (greeks.gamma * desk.spot[:-1] ** 2)
+    # Each date stands for the times nearest to it. Gamma has no value at expiry, so the date before takes that share.
+    times = desk.times
+    spans = np.diff([0, *(times[1:-1] + times[:-2]) / 2, times[-1]])
+    integral = (spans * desk.discount[:-1]) @ (greeks.gamma * desk.spot[:-1] ** 2)
     each = greeks.price[0] - ledger.premium + (actual**2 - hedge**2) / 2 * integral
-    return np.stack([-desk.contract.quantity * each, -ledger.outcome()[0]])
+    return -desk.contract.quantity * each[None]
+
+
+def _rebalanced(ledger: Ledger) -> Floats:
+    return -ledger.outcome()[:1]
+
+
+def _both(ledger: Ledger) -> Floats:
+    return np.vstack([_continuous(ledger), _rebalanced(ledger)])
+
+
+def _profits(market: BlackScholesMarket, traded: list[Job], fine: list[Job], paths: int, seed: int) -> Profits:
+    """(jobs x paths). `fine` is `traded` on enough dates to stand for continuous hedging."""
+    plan = Plan.of(market, traded, paths, seed)
+    if fine == traded:
+        return Profits(*np.stack(run(plan, _both), axis=1))
+    return Profits(np.vstack(run(Plan.of(market, fine, paths, seed), _continuous)), np.vstack(run(plan, _rebalanced)))
+
+
+def _job(option: QuotedOption, a_year: int) -> Job:
+    hedge = _CalendarDelta(name="Delta", rebalances=1, a_year=a_year, volatility=option.implied_volatility)
+    return Job(contract_of(option), hedge)
 
 
 def option_profits(market: BlackScholesMarket, options: Sequence[QuotedOption], sampling: Sampling) -> Profits:
     """(options x paths): one of each, bought and hedged at its implied volatility, on the same paths."""
-    hedge = _CalendarDelta(name="Delta", rebalances=1, a_year=sampling.rebalances)
-    jobs = [Job(contract_of(option), hedge.replace(volatility=option.implied_volatility)) for option in options]
-    return Profits(*np.stack(run(Plan.of(market, jobs, sampling.paths, sampling.seed), _both_profits), axis=1))
+    a_year = sampling.rebalances
+    # Halving the intervals lets a short option share all of a longer one's dates.
+    halvings = [max(math.ceil(math.log2(_FEWEST_DATES / (a_year * option.term))), 0) for option in options]
+    fine = [_job(option, a_year * 2**count) for option, count in zip(options, halvings, strict=True)]
+    return _profits(market, [_job(option, a_year) for option in options], fine, sampling.paths, sampling.seed)
+
+
+def rebalanced_profits(market: BlackScholesMarket, options: Sequence[QuotedOption], sampling: Sampling) -> Floats:
+    """That part of `option_profits` alone."""
+    jobs = [_job(option, sampling.rebalances) for option in options]
+    return np.vstack(run(Plan.of(market, jobs, sampling.paths, sampling.seed), _rebalanced))
 
 
 def compare_trade(trade: Trade, volatility: float, criteria: Criteria, paths: int, seed: int) -> Comparison:
     """The trade hedged at `volatility`, by formula and by simulation."""
-    job = Job(contract_of(trade.option, trade.option.bought), trade.hedge(volatility))
-    (profits,) = run(Plan.of(trade.market, [job], paths, seed), _both_profits)
+    contract, hedge = contract_of(trade.option, trade.option.bought), trade.hedge(volatility)
+    fine = hedge.replace(rebalances=max(trade.rebalances, _FEWEST_DATES))
+    profits = _profits(trade.market, [Job(contract, hedge)], [Job(contract, fine)], paths, seed).of(np.ones(1))
     equation = UtilityEquation(trade.purchase(hedge=volatility).reshaped(np.atleast_1d), criteria.risk_aversion)
     equivalent, _ = equation.solve(np.array([trade.option.bought]))
     outlook = trade.outlook(hedge=volatility)
-    return Comparison.of(float(outlook.mean), float(outlook.sd), equivalent, Profits(*profits), criteria)
+    return Comparison.of(float(outlook.mean), float(outlook.sd), equivalent, profits, criteria)
 
 
 def assess(profits: Floats, criteria: Criteria) -> Assessment:

@@ -150,3 +150,15 @@ def test_several_stocks_lie_between_independence_and_one_stock():
     found = diversify(basket.replace(correlation=0.8, dispersion=0.08), Sampling(paths=4000), Criteria())
     for estimate, value in ((found.continuous.sd, found.sd), (found.rebalanced.mean, found.mean)):
         assert estimate.value == pytest.approx(value, abs=4 * estimate.standard_error)
+
+
+@pytest.mark.parametrize(("term", "rebalances"), [(1 / 52, 252), (1, 12)])
+def test_continuous_profit_does_not_depend_on_how_seldom_the_hedge_trades(term, rebalances):
+    straddle = tuple(
+        QuotedOption(kind=kind, strike=100, term=term, implied_volatility=0.4, bought=-1) for kind in ("call", "put")
+    )
+    sampling = Sampling(paths=10_000, rebalances=rebalances)
+    portfolio = Portfolio(market=PAPER_MARKET, options=straddle, goal="table", sampling=sampling)
+    formula, continuous, rebalanced = appraise(portfolio).comparison
+    assert continuous.sd.value == pytest.approx(formula.sd.value, abs=3 * continuous.sd.standard_error)
+    assert rebalanced.sd.value > 1.2 * formula.sd.value

@@ -75,6 +75,11 @@ def test_formulas_agree_with_simulation(seed):
         assert agrees(getattr(continuous, name), getattr(formula, name).value, slack), name
 
 
+def test_four_rebalances_do_not_coarsen_the_continuous_profit():
+    formula, continuous, _ = compare_trade(trade_of(rebalances=4), 0.2, Criteria(), 10_000, 1)
+    assert agrees(continuous.sd, formula.sd.value)
+
+
 def test_the_ledger_tends_to_the_formula_as_trading_quickens():
     trade = trade_of(dividend=0.03, rebalances=8000)
     formula, _, rebalanced = compare_trade(trade, 0.2, Criteria(), 2000, 1)
