@@ -1,18 +1,23 @@
-"""The two-regime lognormal model, fitted to a history's monthly returns by maximum likelihood."""
+"""The two-regime lognormal model, fitted to a history by maximum likelihood.
 
-import warnings
+The regime holds for a calendar month, as it does in the market that is simulated, and every return in the month counts.
+Month ends alone would give a volatility that a daily hedger never meets: 15% for the S&P 500, whose days show 19%.
+"""
+
+import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import expit, logit
 
 from ..arrays import Floats
 from ..files.history.reader import History
 from ..inputs import InputError
 
-_FEWEST_MONTHS = 60
-# (chance of staying calm, chance of leaving turbulence, turbulent variance over the sample's)
-_STARTS = ((0.95, 0.2, 2.5), (0.98, 0.05, 1.6), (0.85, 0.4, 4.0))
-# The likelihood grows without limit as one regime shrinks onto a single month. Such fits are discarded.
+_FEWEST_MONTHS = 48
+# (chance of leaving calm, chance of leaving turbulence, turbulent variance over the sample's)
+_STARTS = ((0.05, 0.2, 2.5), (0.02, 0.05, 1.6), (0.15, 0.4, 4.0))
+# The likelihood grows without limit as one regime shrinks onto a single month. Fits that reach this are discarded.
 _LEAST_VARIANCE_SHARE = 0.02
 
 
@@ -24,45 +29,63 @@ class RegimeFit:
     volatilities: tuple[float, float]
     switch: tuple[float, float]
 
+    def notes(self, history: History) -> tuple[str, ...]:
+        """A word where the volatilities look too low for the history that they were fitted to."""
+        if self.volatilities[1] >= history.volatility:
+            return ()
+        return (
+            f"Both regimes' volatilities are below the history's {history.volatility:.1%}. The rest of its spread "
+            "comes from switching between their drifts.",
+        )
 
-def monthly_returns(history: History) -> Floats:
-    """Log returns between the last closes of consecutive months. A last month that is cut short is left out."""
-    months = history.dates.astype("datetime64[M]")
-    ends = np.flatnonzero(months[1:] != months[:-1])
-    if history.per_year <= 12 or (history.dates[-1] + np.timedelta64(4, "D")).astype("datetime64[M]") > months[-1]:
-        ends = np.append(ends, len(months) - 1)
-    return np.diff(np.log(history.closes[ends]))[np.diff(months[ends]).astype(int) == 1]
+
+def _months(history: History, returns: Floats) -> Floats:
+    """(3 x months x 1): how many returns end in each month, their sum, and the sum of their squares."""
+    _, month = np.unique(history.dates[1:].astype("datetime64[M]"), return_inverse=True)
+    return np.array([np.bincount(month, returns**power) for power in range(3)], float)[..., None]
+
+
+def _surprise(parameters: Floats, months: Floats) -> float:
+    """Minus the log likelihood, up to a constant, by Hamilton's filter from the stationary mix."""
+    leaving, means, log_variances = parameters.reshape(3, 2)
+    count, total, squares = months
+    logs = -(count * log_variances + (squares - 2 * means * total + count * means**2) / np.exp(log_variances)) / 2
+    larger = logs.max(axis=1, keepdims=True)
+    leave_first, leave_second = expit(leaving).tolist()
+    first, likelihood = leave_second / (leave_first + leave_second), float(larger.sum())
+    for if_first, if_second in np.exp(logs - larger).tolist():
+        density = first * if_first + (1 - first) * if_second
+        likelihood += math.log(density)
+        first *= if_first / density
+        first = first * (1 - leave_first) + (1 - first) * leave_second
+    return -likelihood
 
 
 def fit_regimes(history: History) -> RegimeFit:
-    from statsmodels.tsa.regime_switching.markov_regression import MarkovRegression
+    from scipy.optimize import minimize
 
-    returns = monthly_returns(history)
-    if len(returns) < _FEWEST_MONTHS or returns.std() < 1e-8:
+    returns = np.diff(np.log(history.closes))
+    centre, scale = returns.mean(), returns.std()
+    months = _months(history, (returns - centre) / (scale or 1))
+    if months.shape[1] < _FEWEST_MONTHS or scale < 1e-8:
         raise InputError(
             f"fitting two regimes takes at least {_FEWEST_MONTHS} months of moving prices, "
-            f"and this history has {len(returns)} months."
+            f"and this history has {months.shape[1]} months."
         )
-    centre, scale = returns.mean(), returns.std()
-    model = MarkovRegression((returns - centre) / scale, k_regimes=2, switching_variance=True)
-    fits = []
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        for stay, leave, turbulence in _STARTS:
-            try:
-                fit = model.fit([stay, leave, 0.1, -0.3, 0.5, turbulence], cov_type="none", disp=False)
-            except (np.linalg.LinAlgError, RuntimeError, ValueError):
-                continue
-            if np.isfinite([fit.llf, *fit.params]).all() and fit.params[4:].min() > _LEAST_VARIANCE_SHARE:
-                fits.append(fit)
+    least = math.log(_LEAST_VARIANCE_SHARE)
+    bounds = [(-12.0, 12.0)] * 2 + [(-10.0, 10.0)] * 2 + [(least, 8.0)] * 2
+    starts = ([*logit(leaving), 0, 0, *np.log([0.5, turbulence])] for *leaving, turbulence in _STARTS)
+    tried = [minimize(_surprise, start, (months,), bounds=bounds) for start in starts]
+    fits = [fit for fit in tried if fit.x[4:].min() > least]
     if not fits:
         raise InputError("the history does not separate into two regimes. Use a longer one, or Black-Scholes.")
 
-    stay, leave, *rest = max(fits, key=lambda fit: fit.llf).params
-    means, variances = 12 * (centre + scale * np.array(rest[:2])), 12 * scale**2 * np.array(rest[2:])
+    leaving, means, log_variances = min(fits, key=lambda fit: fit.fun).x.reshape(3, 2)
+    variances = history.per_year * scale**2 * np.exp(log_variances)
+    drifts = history.per_year * (centre + scale * means) + variances / 2
     calm, turbulent = np.argsort(variances)
 
     def ordered(values: Floats) -> tuple[float, float]:
         return float(values[calm]), float(values[turbulent])
 
-    return RegimeFit(ordered(means + variances / 2), ordered(np.sqrt(variances)), ordered(np.array([1 - stay, leave])))
+    return RegimeFit(ordered(drifts), ordered(np.sqrt(variances)), ordered(expit(leaving)))

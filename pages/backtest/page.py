@@ -7,6 +7,7 @@ from ...engine.analysis.backtest import episodes, worst_episodes
 from ...reports import text
 from ..components.page import Headline, Page, headlines_of
 from . import tabs as views
+from .models import against_models
 from .sidebar import backtest_scenario
 
 METHOD = r"""
@@ -19,8 +20,11 @@ but a fixed volatility that you choose after seeing the result does. The VIX mea
 dearer than an option at the money, so it flatters a seller.
 
 Neighbouring sales share nearly all their days: twenty years hold some 5,000 one-year paths, but only twenty separate
-years. That is why no figure here has a standard error. The models in *History against model* are fitted to the whole
-history, so they are given every advantage.
+years. That is why no figure of the history has a standard error.
+
+In *History against model* each model is fitted to the very rows that were hedged, which gives it every advantage, and
+runs for a year or more before the sale. A hedger who follows trailing volatility does so on the simulated prices too.
+No model has an implied volatility, so there both sides keep to its mean.
 """
 EXERCISES = (
     "Find the worst episode. Did the price fall a long way, or move a lot? Compare the two volatilities in its row.",
@@ -67,7 +71,7 @@ def show(page: Page) -> None:
         {
             "dates": ("By start date", partial(views.by_start_date, page, result, table)),
             "worst": ("Worst episodes", partial(views.worst, page, result, table)),
-            "model": ("History against model", partial(views.against_model, page, result)),
+            "model": ("History against model", partial(against_models, page, result)),
             "data": ("The data", partial(views.the_data, page, scenario)),
         }
     )

@@ -6,22 +6,15 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from ...engine import simulate
-from ...engine.analysis.backtest import predict, worst_episodes
+from ...engine.analysis.backtest import worst_episodes
 from ...engine.hedging.result import Result
 from ...engine.hedging.scenario import Scenario
 from ...engine.markets.history import HistoryMarket
 from ...reports import charts, distributions, text
-from ...reports.palette import BLUE, GREY, LOSS, ORANGE, hedge_colours
-from ..components.fields import described, field
-from ..components.forms.scenario import MARKETS
+from ...reports.palette import BLUE, GREY, LOSS, hedge_colours
 from ..components.page import Page
-from ..components.site import link
-from ..lab.sidebar import scenario_parameters
 from ..views.outcomes import show_path
-
-_MODELS = {tag: MARKETS[tag].label for tag in ("black-scholes", "garch-jump", "regime-switching")}
-_PREDICTED_STEPS = 1_000_000
+from .models import tail_sentence
 
 
 def _days(dates: Any) -> Any:
@@ -43,7 +36,11 @@ def by_start_date(page: Page, result: Result, table: pd.DataFrame) -> None:
     charts.points(figure, _days(worst_ones["sold"]), worst_ones["error"], "The three worst episodes", LOSS, size=10)
     charts.rule(figure, y=0, dash="solid")
     page.chart("Error by start date", figure, result.notes[0])
-    page.table("Figures", distributions.figures_table(result), "In money on the day of sale, when the price is 100.")
+    caption = (
+        "In money on the day of sale, when the price is 100; positive is a loss. The premium is the mean over all "
+        f"sales. {tail_sentence(result, table)}"
+    )
+    page.table("Figures", distributions.figures_table(result), caption)
     page.report.data["By start date"] = table
 
 
@@ -57,7 +54,12 @@ def worst(page: Page, result: Result, table: pd.DataFrame) -> None:
         "Volatility assumed": found["assumed"].map(lambda volatility: text.percent(volatility, 1)),
         "Volatility realised": found["realised"].map(lambda volatility: text.percent(volatility, 1)),
     }
-    page.table("Worst episodes", pd.DataFrame(shown), "No two overlap, so one crash counts once. Positive is a loss.")
+    page.table(
+        "Worst episodes",
+        pd.DataFrame(shown),
+        "No two overlap, so one crash counts once. A positive error is a loss. Volatility is assumed on the day of "
+        "sale, and realised from then to expiry.",
+    )
 
     with st.container(horizontal=True):
         ranks = {str(rank): f"{rank}. Sold {sold}" for rank, sold in enumerate(found["sold"].map(text.day), 1)}
@@ -71,34 +73,6 @@ def worst(page: Page, result: Result, table: pd.DataFrame) -> None:
         else min(int((table["sold"] < pd.Timestamp(other)).sum()), len(table) - 1)
     )
     show_path(page, result, 0, int(path))
-
-
-def _fitted(model: str, name: str, value: Any) -> str:
-    """A parameter as its control in the lab shows it."""
-    info = described(MARKETS[model], name)
-    scale, unit = (100, "%") if info.json_schema_extra["unit"] == "%" else (1, "")
-    return f"{info.title} {' and '.join(text.number(scale * each, 3) + unit for each in np.atleast_1d(value))}"
-
-
-def against_model(page: Page, result: Result) -> None:
-    help = "The market that is fitted to the history and then simulated."
-    model = page.controls.choice("fit", "Fitted model", _MODELS, help=help, buttons=True)
-    with page.more:
-        seed = field(page.controls, Scenario, "seed")
-    steps = max(result.scenario.hedges[0].rebalances, 252 * result.scenario.contract.term)
-    paths = int(np.clip(round(_PREDICTED_STEPS / steps, -3), 2000, 10_000))
-    with st.spinner("Fitting the model…"):
-        prediction = page.compute(predict, result.scenario.replace(seed=seed), model, paths)
-    predicted = page.compute(simulate, prediction.scenario)
-
-    real = distributions.samples_of(result)[0]._replace(name="What happened")
-    fitted = distributions.samples_of(predicted)[0]._replace(name=f"{_MODELS[model]} predicts", colour=ORANGE)
-    page.chart("History against model", *distributions.overlaid([real, fitted]))
-    rows = pd.concat([distributions.figures_table(each)[:1] for each in (result, predicted)])
-    page.table("History and model", rows.assign(Hedge=[real.name, fitted.name]).rename(columns={"Hedge": "Paths"}))
-    keys = "; ".join(_fitted(model, name, value) for name, value in prediction.fitted.items())
-    page.notes([f"Fitted: {keys.lower()}. Simulated on {paths:,} paths.", *prediction.notes])
-    link("lab", "Open the fitted market in the lab", scenario_parameters(prediction.scenario))
 
 
 def the_data(page: Page, scenario: Scenario) -> None:
@@ -142,6 +116,6 @@ def the_data(page: Page, scenario: Scenario) -> None:
     page.table(
         "What was read",
         pd.DataFrame(rows),
-        f"The prices have a volatility of {text.percent(history.volatility, 1)} a year.",
+        f"Over all their rows, the prices have a volatility of {text.percent(history.volatility, 1)} a year.",
         heading=True,
     )

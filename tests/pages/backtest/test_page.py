@@ -40,3 +40,22 @@ def test_an_implied_series_is_asked_for_and_then_used(open_page):
         {"source": "fixed", "hedge.volatility": 0.25, "market.start": "2005-01-03", "market.end": "2009-12-31"},
     )
     assert [metric.value for metric in uploaded.metric] == [metric.value for metric in fixed.metric]
+
+
+def test_every_model_stands_beside_the_history_under_the_same_hedger(open_page):
+    app = open_page("backtest", {"preset": "vix", "view": "model", "fit": "regime-switching"})
+    table = app.table[0].value
+    assert list(table["Market"].str.replace("\\", "")) == [
+        "History",
+        "History, hedged at implied",
+        "Black-Scholes",
+        "GARCH with jumps",
+        "Regime switching",
+    ]
+    assert "2014-01-03 to 2018-12-31" in captions(app)
+
+
+def test_a_model_that_cannot_be_fitted_is_left_out_with_its_reason(open_page):
+    app = open_page("backtest", {"view": "model"}, prices(pd.date_range("2010-01-01", periods=400, freq="7D")))
+    assert any("GARCH with jumps is left out" in each.value for each in app.warning)
+    assert not app.error

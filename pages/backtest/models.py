@@ -1,0 +1,144 @@
+"""The backtest's tab that sets what happened beside what each fitted model predicts."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from ...engine import InputError, simulate
+from ...engine.analysis.backtest import MODELS, Prediction, comparable, episodes, predict, rows_used, tail_episodes
+from ...engine.arrays import Floats
+from ...engine.hedging.result import Result
+from ...engine.hedging.risk import figures, thin_tail
+from ...engine.hedging.scenario import Scenario
+from ...reports import charts, distributions, text
+from ...reports.distributions import Sample
+from ...reports.palette import BLUE, GREEN, ORANGE, PINK
+from ..components.fields import described, field
+from ..components.forms.scenario import MARKETS
+from ..components.page import Page
+from ..components.site import link
+from ..lab.sidebar import scenario_parameters
+
+_NAMES = {tag: MARKETS[tag].label for tag in MODELS}
+_COLOURS = dict(zip(MODELS, (ORANGE, GREEN, PINK), strict=True))
+_PREDICTED_STEPS = 2_000_000
+_CHANCES = np.geomspace(0.5, 0.001, 120)
+
+
+def tail_sentence(result: Result, table: pd.DataFrame) -> str:
+    """Thousands of overlapping sales can hide how little a tail rests on."""
+    count = tail_episodes(table, result.hedges[0].error.var)
+    worst = text.percent(1 - result.scenario.level)
+    return f"The worst {worst} of the hedged sales come from {text.count(count, 'separate episode')}."
+
+
+def _parameter(model: str, name: str, value: Any) -> str:
+    """As its control in the lab shows it."""
+    info = described(MARKETS[model], name)
+    scale, unit = (100, "%") if info.json_schema_extra["unit"] == "%" else (1, "")
+    return f"{info.title} {' and '.join(text.number(scale * each, 3) + unit for each in np.atleast_1d(value))}"
+
+
+def _sample(name: str, errors: Floats, colour: str, level: float) -> Sample:
+    found, _ = figures(errors, level)
+    return Sample(name, errors, colour, found.var, found.cte)
+
+
+def _tails(samples: Sequence[Sample]) -> go.Figure:
+    y_axis = charts.axis("Chance of a worse error", percent=True, log=True, tickvals=[0.001, 0.01, 0.05, 0.2, 0.5])
+    figure = charts.chart(distributions.ERROR_AXIS, y_axis, 340)
+    for place, sample in enumerate(samples):
+        errors = np.quantile(sample.values, 1 - _CHANCES)
+        charts.line(figure, errors, _CHANCES, sample.name, sample.colour, width=2 if place else 4)
+    return figure
+
+
+def _table(histories: Mapping[str, Result], predictions: Mapping[str, Prediction], level: float) -> pd.DataFrame:
+    labels = text.figure_names(level)
+    rows = [
+        {"Market": name, **distributions.figures_table(each).loc[0, list(labels.values())]}
+        for name, each in histories.items()
+    ]
+    for model, prediction in predictions.items():
+        found = figures(prediction.errors, level)
+        cells = {label: text.with_error(*(getattr(each, name) for each in found)) for name, label in labels.items()}
+        rows.append({"Market": _NAMES[model], **cells})
+    return pd.DataFrame(rows)
+
+
+def _finding(real: Result, predictions: Mapping[str, Prediction]) -> str:
+    level, (hedge,), happened = real.scenario.level, real.scenario.hedges, real.hedges[0].error
+    hedger = "trailing volatility" if hedge.volatility is None else f"a fixed {text.percent(hedge.volatility, 1)}"
+    predicted = ", ".join(
+        f"{_NAMES[model]} {text.rounded(*(each.cte for each in figures(prediction.errors, level)))}"
+        for model, prediction in predictions.items()
+    )
+    return (
+        f"Priced and hedged at {hedger}, the history had a {text.figure_names(level)['cte']} of "
+        f"{text.on_scale(happened.cte, happened.sd)}. For the same hedger, the models predict: {predicted}."
+    )
+
+
+def _predictions(page: Page, scenario: Scenario, paths: int) -> tuple[dict[str, Prediction], list[str]]:
+    """By model, and why any is left out."""
+    found, reasons = {}, []
+    with st.spinner("Fitting the models…"):
+        for model in MODELS:
+            try:
+                found[model] = page.compute(predict, scenario, model, paths)
+            except InputError as error:
+                reasons.append(f"{_NAMES[model]} is left out: {error}")
+    if not found:
+        raise InputError("\n".join(reasons))
+    return found, reasons
+
+
+def against_models(page: Page, result: Result) -> None:
+    with page.more:
+        seed = field(page.controls, Scenario, "seed")
+    scenario, level = comparable(result.scenario), result.scenario.level
+    paths = int(np.clip(round(_PREDICTED_STEPS / (252 * (scenario.contract.term + 1)), -3), 2000, 10_000))
+    predictions, left_out = _predictions(page, scenario.replace(seed=seed), paths)
+    real = page.compute(simulate, scenario)
+    histories, (hedge,) = {"History": real}, scenario.hedges
+    page.remark(_finding(real, predictions))
+    if hedge != result.scenario.hedges[0]:
+        histories["History, hedged at implied"] = result
+        reason = (
+            "No model has an implied volatility to follow, so this hedger keeps to the series' mean, in the history "
+            "too. The sidebar's hedger has the table's second row, which no model can be set against."
+        )
+        page.notes([reason])
+
+    samples = {
+        model: _sample(_NAMES[model], each.errors, _COLOURS[model], level) for model, each in predictions.items()
+    }
+    happened = _sample("History", real.hedges[0].errors, BLUE, level)
+    left, right = st.columns(2, gap="medium")
+    with left:
+        caption = "A model whose line lies left of the history's understates the losses."
+        page.chart("The tails of history and the models", _tails([happened, *samples.values()]), caption)
+    with right:
+        place, offered = st.container(), {model: _NAMES[model] for model in predictions}
+        help = "The model whose whole distribution is drawn, and which the link below opens."
+        model = page.controls.choice("fit", "Model drawn", offered, help=help, buttons=True)
+        with place:
+            page.chart("History against model", *distributions.overlaid([happened, samples[model]], height=340))
+
+    rows = rows_used(scenario)
+    caption = (
+        f"Positive is a loss. Each model is fitted to the rows that were hedged, {rows.dates[0]} to {rows.dates[-1]}, "
+        f"and run on {paths:,} paths. Figures after ± are standard errors; the history's are far less certain. "
+        f"{tail_sentence(real, episodes(real))}"
+    )
+    page.table("History and model", _table(histories, predictions, level), caption)
+    page.notes(filter(None, [thin_tail(paths, level), *left_out]), warn=True)
+    for each, prediction in predictions.items():
+        keys = "; ".join(_parameter(each, name, value) for name, value in prediction.fitted.items())
+        page.notes([" ".join([f"{_NAMES[each]}: {keys.lower()}.", *prediction.notes])])
+    fixed = ", with a fixed hedge volatility" if hedge.volatility is None else ""
+    link("lab", f"Open {_NAMES[model]} in the lab{fixed}", scenario_parameters(predictions[model].scenario))
