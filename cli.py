@@ -5,7 +5,6 @@ import datetime
 import json
 import os
 import sys
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from importlib.metadata import version
@@ -171,12 +170,11 @@ def _calibrate(options: argparse.Namespace) -> None:
 def _papers(options: argparse.Namespace) -> int:
     from .cache import cached
     from .engine.papers.check import PAPERS, as_json
-    from .reports.paper_tables import figure_rows, numbered_notes
+    from .reports.paper_tables import figure_rows, numbered_notes, tally
 
     with _progress_bar():
         checked = {paper: paper.figures() if options.no_cache else cached(paper.figures) for paper in PAPERS.values()}
     rows = [as_json(paper, figure) for paper, figures in checked.items() for figure in figures]
-    counts = Counter(row["status"] for row in rows)
     if options.json:
         _print_json({"figures": rows})
     else:
@@ -186,8 +184,8 @@ def _papers(options: argparse.Namespace) -> int:
             print(
                 paper.name, table.to_string(index=False), *(f"{n}. {note}" for note, n in notes.items()), "", sep="\n"
             )
-        print(f"{counts['matches']} match, {counts['differs']} differ for a known reason, {counts['fails']} fail.")
-    return 1 if counts["fails"] else 0
+        print(tally(figure for figures in checked.values() for figure in figures))
+    return 1 if any(row["status"] == "fails" for row in rows) else 0
 
 
 def _print_json(value: Any) -> None:

@@ -1,16 +1,12 @@
 """The paper check as a table, for the page, its exports and the command line."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
-from ..engine.papers.printed import Printed
+from ..engine.papers.printed import VERDICTS, Printed
 from . import text
-
-
-def _note(figure: Printed) -> str:
-    """Without the recomputed value, which has its own column, so that rows can share a note."""
-    return f"{figure.remark} {figure.discrepancy.reason if figure.discrepancy else ''}".strip()
 
 
 def _given(value: float) -> str:
@@ -21,18 +17,26 @@ def figure_rows(figures: Sequence[Printed]) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "Figure": figure.label,
-            "Verdict": figure.status,
+            "Verdict": figure.verdict,
             "Printed": ("under " if figure.at_most else "") + _given(figure.printed),
             "Computed": text.rounded(figure.computed, figure.tolerance / 10),
             "Tolerance": text.number(figure.tolerance, 2).removesuffix("0" if figure.tolerance < 0.1 else ""),
+            "Simulated": text.with_error(*figure.simulated[:2]) if figure.simulated else "",
             "Independent": _given(figure.discrepancy.recomputed) if figure.discrepancy else "",
-            "Note": _note(figure),
+            "Note": figure.explanation,
         }
         for figure in figures
     )
 
 
+def tally(figures: Iterable[Printed]) -> str:
+    """How many have each verdict, in a sentence."""
+    found = Counter(figure.verdict for figure in figures)
+    matches, misprints, unknown, fails = (found[verdict] for verdict in VERDICTS)
+    return f"{matches} match, {misprints} differ by a misprint, {unknown} differ for a cause unknown, and {fails} fail."
+
+
 def numbered_notes(figures: Sequence[Printed]) -> dict[str, int]:
     """Each distinct note with its footnote number."""
-    notes = dict.fromkeys(filter(None, map(_note, figures)))
+    notes = dict.fromkeys(filter(None, (figure.explanation for figure in figures)))
     return {note: number for number, note in enumerate(notes, 1)}

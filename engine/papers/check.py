@@ -30,4 +30,5 @@ PAPERS = {
 def as_json(paper: Paper, figure: Printed) -> dict[str, Any]:
     """One row of `hedgelab papers --json`."""
     numbers = {name: float(getattr(figure, name)) for name in ("printed", "computed", "tolerance")}
-    return {"paper": paper.name, "label": figure.label, **numbers, "status": figure.status, "note": figure.note}
+    verdict = {"status": figure.status, "cause": figure.cause, "note": figure.note}
+    return {"paper": paper.name, "label": figure.label, **numbers, **verdict}

@@ -6,21 +6,25 @@ from functools import partial
 import streamlit as st
 
 from ...engine.papers.check import PAPERS, Paper
-from ...engine.papers.printed import Printed
-from ...reports.paper_tables import figure_rows, numbered_notes
+from ...engine.papers.printed import VERDICTS, Printed
+from ...reports.paper_tables import figure_rows, numbered_notes, tally
 from ..components.markdown import escape
 from ..components.page import Headline, Page
 from ..components.site import PAGES, address_of
 
 METHOD = """
-Each figure is recomputed by the same engine and presets as its page, to which its name links. A tolerance covers the
-paper's rounding and, for a simulated figure, the sampling error of the paper's run and of ours. No model, seed or
-tolerance has been tuned to reach a printed number.
+Each figure is recomputed by the same engine and presets as its page, to which its name links. A **tolerance** is the
+paper's rounding plus, for a simulated figure, four standard errors of the paper's run and of ours. Esipov and Guo give
+no path count, so theirs is three of our standard errors alone. Nothing has been tuned to reach a printed number.
 
 - **Matches**: within the tolerance of the printed value.
-- **Differs**: a known discrepancy, which an independent recomputation found too. The engine must then agree with that
-  recomputation, which is in the column *Independent*. The note gives the reason, or says that it is not known.
+- **Differs: misprint**: the paper's own numbers show a slip, and correcting it closes the gap.
+- **Differs: cause unknown**: we cannot say why, or who is right. The note lists what the paper leaves open.
 - **Fails**: anything else. It would mean a fault in Hedge Lab.
+
+A figure differs only if a recomputation that shares no code with the engine disagrees with the paper too. The engine
+must then agree with that one, in the column *Independent*. Where there is a *Simulated* value, it must agree with the
+computed one, and its standard error with the scatter between batches of its paths.
 
 `hedgelab papers` prints the same check. The pages themselves use fewer paths by default, to answer quickly.
 """
@@ -29,57 +33,57 @@ EXERCISES = (
     "Wacek prints two different standard deviations for buy and hold. Which is right, and how can you tell?",
     "Which of Esipov and Guo's four prices cannot be checked without knowing how many paths they used? Why?",
 )
-VERDICTS = {"matches": ":green-badge[Matches]", "differs": ":orange-badge[Differs]", "fails": ":red-badge[Fails]"}
+_BADGES = dict(zip(VERDICTS, ("green", "blue", "orange", "red"), strict=True))
+_SHOWN = {
+    "all": "All figures",
+    "differs": "Those that differ",
+    "misprint": "Misprints",
+    "unknown": "Cause unknown",
+    "fails": "Those that fail",
+    "matches": "Those that match",
+}
 
 
 def _paper(paper: Paper, figures: tuple[Printed, ...], verdict: str) -> None:
-    found = Counter(figure.status for figure in figures)
-    st.markdown(
-        f"{found['matches']} matching, {found['differs']} differing and {found['fails']} failing. "
-        f"Each name opens [{PAGES[paper.page].title}]({paper.page}) at that figure."
-    )
-    shown = tuple(figure for figure in figures if verdict in ("all", figure.status))
+    st.markdown(f"{tally(figures)} Each name opens [{PAGES[paper.page].title}]({paper.page}) at that figure.")
+    shown = tuple(figure for figure in figures if verdict in ("all", figure.status, figure.cause))
     if not shown:
         st.info("None of this paper's figures has that verdict.")
         return
     table, notes = figure_rows(shown), numbered_notes(shown)
     table["Figure"] = [f"[{escape(each.label)}]({address_of(paper.page, each.link)})" for each in shown]
-    table["Verdict"] = [VERDICTS[each.status] for each in shown]
+    table["Verdict"] = [f":{_BADGES[each.verdict]}-badge[{each.verdict.capitalize()}]" for each in shown]
     table["Note"] = [str(notes.get(note, "")) for note in table["Note"]]
+    table["Simulated"] = table["Simulated"].str.replace(" ", "\u00a0")
     if notes:
-        with st.expander("Notes on the differences and the tolerances", expanded=verdict == "differs"):
+        with st.expander("Notes on the differences and the tolerances", expanded=verdict not in ("all", "matches")):
             st.markdown("\n".join(f"{number}. {escape(note)}" for note, number in notes.items()))
     st.table(table.loc[:, (table != "").any()], border="horizontal", hide_index=True)
 
 
 def show(page: Page) -> None:
     with page.sidebar:
-        options = {
-            "all": "All figures",
-            "differs": "Those that differ",
-            "fails": "Those that fail",
-            "matches": "Those that match",
-        }
-        verdict = page.controls.choice("verdict", "Show", options, help="Which rows the tables list.")
+        verdict = page.controls.choice("verdict", "Show", _SHOWN, help="Which rows the tables list.")
 
     with st.spinner("Recomputing the papers. The first time takes up to a minute."):
         checked = {name: page.compute(paper.figures) for name, paper in PAPERS.items()}
-    counts = Counter(figure.status for figures in checked.values() for figure in figures)
-    differing = Counter(
-        PAPERS[name].name for name, figures in checked.items() for f in figures if f.status == "differs"
+    counts = Counter(figure.verdict for figures in checked.values() for figure in figures)
+    matches, misprints, unknown, fails = (counts[each] for each in VERDICTS)
+    unexplained = Counter(
+        PAPERS[name].name for name, figures in checked.items() for each in figures if each.cause == "unknown"
     )
-    where = "".join(f"{count} in {name}" for name, count in differing.most_common(1))
-    failing = f"{counts['fails']} fail" if counts["fails"] else "none fails"
+    where = "".join(f"{count} in {name}" for name, count in unexplained.most_common(1))
     page.finding(
-        f"Of {counts.total()} printed figures, {counts['matches']} come out again, {counts['differs']} differ "
-        f"just as an independent recomputation found, and {failing}."
+        f"Of {counts.total()} printed figures, {matches} come out again, {misprints} are misprints, {unknown} differ "
+        f"for a cause that we do not know, and {f'{fails} fail' if fails else 'none fails'}."
     )
     page.headlines(
         [
             Headline("Printed figures", str(counts.total()), f"in {len(PAPERS)} papers"),
-            Headline("Match", str(counts["matches"]), help="Within the tolerance of the printed value."),
-            Headline("Differ", str(counts["differs"]), where, "Known discrepancies, each with its note."),
-            Headline("Fail", str(counts["fails"]), help="Off without a known reason."),
+            Headline("Match", str(matches), help="Within rounding and sampling error of the printed value."),
+            Headline("Differ: misprint", str(misprints), help="The paper's own numbers show the slip."),
+            Headline("Differ: cause unknown", str(unknown), where, "An independent recomputation agrees with ours."),
+            Headline("Fail", str(fails), help="The engine is at odds with the paper, or with a check of its own."),
         ]
     )
     page.views({name: (paper.name, partial(_paper, paper, checked[name], verdict)) for name, paper in PAPERS.items()})

@@ -3,13 +3,11 @@
 from typing import Any
 
 from ...hedging.strategies.spanning import Spanning
-from ..printed import Discrepancy, Printed
+from ..printed import Discrepancy, Printed, rounding
 from .static import positions, target_of
 from .study import BLACK_SCHOLES, CONTRACT, HESTON, LookAlikes, fund_delta, look_alikes, spanned_price, value
 
-ROUNDING = 5e-5
-# Table 1 is not rounded consistently (-g(T) / 2 = -0.78416 appears as -0.7841), so its last digit may be out by one.
-_LAST_DIGIT = 1e-4
+ROUNDING = rounding(4)
 PRICES = LookAlikes(price=0.2158, real_world=0.0304, power_put=0.4119, stock_puts=0.2081)
 HESTON_PRICES = {0.5: 0.2039, 1.0: 0.3841}
 """By the fraction in stock."""
@@ -27,6 +25,15 @@ _TABLE = {
     "call": (1.1249, 0.0887, 0.0493),
     "call at the kink": (1.3499, 0.6749, 0.3400),
 }
+_LAST_DIGIT = "It is one unit out in the last digit, though the rest of the table is rounded correctly."
+# By (5.13) and the Black-Scholes formula alone.
+_RECOMPUTED = {
+    ("bond", "units"): 1.037963,
+    ("shares", "units"): -0.784156,
+    ("shares", "cost"): -0.784156,
+    ("put 1", "units"): 0.991940,
+    ("call at the kink", "cost"): 0.340078,
+}
 _DELTA = -0.3585
 
 
@@ -39,12 +46,19 @@ def _black_scholes() -> list[Printed]:
     prices = zip(labels, PRICES, look_alikes(BLACK_SCHOLES, CONTRACT), strict=True)
     target, table = target_of(BLACK_SCHOLES, CONTRACT), positions(BLACK_SCHOLES, CONTRACT, TABLE_HEDGE)
     static = {"view": "static"}
+    known = {entry: Discrepancy(found, rounding(6), _LAST_DIGIT) for entry, found in _RECOMPUTED.items()}
     return [
         *(_row(*each, {"view": "prices"}) for each in prices),
         _row("Growth factor g(T)", 1.5683, target.growth, static),
         _row("Kink of the payoff", 1.3499, target.kink, static),
         *(
-            Printed(f"Table 1, {holding}: {column}", printed, float(table[column][row]), _LAST_DIGIT, static)
+            _row(
+                f"Table 1, {holding}: {column}",
+                printed,
+                table[column][row],
+                static,
+                discrepancy=known.get((holding, column)),
+            )
             for row, (holding, entries) in enumerate(_TABLE.items())
             for column, printed in zip(("strike", "units", "cost"), entries, strict=True)
             if printed is not None
@@ -61,6 +75,7 @@ def _heston() -> list[Printed]:
         ROUNDING,
         "The section is about a fund that is all stock, but the number is the delta of the half-in-stock contract "
         "with respect to its fund.",
+        "misprint",
     )
     return [
         _row("Heston price (7.2)", HESTON_PRICES[0.5], value(HESTON, CONTRACT).price, half),

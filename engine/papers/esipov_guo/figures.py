@@ -1,18 +1,19 @@
 """Esipov and Guo's printed prices and volatilities, beside the engine's.
 
 The paper does not say how many paths it ran, so no sampling error of its own is allowed for: a price matches within its
-rounding and three of our standard errors. The volatilities of Pr1 and Pr2 match if they are as close as an
-independent recomputation came. Every simulated row is also held to an independent recomputation.
+rounding and three of our standard errors, and so does its volatility. Every simulated row is also held to an
+independent recomputation.
 """
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ...arrays import Floats
-from ..printed import Discrepancy, Printed
+from ..printed import Discrepancy, Printed, rounding
 from .calibration import PAPER_QUOTE, Quote
 from .prices import Loading, Prices, price, put_volatility
 from .study import SPX, Costs, Strip, hedging_costs
@@ -59,14 +60,14 @@ _RECOMPUTED_MEDIANS = {
 
 _PATHS = 20_000
 _SHORT_RUNS, _SHORT_PATHS = 21, 1000
-_ROUNDING = 0.00005
-_AGREEMENT = {"pr1": 0.008, "pr2": 0.015}
+_ROUNDING = rounding(4)
 
 _UNSTATED = (
     "The paper gives neither its path count nor the shape of its jumps, and the SD rests on rare large costs. "
     "Either could explain a gap of this size; the cause is not established."
 )
 _DISCOUNT = "The paper's five-year prices are about 6% below what its own volatilities give: one discount too many."
+_STILL_OFF = "Correcting that does not close this gap."
 _LARGEST = "This rule uses the largest simulated cost, which grows with the path count, and the paper states none."
 
 
@@ -110,21 +111,20 @@ def _from_moments(term: int, found: Prices) -> Iterator[Printed]:
     """The recomputation is allowed as much sampling error as our own run, and its rounding."""
     key = term, found.rule
     prices, volatilities = _RECOMPUTED[key]
-    why = _DISCOUNT if term == 5 else _UNSTATED
     kinds = (
-        ("price", _PRICES, found.price / SPX.spot, found.price_error / SPX.spot, prices, _ROUNDING, why),
-        ("volatility", _VOLATILITIES, found.volatility, found.volatility_error, volatilities, 0.0005, _UNSTATED),
+        ("price", _PRICES, found.price / SPX.spot, found.price_error / SPX.spot, prices, 4),
+        ("volatility", _VOLATILITIES, found.volatility, found.volatility_error, volatilities, 3),
     )
-    for figure, printed, computed, errors, recomputed, rounding, reason in kinds:
+    for figure, printed, computed, errors, recomputed, decimals in kinds:
         for at, error in enumerate(errors.tolist()):
-            yield Printed(
-                _label(*key, at, figure),
-                printed[key][at],
-                float(computed[at]),
-                _AGREEMENT[found.rule] if figure == "volatility" else _ROUNDING + 3 * error,
-                _link(found.costs, found.rule),
-                Discrepancy(recomputed[at], rounding + 3 * math.sqrt(2) * error, reason),
-            )
+            theirs, ours, tolerance = printed[key][at], float(computed[at]), _ROUNDING + 3 * error
+            known = Discrepancy(recomputed[at], rounding(decimals) + 3 * math.sqrt(2) * error, _UNSTATED)
+            if (term, figure) == (5, "price"):
+                if abs(theirs * math.exp(SPX.rate) - ours) <= tolerance:
+                    known = replace(known, reason=_DISCOUNT, cause="misprint")
+                else:
+                    known = replace(known, reason=f"{_DISCOUNT} {_STILL_OFF} {_UNSTATED}")
+            yield Printed(_label(*key, at, figure), theirs, ours, tolerance, _link(found.costs, found.rule), known)
 
 
 def _from_largest(term: int, runs: list[Prices]) -> Iterator[Printed]:
@@ -152,27 +152,22 @@ def _from_largest(term: int, runs: list[Prices]) -> Iterator[Printed]:
                 _ROUNDING,
                 _link(run.costs, run.rule),
                 Discrepancy(round(float(recomputed[at]), 4), float(tolerances[at]), reason),
-                f"The median of {len(runs)} runs of {_SHORT_PATHS:,} paths.",
+                f"The median of {len(runs)} runs of {_SHORT_PATHS:,} paths. The tolerance is rounding alone.",
             )
 
 
 def _all_in_volatility() -> Printed:
-    one_size = SPX.replace(jump_min=SPX.jump_mean, jump_max=SPX.jump_mean)
-    return Printed(
-        "Volatility with jumps",
-        0.1343,
-        SPX.all_in_volatility,
-        _ROUNDING + SPX.all_in_volatility - one_size.all_in_volatility,
-        {"view": "index"},
-        remark="The paper does not say how jump sizes spread; the tolerance is what our choice of spread adds.",
-    )
+    reason = "The paper does not say how jump sizes spread, and ours is a choice. The cause is not established."
+    known = Discrepancy(0.13455, rounding(5), reason)
+    return Printed("Volatility with jumps", 0.1343, SPX.all_in_volatility, _ROUNDING, {"view": "index"}, known)
 
 
 def _section_five() -> Iterator[Printed]:
     one, five = (Quote(term, PAPER_QUOTE).value(CASES[1]) / SPX.spot for term in CASES)
     # The volatility is printed to a tenth of a point, and the put's vega is 0.4.
-    yield Printed("1-year put at the quoted 21.4%", 0.0852, one, _ROUNDING + 0.4 * 0.0005, {"view": "quote"})
-    recomputed = Discrepancy(0.1891, _ROUNDING, _DISCOUNT)
+    tolerance, remark = _ROUNDING + 0.4 * rounding(3), "The tolerance includes the rounding of the 21.4%."
+    yield Printed("1-year put at the quoted 21.4%", 0.0852, one, tolerance, {"view": "quote"}, remark=remark)
+    recomputed = Discrepancy(0.1891, _ROUNDING, _DISCOUNT, "misprint")
     yield Printed("5-year put at the quoted 21.4%", 0.1782, five, _ROUNDING, {"view": "quote"}, recomputed)
 
     costs = hedging_costs(CASES[1].replace(paths=_PATHS, moneyness=(1.0,)).at_volatility(0.17))

@@ -10,16 +10,13 @@ import numpy as np
 from ...files.history.reader import built_in_history
 from ...fitting.lognormal import fit_lognormal, matching_risk_premium
 from ...hedging.result import HedgeResult, simulate
-from ..printed import Discrepancy, Printed
+from ..printed import STANDARD_ERRORS, Discrepancy, Printed, Simulated, rounding
 from .cases import CASES, FAIR_PARTICIPATIONS, HER_PATHS, preset_name
 from .study import BLACK_SCHOLES_MARKET, HESTON_MARKET, MODELS, STRATEGIES, Study
 
 PATHS = 10_000
 
-# A tolerance is half a unit of the last digit printed, plus this many standard errors of the gap between two runs.
-# With some forty simulated figures, a correct engine then fails one of them about one time in 400.
-_STANDARD_ERRORS = 4
-_HER_ROUNDING, _RECOMPUTED_ROUNDING = 0.00005, 0.0005
+_HER_ROUNDING, _RECOMPUTED_ROUNDING = rounding(4), rounding(3)
 
 _NAMES = {"mean": "mean", "sd": "SD", "var": "VaR 95%", "cte": "CTE 95%"}
 _BOUND_OF_GAMMA_HEDGE = 0.015
@@ -67,26 +64,27 @@ def _rows(number: str, hedge: HedgeResult) -> Iterator[Printed]:
     bounds = dict.fromkeys(("sd", "var", "cte"), _BOUND_OF_GAMMA_HEDGE) if number == "4.3" else {}
     reason, recomputed = _RECOMPUTED.get(number, ("", {}))
     for name, printed in (case.printed | bounds).items():
-        margin = _STANDARD_ERRORS * getattr(hedge.standard_error, name)
+        found = Simulated.of(hedge.errors, name)
+        margin = STANDARD_ERRORS * found.standard_error
         # The recomputation is taken to have had at least as many paths as this run.
         tolerance = _RECOMPUTED_ROUNDING + margin * math.sqrt(2)
         yield Printed(
             f"{title}: {_NAMES[name]}",
             printed,
-            getattr(hedge.error, name),
+            found.value,
             _HER_ROUNDING + margin * math.sqrt(1 + PATHS / HER_PATHS),
             {"preset": preset_name(number), "paths": PATHS},
             Discrepancy(recomputed[name], tolerance, reason) if name in recomputed else None,
             "She prints only this upper bound." if name in bounds else _REMARKS.get((number, name), ""),
             at_most=name in bounds,
+            simulated=found,
         )
 
 
 def _participations() -> Iterator[Printed]:
     for model, printed in FAIR_PARTICIPATIONS.items():
         computed = Study(hedger=model).sold().model_dump()["participation"]
-        # A whole unit of the last digit: half for rounding, and half for her root search and integration.
-        yield Printed(f"Fair participation under {MODELS[model]}", printed, computed, 1e-6, {"view": "payoff"})
+        yield Printed(f"Fair participation under {MODELS[model]}", printed, computed, rounding(6), {"view": "payoff"})
 
 
 def _risk_premium() -> Printed:
@@ -115,7 +113,7 @@ def _volatility() -> Printed:
         "S&P 500 volatility from weekly closes, on the part of her window from 1999",
         BLACK_SCHOLES_MARKET.volatility,
         fit.volatility,
-        0.005 + _STANDARD_ERRORS * fit.volatility_error * math.sqrt(missing),
+        0.005 + STANDARD_ERRORS * fit.volatility_error * math.sqrt(missing),
         {"preset": preset_name("4.1")},
         remark=(
             f"Her window is May 1996 to May 2011, and the built-in history lacks its first {missing:.0%}. "

@@ -1,8 +1,9 @@
 """The figures that Wacek prints, recomputed."""
 
+import math
 from typing import Any
 
-from ..printed import Discrepancy, Printed
+from ..printed import STANDARD_ERRORS, Discrepancy, Printed, Simulated, rounding
 from .static import Funding, black_scholes, payoff, tips_held, unhedged_loss
 from .strategies import CONTINUOUS, HOLD, OWN_PRICE, REBALANCED, TIPS, TREASURIES, closed_forms, simulation
 from .study import Case, coefficient_of_variation
@@ -17,32 +18,20 @@ PRINTED = {
 }
 PRINTED_UNHEDGED_LOSS = 0.2402
 
-_TRIALS = 10_000
-_STANDARD_ERRORS = 3
+_TRIALS, _PATHS = 10_000, 100_000
 
 
 def _exact(label: str, printed: float, decimals: int, computed: float, view: str, **more: Any) -> Printed:
-    """The paper works from rounded steps, so its last digit may be off by one."""
-    return Printed(label, printed, float(computed), 10.0**-decimals, {"view": view}, **more)
+    return Printed(label, printed, float(computed), rounding(decimals), {"view": view}, **more)
 
 
 def figures() -> tuple[Printed, ...]:
-    case = Case()
-    owed, exact, greeks = payoff(case), closed_forms(case), black_scholes(case)
-    # Our values are exact. A run of the paper's size says only how far its own simulation may have strayed.
-    sampled = simulation(case, _TRIALS, seed=1).estimates
+    return (*_payoff(Case()), *_strategies(Case()))
 
-    def simulated(label: str, strategy: str, figure: str, remark: str = "") -> Printed:
-        printed, computed, uncertainty = (
-            getattr(each, figure) for each in (PRINTED[strategy], exact[strategy], sampled[strategy].standard_error)
-        )
-        remark = remark or f"The paper's simulations had {_TRIALS:,} trials; ours is the exact value."
-        return Printed(label, printed, computed, _STANDARD_ERRORS * uncertainty, {"view": "prices"}, remark=remark)
 
-    text_sd = Discrepancy(1.75622, 1e-5, "The text disagrees with the paper's own appendix, whose 1.75623 is right.")
-    variance = Discrepancy(3.0843, 1e-4, "Two digits are swapped: the appendix's next line is the root of 3.0843.")
-    own_price = "Matched by computing delta from the proxy's own price. The paper simulated it; ours is exact."
-    limit = "The paper gives the limit of continuous trading; ours is the exact cost of trading daily."
+def _payoff(case: Case) -> tuple[Printed, ...]:
+    owed, greeks = payoff(case), black_scholes(case)
+    tips_cv = coefficient_of_variation(case.tips_volatility, case.term)
     return (
         _exact("Mean price at expiry", 100.7149, 4, case.mean, "case-b"),
         _exact("Its coefficient of variation", 0.05857, 5, case.cv, "case-b"),
@@ -50,36 +39,62 @@ def figures() -> tuple[Printed, ...]:
         _exact("Expected strike received", 53.6835, 4, owed.received, "case-b"),
         _exact("Expected payoff", 2.7174, 4, owed.mean, "case-b"),
         _exact("Variance of the payoff", 14.4456, 4, owed.variance, "case-b"),
-        _exact("SD of the payoff", PRINTED[TREASURIES].sd, 4, exact[TREASURIES].sd, "case-b"),
-        _exact("Case B: pure premium", PRINTED[TREASURIES].cost, 4, exact[TREASURIES].cost, "case-b"),
-        _exact("Black-Scholes price", PRINTED[CONTINUOUS].cost, 4, exact[CONTINUOUS].cost, "prices"),
+        _exact("Black-Scholes price", PRINTED[CONTINUOUS].cost, 4, float(greeks.price), "prices"),
         _exact("Black-Scholes delta", 0.530321, 6, float(greeks.delta), "case-a"),
         _exact("Expected loss at that price, unhedged", PRINTED_UNHEDGED_LOSS, 4, unhedged_loss(case), "unhedged"),
         _exact("Case A, buy and hold: shares", 0.560005, 6, owed.shares, "case-a"),
-        _exact("Case A, buy and hold: premium", PRINTED[HOLD].cost, 4, exact[HOLD].cost, "prices"),
-        _exact("Case A, buy and hold: SD in the text", 1.7527, 4, exact[HOLD].sd, "prices", discrepancy=text_sd),
-        _exact("Case A, buy and hold: SD in the appendix", PRINTED[HOLD].sd, 5, exact[HOLD].sd, "prices"),
-        _exact(
-            "Case A, buy and hold: variance in the appendix",
-            3.80433,
-            5,
-            exact[HOLD].sd ** 2,
-            "prices",
-            discrepancy=variance,
-        ),
-        _exact("Case A, daily: cost", PRINTED[REBALANCED].cost, 4, exact[REBALANCED].cost, "prices"),
-        simulated("Case A, daily: SD", REBALANCED, "sd"),
-        simulated("Case C, proxy at correlation 0.6, daily: cost", OWN_PRICE, "cost", limit),
-        simulated("Case C, proxy at correlation 0.6, daily: SD", OWN_PRICE, "sd", own_price),
         _exact("TIPS: holding", 56.2466, 4, tips_held(case), "case-c"),
         _exact(
             "TIPS: coefficient of variation",
             0.02341,
             5,
-            coefficient_of_variation(case.tips_volatility, case.term),
+            tips_cv,
             "case-c",
             remark="That is a volatility of 10% a year.",
         ),
-        _exact("TIPS: cost", PRINTED[TIPS].cost, 4, exact[TIPS].cost, "prices"),
-        simulated("TIPS: SD", TIPS, "sd"),
+    )
+
+
+def _strategies(case: Case) -> tuple[Printed, ...]:
+    """Our values are exact, and the simulator must agree with each."""
+    exact, outcomes = closed_forms(case), simulation(case, _PATHS, seed=1).outcomes
+
+    def row(
+        label: str, strategy: str, figure: str, tolerance: float | None, remark: str = "", view: str = "prices"
+    ) -> Printed:
+        """No tolerance is given for a figure that the paper simulated."""
+        outcome = outcomes[strategy]
+        if figure == "cost":
+            found = Simulated.of(outcome.errors + outcome.premium, "mean")
+        else:
+            found = Simulated.of(outcome.errors * case.growth, "sd")
+        if tolerance is None:
+            tolerance = rounding(4) + STANDARD_ERRORS * found.standard_error * math.sqrt(_PATHS / _TRIALS)
+            remark = f"{remark} The tolerance is the sampling error of the paper's {_TRIALS:,} trials.".strip()
+        printed, computed = (getattr(each[strategy], figure) for each in (PRINTED, exact))
+        return Printed(label, printed, computed, tolerance, {"view": view}, remark=remark, simulated=found)
+
+    held, four = exact[HOLD].sd, rounding(4)
+    in_text = Discrepancy(1.75622, rounding(5), "The text disagrees with the paper's own appendix.", "misprint")
+    swapped = Discrepancy(3.0843, four, "Two digits are swapped: the next line is the root of 3.0843.", "misprint")
+    difference = "The paper takes 53.5366 from 56.0005, so the tolerance is the rounding of both."
+    summed = "The paper sums terms that it gives to five, four and three places, so the tolerance is their rounding."
+    of_sum = rounding(5) + (rounding(5) + four + rounding(3)) / (2 * held)
+    limit = "The paper gives the limit of continuous trading: the Black-Scholes price, plus what the proxy adds."
+    own_price = "Matched by computing delta from the proxy's own price."
+    proxy = "Case C, proxy at correlation 0.6"
+    continuous = exact[CONTINUOUS].cost + exact[OWN_PRICE].cost - exact[REBALANCED].cost
+    return (
+        row("SD of the payoff", TREASURIES, "sd", four, view="case-b"),
+        row("Case B: pure premium", TREASURIES, "cost", four, view="case-b"),
+        row("Case A, buy and hold: premium", HOLD, "cost", 2 * four, difference),
+        _exact("Case A, buy and hold: SD in the text", 1.7527, 4, held, "prices", discrepancy=in_text),
+        row("Case A, buy and hold: SD in the appendix", HOLD, "sd", of_sum, summed),
+        _exact("Case A, buy and hold: variance in the appendix", 3.80433, 5, held**2, "prices", discrepancy=swapped),
+        row("Case A, daily: cost", REBALANCED, "cost", four),
+        row("Case A, daily: SD", REBALANCED, "sd", None),
+        _exact(f"{proxy}, continuous: cost", PRINTED[OWN_PRICE].cost, 4, continuous, "prices", remark=limit),
+        row(f"{proxy}, daily: SD", OWN_PRICE, "sd", None, own_price),
+        row("TIPS: cost", TIPS, "cost", four),
+        row("TIPS: SD", TIPS, "sd", None),
     )

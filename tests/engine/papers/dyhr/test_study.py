@@ -4,6 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from scipy.integrate import quad
+from scipy.special import ndtr
 
 from hedgelab.engine import load_scenario, simulate
 from hedgelab.engine.hedging.plan import Job, Plan
@@ -19,9 +20,29 @@ from hedgelab.engine.papers.dyhr.study import BLACK_SCHOLES, CONTRACT, HESTON
 MARKETS = (dyhr.risk_neutral(BLACK_SCHOLES), dyhr.risk_neutral(HESTON))
 
 
-def test_every_printed_figure_matches_but_the_mislabelled_delta():
-    others = {row.label: row.status for row in figures() if row.status != "matches"}
-    assert others == {"Heston delta, all stock (9.3)": "differs"}
+def test_every_printed_figure_matches_but_the_mislabelled_delta_and_five_last_digits():
+    rows = figures()
+    assert {row.tolerance for row in rows} == {5e-5}
+    others = {row.label: row for row in rows if row.status != "matches"}
+    assert others.pop("Heston delta, all stock (9.3)").verdict == "differs: misprint"
+    assert {row.verdict for row in others.values()} == {"differs: cause unknown"}
+
+    # Table 1 from (5.13), for the payoff strike - growth x the root of the final price.
+    strike, growth, spread = math.exp(0.6), math.exp(0.3 + 0.04 * 30 / 8), 0.2 * math.sqrt(30)
+    kink = (strike / growth) ** 2
+    d1 = math.log(strike / kink) / spread + spread / 2
+    assert {
+        label.removeprefix("Table 1, "): row.discrepancy.recomputed for label, row in others.items()
+    } == pytest.approx(
+        {
+            "bond: units": strike - growth / 2,
+            "shares: units": -growth / 2,
+            "shares: cost": -growth / 2,
+            "put 1: units": growth / 4 * (kink / 6) ** -1.5 * kink / 5,
+            "call at the kink: cost": growth / 2 / kink**0.5 * (ndtr(d1) - kink / strike * ndtr(d1 - spread)),
+        },
+        abs=5e-7,
+    )
 
 
 def test_orders_of_the_dynamic_hedges():

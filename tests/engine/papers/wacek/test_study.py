@@ -45,9 +45,9 @@ def random_case(seed):
 
 
 def test_only_the_two_misprints_differ_from_the_paper():
-    assert {row.printed: row.status for row in figures() if row.status != "matches"} == {
-        1.7527: "differs",
-        3.80433: "differs",
+    assert {row.printed: row.verdict for row in figures() if row.status != "matches"} == {
+        1.7527: "differs: misprint",
+        3.80433: "differs: misprint",
     }
 
 
