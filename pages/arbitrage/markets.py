@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from ...engine.hedging.risk import thin_tail
 from ...engine.papers.ahmad_wilmott.basket import Basket, diversify
 from ...engine.papers.ahmad_wilmott.samples import Criteria
 from ...engine.papers.ahmad_wilmott.vix import implied_and_realised
@@ -13,7 +14,7 @@ from ..components.fields import fields
 from ..components.page import Page
 from .portfolio import rebalanced_sample, trading
 from .sidebar import Setting
-from .trade import PROFIT_AXIS, estimated
+from .trade import estimated, profit_histograms
 
 # Each stock is a run of its own, so the dashboard's limit on one run would not hold the total.
 _MOST_PATHS = 20_000
@@ -31,14 +32,16 @@ def many_stocks(page: Page, setting: Setting) -> None:
     together = rebalanced_sample(setting, found.profits.rebalanced, found.rebalanced)
     samples = [
         together._replace(name="Shared"),
-        distributions.Sample("One stock", found.alone, GREY),
+        distributions.Sample(
+            f"One stock, at {text.percent(basket.volatilities[basket.stocks // 2], 1)}", found.alone, GREY
+        ),
     ]
     page.report.errors = {sample.name: -sample.values for sample in samples}
     with left:
-        page.chart("Profit on many stocks", *distributions.overlaid(samples, PROFIT_AXIS, 330))
+        page.chart("Profit on many stocks", *profit_histograms(samples, level, 330))
 
     figure = charts.chart("Correlation between the stocks", charts.axis("SD of profit", rangemode="tozero"), 330)
-    charts.line(figure, found.correlations, found.sds, "Formula", VIOLET)
+    charts.line(figure, found.correlations, found.sds, "Formula, continuous", VIOLET)
     simulated = (("Continuous", found.continuous, VIOLET), ("Rebalanced", found.rebalanced, together.colour))
     for name, each, colour in simulated:
         charts.points(figure, [basket.correlation], [each.sd.value], name, colour, standard_error=[each.sd[1] or 0])
@@ -54,6 +57,7 @@ def many_stocks(page: Page, setting: Setting) -> None:
     )
     table = pd.DataFrame(rows, columns=["Profit", "Mean", "SD", f"{text.percent(1 - level)} quantile"])
     page.table("Many stocks", table, caption)
+    page.notes(filter(None, [thin_tail(sampling.paths, level)]), warn=True)
 
 
 def vix(page: Page) -> None:
@@ -82,9 +86,12 @@ def vix(page: Page) -> None:
     with left:
         page.chart("Implied and realised volatility", spread, "Dashed lines are fitted lognormal laws.")
     with right:
-        page.chart(
-            "Volatility over time", history, f"The VIX was the higher on {text.percent(record.dear, 0)} of days."
+        days = f"the {window} trading days {'that followed' if ahead else 'up to then'}"
+        caption = (
+            f"On {text.percent(record.dear, 0)} of days the VIX was above the volatility of {days}. It prices a "
+            "variance swap, which is usually dearer than an option at the money."
         )
+        page.chart("Volatility over time", history, caption)
     first, last = record.dates[[0, -1]].astype("datetime64[Y]")
     caption = (
         f"The S&P 500 on {len(record.dates):,} days from {first} to {last}. For 1990 to mid-2005 the paper reports "

@@ -7,6 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from ...engine.arrays import Floats
+from ...engine.hedging.risk import thin_tail
 from ...engine.papers.ahmad_wilmott.optimiser import Limits
 from ...engine.papers.ahmad_wilmott.portfolio import (
     PAPER_MARKET,
@@ -24,7 +25,7 @@ from ..components.fields import fields
 from ..components.page import Headline, Page
 from .sidebar import Setting, criteria_controls
 from .table import options_on_offer
-from .trade import PROFIT_AXIS, comparison_table
+from .trade import comparison_table, profit_histograms
 
 _GOALS = {"mean": "Mean", "quantile": "Quantile", "chance": "Chance", "utility": "Utility", "table": "As typed"}
 _GOAL_HELP = (
@@ -61,7 +62,7 @@ def portfolio_view(page: Page, setting: Setting) -> None:
         _payoff(page, portfolio, appraisal.allocation)
     with right:
         _distribution(page, setting, appraisal)
-    caption = f"{setting.sampling.paths:,} paths, none of which was used to choose the portfolio."
+    caption = f"In today's money, on {setting.sampling.paths:,} paths that had no part in choosing the portfolio."
     comparison_table(page, appraisal.comparison, criteria, trading(setting), caption)
     with st.expander("Correlations between the options' profits"):
         _correlations(page, appraisal.allocation)
@@ -74,7 +75,12 @@ def trading(setting: Setting) -> str:
 def simulated_headline(label: str, estimate: Estimate | None, help: str, percent: bool = False) -> Headline:
     assert estimate
     value, error = ((100 if percent else 1) * (each or 0) for each in estimate)
-    return Headline(label, text.rounded(value, error) + ("%" if percent else ""), text.plus_minus(error), help)
+    return Headline(
+        label,
+        text.rounded(value, error) + ("%" if percent else ""),
+        f"{text.plus_minus(error)} rebalanced".strip(),
+        help,
+    )
 
 
 def rebalanced_sample(setting: Setting, profits: Floats, figures: Assessment) -> distributions.Sample:
@@ -91,7 +97,9 @@ def _headlines(page: Page, portfolio: Portfolio, appraisal: Appraisal) -> None:
     page.headlines(
         [
             Headline("Portfolio premium", text.number(abs(allocation.cost)), side, "Net, for the options alone."),
-            Headline("Mean profit", text.number(allocation.mean), f"SD {text.number(allocation.sd)}", exact),
+            Headline(
+                "Mean profit", text.number(allocation.mean), f"SD {text.number(allocation.sd)}, continuous", exact
+            ),
             Headline(
                 "Certainty equivalent", text.number(equivalent), f"risk aversion {criteria.risk_aversion:g}", exact
             ),
@@ -102,6 +110,7 @@ def _headlines(page: Page, portfolio: Portfolio, appraisal: Appraisal) -> None:
         ],
         "Portfolio figures",
     )
+    page.notes(filter(None, [thin_tail(portfolio.sampling.paths, criteria.level)]), warn=True)
     if rebalanced.sd.value > _NOISY * allocation.sd > 0:
         note = (
             f"Trading only on the hedging dates leaves an SD of {text.number(rebalanced.sd.value, 2)}, against the "
@@ -136,11 +145,13 @@ def _holdings(page: Page, portfolio: Portfolio, allocation: Allocation) -> None:
 def _payoff(page: Page, portfolio: Portfolio, allocation: Allocation) -> None:
     spots, worth, hedged = payoff_diagram(portfolio, allocation.quantities)
     mixed = len({option.term for option in portfolio.options}) > 1
-    figure = charts.chart(f"Price at {'the first ' if mixed else ''}expiry", "Payoff (negative is a loss)", 320)
+    figure = charts.chart(f"Price at {'the first ' if mixed else ''}expiry", "Payoff (negative is paid out)", 320)
     charts.line(figure, spots, hedged, "With the opening delta hedge", VIOLET)
     charts.line(figure, spots, worth, "Options alone", GREY, dash="dash", width=2)
     charts.rule(figure, y=0)
-    caption = "Before premiums, interest and later trades." + (" Longer options are at implied value." if mixed else "")
+    caption = "Not a profit: it is before premiums, interest and later trades." + (
+        " Longer options are at implied value." if mixed else ""
+    )
     page.chart("Payoff", figure, caption, heading=True)
 
 
@@ -151,7 +162,7 @@ def _distribution(page: Page, setting: Setting, appraisal: Appraisal) -> None:
         distributions.Sample("Continuous", profits.continuous, VIOLET),
     ]
     page.report.errors = {f"Portfolio, {sample.name.lower()}": -sample.values for sample in samples}
-    page.chart("Profit of the portfolio", *distributions.overlaid(samples, PROFIT_AXIS, 320), heading=True)
+    page.chart("Profit of the portfolio", *profit_histograms(samples, setting.scenario.level, 320), heading=True)
 
 
 def _correlations(page: Page, allocation: Allocation) -> None:

@@ -39,7 +39,7 @@ def _mean_and_sd(figure: go.Figure, sweep: engine.Sweep, divisor: Floats | None 
 def _markers(trade: Trade) -> str:
     return (
         f"Lines are formulas for continuous hedging; markers are simulated with {trade.rebalances:,} rebalances, "
-        "and their whiskers span two standard errors."
+        "whose noise adds to the SD. Whiskers span two standard errors."
     )
 
 
@@ -121,8 +121,8 @@ def _against_hedge(page: Page, setting: Setting) -> None:
     figure = charts.chart(x_axis, charts.axis(_PROFIT, range=span), 340)
     charts.band(figure, sweep.x, outlook.least, outlook.most, None, SKY, 0.12)
     _mean_and_sd(figure, sweep)
-    charts.line(figure, sweep.x, outlook.most, "Maximum", SKY, dash="dash", width=2)
-    charts.line(figure, sweep.x, outlook.least, "Minimum", SKY, width=2)
+    charts.line(figure, sweep.x, outlook.most, "Most possible", SKY, dash="dash", width=2)
+    charts.line(figure, sweep.x, outlook.least, "Least possible", SKY, width=2)
     charts.rule(figure, y=0)
     for name in ("actual", "implied") if trade.edge else ("actual",):
         x = [trade.volatilities[name]] * 2

@@ -1,5 +1,6 @@
 """One mispriced option: the finding, its marked P&L and its final profit."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
@@ -46,7 +47,7 @@ def summary(page: Page, trade: Trade) -> None:
             Headline("Mean profit at implied", text.number(implied.mean), f"SD {text.number(implied.sd)}", formula),
             Headline(f"Mean profit at {at_chosen}", text.number(chosen.mean), f"SD {text.number(chosen.sd)}", formula),
             Headline(
-                f"Worst case at {at_chosen}", text.number(chosen.least), f"best {text.number(chosen.most)}", formula
+                f"Least profit at {at_chosen}", text.number(chosen.least), f"most {text.number(chosen.most)}", formula
             ),
         ]
     )
@@ -54,7 +55,8 @@ def summary(page: Page, trade: Trade) -> None:
 
 def marked_paths(page: Page, setting: Setting) -> None:
     trade, scenario = setting.trade, setting.scenario
-    found = page.compute(traces, scenario.replace(paths=min(scenario.paths, _BAND_PATHS)))
+    paths = min(scenario.paths, _BAND_PATHS)
+    found = page.compute(traces, scenario.replace(paths=paths))
     locked = float(trade.outlook(hedge=trade.market.volatility).mean)
     grid = {"rows": 1, "columns": len(found), "pattern": "coupled", "xgap": 0.16}
     figure = charts.chart("", "Marked P&L so far (negative is a loss)", grid=grid)
@@ -70,9 +72,24 @@ def marked_paths(page: Page, setting: Setting) -> None:
         charts.line(figure, ends, [locked] * 2, name, GREY, dash="dot", width=1.5, **panel)
     caption = (
         f"The same price paths under three deltas, with {trade.rebalances:,} rebalances and the option marked at "
-        "implied volatility. Thick lines are medians; bands hold 90% of paths."
+        f"implied volatility, in today's money. Thick lines are medians; bands hold 90% of {paths:,} paths."
     )
     page.chart("P&L over time", figure, caption)
+
+
+def profit_histograms(
+    samples: Sequence[distributions.Sample], level: float, height: int = charts.HEIGHT
+) -> distributions.Drawn:
+    """The marks are profits here, so they go by the names that the tables give them, and not VaR and CTE."""
+    figure, caption = distributions.overlaid(samples, PROFIT_AXIS, height)
+    worst = text.percent(1 - level)
+    names = {"VaR": f"the {worst} quantile", "CTE": f"the mean of the worst {worst}"}
+    for old, new in names.items():
+        caption = caption.replace(old, new, 1)
+        for trace in figure.data:
+            if trace.hovertemplate:
+                trace.hovertemplate = trace.hovertemplate.replace(old, f"{new.capitalize()}:")
+    return distributions.Drawn(figure, caption)
 
 
 def final_profit(page: Page, setting: Setting, result: Result) -> None:
@@ -80,7 +97,7 @@ def final_profit(page: Page, setting: Setting, result: Result) -> None:
         distributions.Sample(hedge.name, -hedge.errors, colour, -hedge.error.var, -hedge.error.cte)
         for hedge, colour in zip(result.hedges, setting.colours.values(), strict=True)
     ]
-    page.chart("Distribution of profit", *distributions.overlaid(samples, PROFIT_AXIS))
+    page.chart("Distribution of profit", *profit_histograms(samples, setting.scenario.level))
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
         options = {name: name.capitalize() for name in HEDGES}
         help = "The hedge volatility that the table is about."
@@ -110,7 +127,7 @@ def comparison_table(page: Page, comparison: Comparison, criteria: Criteria, tra
     columns = {"Profit": list(labels.values())}
     for title, each in zip(("Formula", "Simulated, continuous", f"Simulated, {trading}"), comparison, strict=True):
         columns[title] = [estimated(getattr(each, name), 100 if name == "chance" else 1) for name in labels]
-    caption += " Figures after ± are standard errors. The formulas assume continuous hedging."
+    caption += " Figures after ± are standard errors. Only the continuous column should agree with the formulas."
     if any(each.certainty_equivalent is None for each in comparison):
         caption += " A simulated certainty equivalent is left out where a few of the worst paths would decide it."
     page.table("Formula and simulation", pd.DataFrame(columns), caption)

@@ -31,7 +31,7 @@ def payoff(page: Page, study: Study) -> None:
     )
     for (name, contract, colour), credit in zip(lines, credits, strict=True):
         charts.line(figure, returns, credit, f"{name}: {LEVER_NAMES[lever]} {words.setting(contract, lever)}", colour)
-    charts.line(figure, returns, returns, "The index itself", GREY, dash="dot", width=1.5)
+    charts.line(figure, returns, returns, "The index, without dividends", GREY, dash="dot", width=1.5)
     page.chart("Payoff", figure)
     page.notes(f"Under {MODELS[view.model]}: {view.reason}" for view in views if view.reason)
 
@@ -47,7 +47,8 @@ def payoff(page: Page, study: Study) -> None:
         for view in views
     ]
     caption = (
-        f"Value and Greeks are of the contract as sold, in {words.measure(study)}. Delta and gamma are for a 1% rise "
-        "in the index. Vega is for 0.01 more variance: for good under Black-Scholes, but only today's under Heston."
+        f"Value and Greeks are of the contract as sold, in {words.measure(study)}. A 1% rise in the index adds delta "
+        "to the value, and about gamma to delta. Vega is for 0.01 more variance, as from 20% volatility to 22.4%: for "
+        "good under Black-Scholes, but only today's under Heston."
     )
     page.table("Value and Greeks under each model", pd.DataFrame(rows), caption)

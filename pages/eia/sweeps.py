@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from ...engine.analysis.fair_terms import LEVER_NAMES
+from ...engine.hedging.risk import thin_tail
 from ...engine.papers.mackay.cases import printed_for
 from ...engine.papers.mackay.study import MODELS, STRATEGIES, Study
 from ...engine.papers.mackay.sweeps import Summary, against_premium, designs, grid, lighter
@@ -49,6 +50,11 @@ def _cells(summary: Summary, level: float) -> dict[str, str]:
     }
 
 
+def _warn_of_thin_tail(page: Page, swept: Study) -> None:
+    if warning := thin_tail(swept.paths, swept.level):
+        page.notes([f"This tab has a smaller run of its own. {warning}"], warn=True)
+
+
 def risk_premium(page: Page, study: Study) -> None:
     # Without its own premium, the sweep stays in the cache while that slider moves.
     swept = lighter(study).at_premium(0.0)
@@ -74,17 +80,18 @@ def risk_premium(page: Page, study: Study) -> None:
     spans = ", ".join(f"{name} by {move}" for name, move in moves.items())
     page.notes(
         [
-            f"Over this range the premium moves the mean of {spans}.",
+            f"Over this range the risk premium moves the mean of {spans}.",
             f"{MODELS[study.hedger]} Greeks in the Heston market, {swept.paths:,} paths. The upright line is the "
-            f"sidebar's premium. {_WHISKERS}"
+            f"sidebar's risk premium. {_WHISKERS}"
             + (" Diamonds are MacKay's printed figures." if any(printed.values()) else ""),
         ]
     )
+    _warn_of_thin_tail(page, swept)
 
 
 def _market_label(study: Study) -> str:
     if study.market_model == "heston":
-        return f"Heston market, premium {words.signed(study.heston.risk_premium)}"
+        return f"Heston market, risk premium {words.signed(study.heston.risk_premium)}"
     return "Black-Scholes market"
 
 
@@ -112,7 +119,8 @@ def wrong_model(page: Page, study: Study) -> None:
         for each in cell.strategies
     ]
     with st.expander("The figures"):
-        page.table("Figures in every market", pd.DataFrame(table), f"In {words.measure(study)}.")
+        page.table("Figures in every market", pd.DataFrame(table), f"In {words.measure(study)}; {text.LOSS}.")
+        _warn_of_thin_tail(page, swept)
 
 
 def annual_reset(page: Page, study: Study) -> None:
@@ -147,5 +155,6 @@ def annual_reset(page: Page, study: Study) -> None:
         | _cells(design.by_xi[study.heston.xi], study.level)
         for design in found
     ]
-    caption = f"In {words.measure(study)}, at xi = {study.heston.xi:g}."
+    caption = f"In {words.measure(study)}, at xi = {study.heston.xi:g}; {text.LOSS}."
     page.table("Figures of each design", pd.DataFrame(table), caption)
+    _warn_of_thin_tail(page, swept)

@@ -65,15 +65,19 @@ def returns(page: Page, comparison: Comparison) -> None:
             "SD": text.percent(shape.sd, 1),
             "Skewness": round(shape.skewness, 2),
             "Excess kurtosis": round(shape.excess_kurtosis, 2),
-            f"Ends below {text.number(low.price)}": text.percent(below, 2),
-            f"Ends above {text.number(high.price)}": text.percent(above, 2),
+            f"Price ends below {text.number(low.price)}": text.percent(below, 2),
+            f"Price ends above {text.number(high.price)}": text.percent(above, 2),
         }
         for model, shape, (below, above) in zip(_MODELS, moments(comparison), chances, strict=True)
     ]
     table = pd.DataFrame(rows).map(
         lambda cell: f"{cell + 0:,.2f}".replace("-", "−") if isinstance(cell, float) else cell
     )
-    page.table("The log return", table, "Exact, and under the pricing measure: what option prices imply.")
+    caption = (
+        f"Over the whole of {term_name(comparison.option.term)}, not per year. Exact, and under the pricing measure: "
+        "what option prices imply, which is no forecast."
+    )
+    page.table("The log return", table, caption)
 
 
 def paths(page: Page, comparison: Comparison) -> None:

@@ -15,7 +15,11 @@ from .summary import term_name
 _OTHERS = (PINK, GREEN, VIOLET)
 _OTHER_TERMS = (1 / 12, 1.0, 5.0)
 _LADDERS = {
-    "rho": ("Rho tilts it", (-0.9, 0.0, 0.9), "Below 0, volatility rises as prices fall, so low strikes cost more."),
+    "rho": (
+        "Rho tilts it",
+        (-0.9, 0.0, 0.9),
+        "Below 0, volatility rises as prices fall, so low strikes imply more of it.",
+    ),
     "xi": ("Xi bends it", (0.0, 0.5, 2.0), "Uncertain volatility fattens the tails, and lowers the middle."),
     "kappa": ("Kappa flattens it", (0.2, 5.0, 20.0), "Shocks to variance fade sooner, and its level nears theta."),
 }

@@ -28,9 +28,10 @@ def summarise(page: Page, comparison: Comparison) -> None:
     volatility, far = text.percent(comparison.volatility, 1), tail(comparison, option.kind)
     chance = text.percent(far.chance, 1) if far.chance >= 0.0005 else "under 0.1%"
     page.finding(
-        f"For the {option.kind} struck at {option.strike:,.10g}, Heston's price is {_against(*prices)}. The chance of "
-        f"the share ending {'above' if option.kind == 'call' else 'below'} {text.number(far.price, 3)} in "
-        f"{term_name(option.term)} is {chance} under Heston, and {text.percent(TAIL)} under Black-Scholes."
+        f"For the {option.kind} struck at {option.strike:,.10g}, Heston's price is {_against(*prices)}. The "
+        f"risk-neutral chance of the share ending {'above' if option.kind == 'call' else 'below'} "
+        f"{text.number(far.price, 3)} in {term_name(option.term)} is {chance} under Heston, and {text.percent(TAIL)} "
+        "under Black-Scholes."
     )
     page.headlines(
         [

@@ -33,7 +33,7 @@ def at_expiry(page: Page, study: Study, result: Result) -> None:
     x_axis = charts.axis(f"{axis.capitalize()} at expiry")
     figure = charts.chart(
         x_axis | {"domain": [0, 0.48]},
-        "Value (below the payoff is a loss)",
+        "Value at expiry (below the payoff is a loss)",
         xaxis2=x_axis | {"domain": [0.52, 1], "matches": "x"},
     )
     figure.update_layout(legend_itemsizing="constant")
@@ -66,6 +66,8 @@ def against_rebalances(page: Page, study: Study) -> None:
         "At a slope of −0.5, four times the trading halves the error. A curve that levels off has met risk that "
         "faster trading cannot remove: under Heston, moves in variance, which only a second instrument can cancel."
     )
+    if any(hedge.cost or hedge.option_cost for hedge in hedges):
+        caption += " Trading costs are in the error: they raise its mean, which this chart does not show."
     if exact := [curve.name for curve in curves if all(curve is not each for each in drawn)]:
         caption += f" Not drawn, since no error is left: {'; '.join(exact)}."
     page.chart("Error against rebalances", convergence_chart(drawn, colours), caption)
@@ -73,10 +75,10 @@ def against_rebalances(page: Page, study: Study) -> None:
     rows = [
         {
             "Hedge": curve.name,
-            f"SD at {first:,}": text.with_error(curve.sd[0], curve.standard_error[0]),
+            f"SD at {first:,} rebalances": text.with_error(curve.sd[0], curve.standard_error[0]),
             f"SD at {last:,}": text.with_error(curve.sd[-1], curve.standard_error[-1]),
-            "Order, all counts": slope(curve.slope),
-            f"Order from {late:,} on": slope(dyhr.final_order(curve)),
+            "Slope, all counts": slope(curve.slope),
+            f"Slope from {late:,} on": slope(dyhr.final_order(curve)),
         }
         for curve in drawn
         if curve.standard_error is not None

@@ -15,7 +15,7 @@ _FRACTIONS = tuple(step / 20 for step in range(41))
 # In the order of `dyhr.LookAlikes`.
 _LOOK_ALIKES = {
     "Put on the fund": "The price: what it costs to replicate the payoff.",
-    "Real-world expectation": "It credits the fund with the stock's drift, which a hedger gives up by selling shares.",
+    "Real-world expectation": "Discounted. It credits the fund with the stock's drift, which a hedger gives up.",
     "Put on Sᵃ": "It leaves out the fund's interest, dividends and what rebalancing gains or loses.",
     "a puts on the stock": "They insure a fixed number of shares, while the fund keeps changing how many it holds.",
 }
@@ -36,7 +36,7 @@ def prices(page: Page, study: Study) -> None:
     page.chart("The price and its look-alikes", figure)
 
     columns = {each.label: list(page.compute(dyhr.look_alikes, each, contract)) for each in study.markets}
-    table = pd.DataFrame({"Figure": list(_LOOK_ALIKES), **columns, "Why it differs": list(_LOOK_ALIKES.values())})
+    table = pd.DataFrame({"Figure": list(_LOOK_ALIKES), **columns, "What it is": list(_LOOK_ALIKES.values())})
     page.table(f"At {text.percent(contract.fraction)} in stock", table, heading=True)
 
     rows = []
@@ -47,8 +47,8 @@ def prices(page: Page, study: Study) -> None:
         "Vega is per unit of variance: the whole term's under Black-Scholes, but only today's under Heston, "
         "which mean reversion wears away."
     )
-    table = pd.DataFrame(rows, columns=["Model", "Delta, by the stock", "Delta, by the fund", "Gamma", "Vega, dV/dv"])
-    page.table("Greeks", table, caption, heading=True)
+    labels = ["Model", "Delta, by the stock", "Delta, by the fund", "Gamma, by the stock", "Vega, dV/dv"]
+    page.table("Greeks", pd.DataFrame(rows, columns=labels), caption, heading=True)
 
 
 def formula(page: Page, study: Study) -> None:

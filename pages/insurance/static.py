@@ -34,7 +34,7 @@ def static_hedge(page: Page, study: Study) -> None:
 def _fit(page: Page, study: Study) -> None:
     final, owed, paid = static.payoff_fit(study.market, study.contract, study.static)
     target = static.target_of(study.market, study.contract)
-    figure = charts.chart("Stock at expiry (starts at 1)", "Payoff", 340)
+    figure = charts.chart("Stock at expiry (starts at 1)", "Payoff (below the contract is a loss)", 340)
     charts.line(figure, final, owed, "Contract", GREY, width=4)
     charts.line(figure, final, paid, "Portfolio", hedge_colours(study.scenario.hedges)[study.static.name], width=2)
     caption = f"The fund ends at {text.number(target.growth, 5)} × the stock to the power {target.fraction:g}"
@@ -45,7 +45,10 @@ def _fit(page: Page, study: Study) -> None:
 
 def _positions(page: Page, study: Study) -> None:
     table = static.positions(study.market, study.contract, study.static)
-    caption = f"Total cost {text.number(table['cost'].sum())}. Negative units are sold."
+    caption = (
+        f"Total cost {text.number(table['cost'].sum())}, before trading costs. Negative units are sold. Units of the "
+        "bond and of shares are what they grow to by expiry."
+    )
     if study.contract.fraction == 1 and study.static.method != "least-squares":
         caption += " A fund that is all stock needs just one option."
     page.table("Positions", table.rename(columns=str.capitalize), caption, heading=True)
@@ -76,17 +79,19 @@ def _convergence(page: Page, study: Study) -> None:
     with left:
         page.chart("Cost against strikes", prices, caption, heading=True)
     if not misses.data:
-        right.info("Every method matches this payoff almost exactly, so there is no error left to converge.")
+        right.info("Every method matches this payoff almost exactly, so there is no miss left to converge.")
         return
     with right:
         caption = (
             "The discounted gap between the two payoffs above, under the pricing measure. Strikes are evenly spaced."
         )
-        page.chart("Error against strikes", misses, caption, heading=True)
+        if market.model == "heston" and contract.fraction != 1:
+            caption += " This is not the hedging error, which also holds the path dependence of the next tab."
+        page.chart("Miss against strikes", misses, caption, heading=True)
     orders = [(METHODS[name], slope(each.price_order), slope(each.miss_order)) for name, each in curves.items()]
     page.table(
         "Orders of convergence in the number of strikes",
-        pd.DataFrame(orders, columns=["Method", "Order of the price gap", "Order of the error"]),
+        pd.DataFrame(orders, columns=["Method", "Order of the price gap", "Order of the miss"]),
         "At −1, twice the strikes halve the gap. Least squares misses by nothing on average, so it has no price gap.",
     )
 
@@ -102,7 +107,7 @@ def path_dependence(page: Page, study: Study) -> None:
         charts.points(figure, each.fractions, each.sd, market.label, colour, standard_error=each.standard_error)
     caption = (
         "Under Heston the fund depends on the variance along the way, which no option on the final price can see. "
-        "That vanishes at 0% and 100%, where the fund never trades."
+        f"That vanishes at 0% and 100%, where the fund never trades. {paths:,} paths, with no trading costs."
     )
     with left:
         page.chart(f"What {static.MANY_STRIKES:,} puts leave", figure, caption, heading=True)

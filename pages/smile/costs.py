@@ -4,14 +4,14 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from ...engine.hedging.risk import figures
+from ...engine.hedging.risk import figures, thin_tail
 from ...engine.papers.esipov_guo.prices import RULES, Prices, price
 from ...engine.papers.esipov_guo.study import Costs, Strip, cumulative, index_path
 from ...reports import charts, distributions, text
 from ...reports.palette import BLUE, GAIN, GREEN, GREY, LOSS, OLIVE, ORANGE, SKY, VERMILION, VIOLET
 from ..components.page import Page
 from .sidebar import Setting
-from .summary import PER_SPOT, strike_names, with_errors
+from .summary import CAPITAL, PER_SPOT, strike_names, with_errors
 
 RULE_COLOURS = {"pr1": BLUE, "pr2": ORANGE, "pr3": VERMILION, "pr4": GREEN}
 STRIKE_AXIS = charts.axis("Strike over forward", percent=True)
@@ -53,7 +53,12 @@ def cost_charts(page: Page, setting: Setting, costs: Costs, at: int) -> None:
         label: text.with_error(getattr(found, name), getattr(errors, name))
         for name, label in text.figure_names(_LEVEL).items()
     }
-    page.table(f"Cost, {PER_SPOT}", pd.DataFrame([row | {"Largest": text.number(costs.largest[at], 3)}]))
+    caption = (
+        f"Of the whole cost, in {PER_SPOT} and today's money, on {len(sample):,} paths. Take off the price to get the "
+        "dealer's loss."
+    )
+    page.table(f"Cost, {PER_SPOT}", pd.DataFrame([row | {"Largest": text.number(costs.largest[at], 3)}]), caption)
+    page.notes(filter(None, [thin_tail(len(sample), _LEVEL)]), warn=True)
 
 
 def split(page: Page, prices: Prices) -> None:
@@ -84,8 +89,8 @@ def split(page: Page, prices: Prices) -> None:
         "Capital allocated": [text.number(value, 2) for value in prices.capital],
     }
     caption = (
-        f"In {PER_SPOT}. Extra expected cost is what the hedge loses on average before trading costs. "
-        "Capital is the put's addition to the dealer's 99% VaR, less its price."
+        f"In {PER_SPOT}. Extra expected cost is what a put sold at its Black-Scholes value loses on average, before "
+        f"trading costs. {CAPITAL}"
     )
     page.table("The price in parts", pd.DataFrame(table), caption)
 
@@ -111,7 +116,7 @@ def index(page: Page, strip: Strip) -> None:
     long_run = [market.volatility] * 2
     charts.line(figure, path.times[[0, -1]], long_run, "Long-run level", VIOLET, dash="dot", width=1.5, yaxis="y2")
     caption = (
-        f"Jumps on this path: {np.count_nonzero(path.jumps)}. Over all paths volatility is "
+        f"Jumps on this path: {np.count_nonzero(path.jumps)}. In the long run volatility is "
         f"{text.percent(market.volatility)} before jumps and {text.percent(market.all_in_volatility, 2)} with them."
     )
     page.chart(f"The index on path {number}", figure, caption)

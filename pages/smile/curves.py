@@ -116,10 +116,13 @@ def two_terms(page: Page, setting: Setting) -> None:
     loading, rule = setting.loading, setting.rule
     year, long = (setting.strip.replace(term=term) for term in (1, 5))
     strips = [("One year", year, BLUE), ("Five years", long, VIOLET)]
+    caveat = ""
     if printed_volatilities(year, loading, rule):
         # The paper raises the volatility along with the term. Holding it shows the effect of the term alone.
         raised = CASES[5].market.volatility
         strips.append((f"Five years at {text.percent(raised)}", long.at_volatility(raised), PINK))
+        realised = text.percent(strips[-1][1].market.all_in_volatility, 1)
+        caveat = f" The paper's five-year market has {text.percent(raised)} before jumps, and realises {realised}."
 
     chart, rows, ends = SmileChart(loading, f"Implied volatility, {setting.rule_name}"), [], year.moneyness
     for name, strip, colour in strips:
@@ -135,7 +138,8 @@ def two_terms(page: Page, setting: Setting) -> None:
         )
     chart.level(year.market.all_in_volatility, "Realised", ends)
     chart.market(setting, 1, BROWN)
-    caveat = f" {_PATH_COUNT}." if loading and rule in ("pr3", "pr4") else ""
+    if loading and rule in ("pr3", "pr4"):
+        caveat += f" {_PATH_COUNT}."
     page.chart("One year and five", chart.finished(), BANDS + caveat)
     page.table("Depth of the smile", pd.DataFrame(rows), "Implied volatilities in %, by strike over the forward.")
     st.markdown(f"**Cost of the put at the forward: {name.lower()}**")

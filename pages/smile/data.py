@@ -67,7 +67,10 @@ def fit(page: Page, current: GarchJumpMarket) -> None:
             for name, value in found.parameters.items()
             for scale in [1 if name in _PLAIN_NUMBERS else 100]
         ]
-        caption = "The smallest and largest jumps are set, not fitted. Figures after ± are standard errors."
+        caption = (
+            "Volatility is that of the days without a jump. The smallest and largest jumps are set, not fitted. "
+            "Figures after ± are standard errors."
+        )
         page.table("Fitted parameters", pd.DataFrame(rows), caption)
 
 

@@ -58,20 +58,21 @@ def match(page: Page, setting: Setting) -> None:
         used, column, scale = f"a correlation of {loading.correlation:.2f}", "Correlation", 1
     else:
         long = long.at_volatility(calibration.volatility_at(term, terms, values))
-        used = f"an objective volatility of {text.percent(long.market.volatility, 1)}"
-        column, scale = "Objective volatility (%)", 100
+        used = f"an objective volatility of {text.percent(long.market.volatility, 1)} before jumps"
+        column, scale = "Objective volatility before jumps (%)", 100
     prices, at = price(page.compute(hedging_costs, long), loading, setting.rule), forward_place(long)
     carried = Quote(term, calibration.volatility_at(term, terms, [quote.volatility for quote in quotes]))
 
     sentence = (
         f"The quotes call for {used}. The {term:g}-year put at the forward then costs "
-        f"{text.rounded(prices.price[at], prices.price_error[at])}{PER_SPOT}; Black-Scholes at the quoted "
-        f"{text.percent(carried.volatility, 1)} gives {text.number(carried.value(long))}%."
+        f"{text.rounded(prices.price[at], prices.price_error[at])}{PER_SPOT}; at the quotes "
+        f"carried to that term, {text.percent(carried.volatility, 1)}, Black-Scholes gives "
+        f"{text.number(carried.value(long))}%."
     )
     page.remark(sentence)
     chart = SmileChart(loading)
     chart.smile(prices, f"{setting.rule_name}, {term:g} years", RULE_COLOURS[setting.rule])
-    chart.level(carried.volatility, "Quoted", long.moneyness)
+    chart.level(carried.volatility, "Quotes, carried to this term:", long.moneyness)
     caption = f"{BANDS} They leave out the error of the solved value, which is held flat beyond the quoted terms."
     page.chart("The long-dated smile", chart.finished().update_layout(height=300), caption)
 
@@ -86,4 +87,4 @@ def match(page: Page, setting: Setting) -> None:
     as_printed = (unknown, setting.rule, quotes) == ("volatility", "pr1", (Quote(1, PAPER_QUOTE),))
     remark = f"For this quote the paper reports {text.percent(CASES[5].market.volatility)}, which does not reproduce."
     as_printed = as_printed and bool(printed_volatilities(setting.strip, loading, "pr1"))
-    page.table("Matched quotes", pd.DataFrame(rows, columns=columns), remark * as_printed)
+    page.table("Matched quotes", pd.DataFrame(rows, columns=columns), remark if as_printed else "")

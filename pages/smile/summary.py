@@ -11,8 +11,12 @@ from ..components.page import Headline
 from .sidebar import Setting
 
 PER_SPOT = "% of spot"
+CAPITAL = (
+    "Capital is what the put adds to the dealer's 99% VaR, less its price. As in the paper that is mean + 2.326 × "
+    "correlation × SD, which treats the cost as normal and so leaves out its heavy tail."
+)
 _IN_WORDS = {
-    "pr1": "their hedging cost plus a return on capital (Pr1)",
+    "pr1": "their mean hedging cost plus a return on capital (Pr1)",
     "pr2": "all that they add to the dealer's VaR (Pr2)",
     "pr3": "their largest simulated hedging cost (Pr3)",
     "pr4": "Pr1 plus 1% of their largest hedging cost (Pr4)",
@@ -91,7 +95,7 @@ def headlines(prices: Prices, setting: Setting) -> list[Headline]:
             "Capital allocated",
             f"{text.number(prices.capital[at], 2)}%",
             "of spot",
-            "What the put at the forward adds to the dealer's 99% VaR, less its price.",
+            f"For the put at the forward. {CAPITAL}",
         ),
     ]
 

@@ -40,8 +40,8 @@ def traded(page: Page, study: Study) -> None:
         held = shares_held(case)
         curve = against_holding(case, case.underlying, held)
         caption = (
-            f"Holding {text.number(held, 6)} shares costs {money(study.exact[HOLD].cost)} and leaves an SD of "
-            f"{money(study.exact[HOLD].sd)}. The safest holding, {text.number(curve.safest)}, leaves "
+            f"Funded by {text.number(held, 6)} shares, the liability costs {money(study.exact[HOLD].cost)} with an SD "
+            f"of {money(study.exact[HOLD].sd)}. The safest holding, {text.number(curve.safest)}, leaves "
             f"{money(curve.least_sd)}. The Black-Scholes delta starts at "
             f"{text.number(float(black_scholes(case).delta), 6)}."
         )
@@ -58,8 +58,8 @@ def traded(page: Page, study: Study) -> None:
             charts.printed(figure, [case.days], [PRINTED[REBALANCED].sd])
         cost, sd = study.exact[REBALANCED]
         caption = (
-            f"With rebalances at {case.rebalances}, the hedge costs {money(cost)} and leaves an SD of {money(sd)}. "
-            "In the continuous limit the SD is 0, and the cost is the Black-Scholes price."
+            f"With {text.count(case.rebalances, 'rebalance')}, the liability costs {money(cost)} with an SD of "
+            f"{money(sd)}. In the continuous limit the SD is 0, and the cost is the Black-Scholes price."
         )
         page.chart("Rebalancing", figure, caption, heading=True)
 
@@ -71,12 +71,16 @@ def _wordings(study: Study) -> pd.DataFrame:
         ("Its coefficient of variation", "Their coefficient of variation", text.percent(case.cv, 3)),
         ("Strike", "Retention", text.number(case.strike, 7)),
         ("Chance of exercise", "Chance of a recovery", text.percent(owed.chance, 1)),
-        ("Share delivered", "Claims, when over the retention", text.number(owed.delivered, 6)),
-        ("Less strike received", "Less the retention", text.number(owed.received, 6)),
+        (
+            "Mean price if exercised × that chance",
+            "Mean claims if recovering × that chance",
+            text.number(owed.delivered, 6),
+        ),
+        ("Less strike × that chance", "Less retention × that chance", text.number(owed.received, 6)),
         ("Expected payoff", "Expected recovery", money(owed.mean)),
         ("Its variance", "Its variance", text.number(owed.variance, 6)),
         ("Its SD", "Its SD", money(sd)),
-        ("Cost in Treasuries", "Pure premium", money(cost)),
+        ("Cost today, in Treasuries", "Pure premium, discounted", money(cost)),
     ]
     return pd.DataFrame(rows, columns=["As a call", "As a stop-loss cover", "Value"])
 
@@ -96,9 +100,9 @@ def stop_loss(page: Page, study: Study) -> None:
         charts.rule(figure, x=case.strike, label="Retention" if study.is_cover else "Strike")
         funding, uncertainty = study.simulated.estimates[TREASURIES]
         caption = (
-            f"With nothing to trade, the premium goes into Treasuries. Simulated, it is "
+            f"With nothing to trade, the premium goes into Treasuries. Simulated, the pure premium is "
             f"{text.with_error(funding.cost, uncertainty.cost)}, with an SD of "
-            f"{text.with_error(funding.sd, uncertainty.sd)}."
+            f"{text.with_error(funding.sd, uncertainty.sd)} at expiry."
         )
         page.chart("Claims and the retention", figure, caption)
     with right:

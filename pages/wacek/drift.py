@@ -20,7 +20,7 @@ from ..components.page import Page
 from .prices import money
 from .sidebar import Study
 
-_LOSS_AXIS = f"Mean at expiry ({text.LOSS})"
+_LOSS_AXIS = "Mean loss at expiry (negative is a gain)"
 
 
 def not_hedging(page: Page, study: Study) -> None:
@@ -37,8 +37,8 @@ def not_hedging(page: Page, study: Study) -> None:
         charts.printed(figure, [Case().drift], [PRINTED_UNHEDGED_LOSS])
     caption = (
         f"Charging the Black-Scholes price of {money(study.exact[CONTINUOUS].cost)} and not hedging "
-        f"{'loses' if loss > 0 else 'gains'} {money(abs(loss))} on average (the simulated loss is "
-        f"{text.with_error(mean, error)}), with an SD of {money(study.exact[TREASURIES].sd)}. "
+        f"{'loses' if loss > 0 else 'gains'} {money(abs(loss))} on average at expiry (simulated, "
+        f"{text.with_error(mean if loss > 0 else -mean, error)}), with an SD of {money(study.exact[TREASURIES].sd)}. "
         f"The chance of a loss is {text.percent(unhedged_loss_chance(case), 0)}."
     )
     page.chart("Charging Black-Scholes and not hedging", figure, caption)
@@ -81,5 +81,6 @@ def being_wrong(page: Page, study: Study) -> None:
     page.table(
         "Expected loss at the true drift",
         pd.DataFrame(rows, columns=["Strategy", "Expected loss", "Simulated"]),
-        f"At expiry, if the drift is really {text.percent(truth.drift)}. Figures after ± are standard errors.",
+        f"At expiry, if the drift is really {text.percent(truth.drift)}. Negative is a gain, and figures after ± are "
+        "standard errors.",
     )

@@ -154,11 +154,11 @@ def distribution(page: Page, study: Study) -> None:
         if group == "all" or sample.name in OPEN_TO[group.upper()]
     ]
     draw = distributions.separate if group == "all" else distributions.overlaid
-    figure, caption = draw(samples, f"Net result at expiry ({text.LOSS})")
+    figure, caption = draw(samples, "Net loss at expiry (negative is a gain)")
     page.chart("Distribution of the net result", figure, f"Each is sold at the Black-Scholes price. {caption}")
     table = pd.concat([distributions.figures_table(result, growth) for result in results], ignore_index=True)
     page.table(
-        "Net result at expiry",
+        "Net loss at expiry",
         table.drop(columns="Premium").rename(columns={"Hedge": "Strategy"}),
-        "In money at expiry. Figures after ± are standard errors.",
+        "Losses in money at expiry, so negative is a gain. Figures after ± are standard errors.",
     )

@@ -133,7 +133,8 @@ class Simulation:
             "At this volatility and term, much of the variance lies in outcomes too rare to be drawn. "
             "Trust the closed forms over the simulation and its standard errors."
         )
-        return self.main.notes + ((skewed,) if widest**2 * self.case.term > 1 else ())
+        notes = tuple(dict.fromkeys(self.main.notes + self.tips.notes))
+        return notes + ((skewed,) if widest**2 * self.case.term > 1 else ())
 
 
 def simulation(case: Case, paths: int, seed: int, level: float = 0.95) -> Simulation:
