@@ -1,6 +1,8 @@
 """One block of what the market did."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field, fields, replace
+from typing import Any
 
 import numpy as np
 
@@ -39,6 +41,11 @@ class Paths:
         if self.known_integrated_variance is not None:
             return self.known_integrated_variance
         return accumulate(np.diff(self.log_spot, axis=0) ** 2)
+
+    @lazy
+    def memo(self) -> dict[Hashable, Any]:
+        """Where a contract may keep what it has worked out from these paths, for as long as they last."""
+        return {}
 
     def row(self, time: float) -> int:
         return int(nearest_rows(self.times, np.array([time]))[0])

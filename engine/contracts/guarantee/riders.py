@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats, kernel
-from ..valuer.rule import Outcome, Rule
+from ..valuer.rule import Outcome, Reach, Rule
 
 
 class Flows(NamedTuple):
@@ -80,18 +80,19 @@ class Riders(Rule):
             accounts.append(self.withdrawal + 1)
         return [account * math.exp(self.fee - self.dividend) for account in accounts]
 
-    def span(self, event: int, fall: float, rise: float) -> tuple[float, float]:
-        left = self.events - event
-        leak = (self.fee - self.dividend) * left
-        rolled_up = math.log1p(self.roll_up) * math.ceil(left * self.period)
-        most = max(self.death_benefit, self.maturity_benefit, 1) + self.withdrawal * left
-        high = most * math.exp(fall + max(leak, 0) + rolled_up)
+    def span(self, event: int, reach: Reach) -> tuple[float, float]:
+        later, leak = self.events - 1 - event, self.fee - self.dividend
+        # A ratchet brings any large account back to 1, so nothing after it matters.
+        ahead = min(later, -(event + 1) % round(1 / self.period)) if self.ratchet else later
+        rolled_up = math.log1p(self.roll_up) * (ahead * self.period + 1)
+        most = max(self.death_benefit, self.maturity_benefit, 1) + self.withdrawal * (ahead + 1)
+        high = most * math.exp(reach(ahead)[0] + max(leak, 0) * (ahead + 1) + rolled_up)
         if self.withdrawal:
             # Below one withdrawal the account is emptied, and only the death benefit still depends on it.
             return min(each for each in self.kinks(event) if each), high
-        least = min(each for each in (self.death_benefit, self.maturity_benefit, 1) if each)
-        # Lapses depend on the account all the way down, but below this by too little to matter.
-        return min(least, 1e-3 if self.lapse else 1) * math.exp(-rise + min(leak, 0)), high
+        # Lapses depend on the account all the way down, but below a thousandth by too little to matter.
+        least = min(each for each in (self.death_benefit, self.maturity_benefit, 1e-3 if self.lapse else 1) if each)
+        return least * math.exp(min(leak, 0) * (later + 1) - reach(later)[1]), high
 
 
 @kernel

@@ -10,14 +10,15 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ...arrays import Floats
+from ...arrays import Floats, Rows
 from ...lazy import lazy
-from .integrals import REACH, Curve, expect, fit, look_up
+from .integrals import REACH, Curve, Tables, expect, fit, look_up
 from .rule import Rule
 
 # Nodes to one standard deviation of a move, and the widest step between them.
-_NODES_A_SD = 6
+_NODES_A_SD = 4
 _WIDEST_STEP = 0.04
 # These bound time and memory when the volatility is near 0.
 _NODES_A_CURVE = 50_000
@@ -29,8 +30,10 @@ _FARTHEST = 12.0
 # Corners that are closer than this are one.
 _SAME_PLACE = 1e-7
 _INSIDE = 1e-13
+# Tables are made only for a calendar, and a date, that need no more nodes than this.
 _NODES_IN_TABLES = 3_000_000
 _NODES_A_TABLE = 8_000
+_BYTES_IN_TABLES = 100 << 20
 _BYTES_IN_ALL = 300 << 20
 
 
@@ -47,7 +50,8 @@ class Grid:
 
     def __init__(self, rule: Rule, world: World) -> None:
         self._rule, self._world = rule, world
-        self._tables: dict[tuple[int, float], Floats] = {}
+        self._tables: dict[bytes, Tables] = {}
+        # A run's other threads wait for the first one's work, and do not repeat it.
         self._building = threading.Lock()
         self._curve_bytes = self._table_bytes = 0
 
@@ -65,7 +69,7 @@ class Grid:
             nodes = np.zeros((len(places), 4))
             nodes[:, 0] = paid
             if curves:
-                later = self._integral(curves[-1], rule.period, running, np.zeros(len(places)))
+                later = self._integral(curves[-1], rule.period, self._places(running), np.zeros(len(places)))
                 nodes[:, :2] += (units * later[::3]).T
             fit(firsts, nodes)
             curves.append(Curve(edges, firsts, nodes))
@@ -81,12 +85,15 @@ class Grid:
     def _step(self, years: float) -> float:
         return min(self._move(years)[1] / _NODES_A_SD, _WIDEST_STEP)
 
-    def _nodes(self, event: int) -> tuple[Floats, np.ndarray, Floats]:
+    def _reach(self, periods: int) -> tuple[float, float]:
+        mean, sd = self._move(periods * self._rule.period)
+        fall, rise = (min(max(drift, 0) + _CURVE_REACH * sd, _FARTHEST) for drift in (-mean, mean + sd * sd))
+        return fall, rise
+
+    def _nodes(self, event: int) -> tuple[Floats, Rows, Floats]:
         """A curve's edges, its pieces' first nodes, and every node's place."""
         rule = self._rule
-        mean, sd = self._move((rule.events - 1 - event) * rule.period)
-        fall, rise = (min(max(drift, 0) + _CURVE_REACH * sd, _FARTHEST) for drift in (-mean, mean + sd * sd))
-        marks = [*rule.span(event, fall, rise), *rule.kinks(event)]
+        marks = [*rule.span(event, self._reach), *rule.kinks(event)]
         low, high, *kinks = marks if rule.adds else [math.log(mark) for mark in marks if mark > 0]
         step = max(self._step(rule.period), (high - low) / min(_NODES_A_CURVE, _NODES_A_GRID / rule.events))
         edges = [low - 3 * step]
@@ -107,43 +114,58 @@ class Grid:
     def _places(self, running: Floats) -> Floats:
         return running if self._rule.adds else np.log(np.maximum(running, 1e-300))
 
-    def _integral(self, curve: Curve, wait: float, running: Floats, moved: Floats) -> Floats:
+    def _integral(self, curve: Curve, wait: float, places: Floats, moved: Floats) -> Floats:
         rule, (mean, sd) = self._rule, self._move(wait)
-        means = moved + mean if rule.adds else self._places(running) + moved + mean
-        found = expect(*curve, rule.adds, rule.most_added, running, means, sd)
+        means = moved + mean if rule.adds else places + moved + mean
+        found = expect(*curve, rule.adds, rule.most_added, places, means, sd)
         found[3] += wait / 2 * found[2]
         return found * math.exp(-self._world.rate * wait)
 
-    def _curve(self, event: int) -> Curve:
-        # The second thread of a run waits for the first one's curves, and does not build them again.
+    def _tabulate(self, events: Rows, waits: Floats, wanted: NDArray[np.bool_]) -> Tables:
+        adds, curves = self._rule.adds, self._curves
+        dates, which = np.unique(np.column_stack([events, waits, wanted]), axis=0, return_inverse=True)
+        lows, steps, counts = np.zeros(len(dates)), np.zeros(len(dates)), np.zeros(len(dates), np.intp)
+        for date, (event, wait, is_wanted) in enumerate(dates.tolist()):
+            edges, (mean, sd), steps[date] = curves[int(event)].edges, self._move(wait), self._step(wait)
+            margin = abs(mean) + (REACH + sd) * sd + 2 * steps[date]
+            lows[date] = edges[0] - (math.expm1(min(margin, 3)) if adds else margin)
+            count = math.ceil((edges[-1] + margin - lows[date]) / steps[date])
+            counts[date] = count if is_wanted and count <= _NODES_A_TABLE else 0
+        if counts.sum() > _NODES_IN_TABLES:
+            counts[:] = 0
+        firsts, nodes = counts.cumsum() - counts, np.empty((4, counts.sum()))
+        for date in np.flatnonzero(counts).tolist():
+            (event, wait, _), places = dates[date], lows[date] + steps[date] * np.arange(counts[date])
+            found = self._integral(curves[int(event)], wait, places, np.zeros(len(places)))
+            nodes[:, firsts[date] : firsts[date] + counts[date]] = found
+        return Tables(firsts[which], counts[which], lows[which], steps[which], nodes)
+
+    def _tables_for(self, events: Rows, waits: Floats, wanted: NDArray[np.bool_]) -> Tables:
+        key = events.tobytes() + waits.tobytes() + wanted.tobytes()
         with self._building:
-            return self._curves[event]
+            if key not in self._tables:
+                if self._table_bytes > _BYTES_IN_TABLES:
+                    self._tables, self._table_bytes = {}, 0
+                self._tables[key] = self._tabulate(events, waits, wanted)
+                self._table_bytes += len(key) + sum(each.nbytes for each in self._tables[key])
+            return self._tables[key]
 
-    def greeks(self, event: int, wait: float, running: Floats, moved: Floats, dates: int, found: Floats) -> None:
-        """Fill `found` with the value of one unit, S x delta, S^2 x gamma and variance vega, or if it has one row
-        with the second alone.
+    def greeks(self, events: Rows, waits: Floats, running: Floats, moved: Floats, delta_only: bool = False) -> Floats:
+        """(4 x dates x paths): the value of one unit, S x delta, S^2 x gamma and variance vega; or the second alone.
 
-        It is `wait` years before `event`, and the price's logarithm has `moved` since the last left `running`.
-        A run of few enough `dates` gets a table for each, which all its blocks share.
+        Each date is its `waits` years before its `events`, and the price's logarithm has `moved` since the event
+        before left the number `running`. The blocks of a run ask for the same dates, and share their tables.
         """
-        rule, curve, wait = self._rule, self._curve(event), round(wait, 12)
-        parts = slice(1, 2) if len(found) == 1 else slice(None)
-        (mean, sd), step = self._move(wait), self._step(wait)
-        margin = abs(mean) + (REACH + sd) * sd + 2 * step
-        low = curve.edges[0] - (math.expm1(min(margin, 3)) if rule.adds else margin)
-        count = math.ceil((curve.edges[-1] + margin - low) / step)
+        adds, waits, places = self._rule.adds, waits.round(12), self._places(running)
         # A sum and the move since it was last added to are two numbers, and a table has room for one.
-        if dates == 1 or count > min(_NODES_A_TABLE, _NODES_IN_TABLES / dates) or (rule.adds and moved.any()):
-            found[:] = self._integral(curve, wait, running, moved)[parts]
-            return
-        if (table := self._tables.get((event, wait))) is None:
-            places = low + step * np.arange(count)
-            table = self._integral(curve, wait, places if rule.adds else np.exp(places), np.zeros(count))
-            if self._table_bytes > 32 * _NODES_IN_TABLES:
-                self._tables, self._table_bytes = {}, 0
-            self._tables[event, wait] = table
-            self._table_bytes += table.nbytes
-        look_up(table[parts], low, step, rule.adds, self._places(running) + moved, found)
+        wanted = ~moved.any(axis=1) if adds else np.ones(len(events), bool)
+        # Today's premium is worth an integral of its own.
+        tables = self._tables_for(events, waits, np.logical_and(wanted, moved.size > 1))
+        parts = slice(1, 2) if delta_only else slice(None)
+        found = look_up(*tables._replace(nodes=tables.nodes[parts]), adds, places + moved)
+        for date in np.flatnonzero(tables.counts == 0):
+            found[:, date] = self._integral(self._curves[events[date]], waits[date], places[date], moved[date])[parts]
+        return found
 
 
 _grids: dict[tuple[Rule, World], Grid] = {}

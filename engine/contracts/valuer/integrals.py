@@ -7,6 +7,7 @@ over places in pieces, each with even nodes of its own, so that a corner falls b
 import math
 from typing import NamedTuple
 
+import numba
 import numpy as np
 
 from ...arrays import Floats, Rows, strict_kernel
@@ -19,8 +20,12 @@ _EVEN_WEIGHTS = np.exp(-(_EVEN**2) / 2) / np.exp(-(_EVEN**2) / 2).sum()
 # Between corners it takes Gauss and Legendre's points, on panels no wider than this.
 _POINTS, _POINT_WEIGHTS = np.polynomial.legendre.leggauss(8)
 _PANEL = 3.0
+_BELL = 1 / math.sqrt(2 * math.pi)
 # With a larger standard deviation, the price's growth shifts weight to beyond the reach.
 _WIDE = 0.25
+
+# A call would count references to its arrays, which takes longer than these functions' own work.
+_inline = numba.njit(inline="always", error_model="numpy")
 
 
 class Curve(NamedTuple):
@@ -30,6 +35,18 @@ class Curve(NamedTuple):
     """Each piece's first node, and then the number of nodes. A piece has at least four."""
     nodes: Floats
     """(nodes x 4): the value, its variance vega, and the second difference of each, over 6."""
+
+
+class Tables(NamedTuple):
+    """A table of the value and Greeks at even places for each of some dates, end to end."""
+
+    firsts: Rows
+    counts: Rows
+    """0 for a date that has none."""
+    lows: Floats
+    steps: Floats
+    nodes: Floats
+    """(4 x nodes)"""
 
 
 @strict_kernel
@@ -50,7 +67,7 @@ def fit(firsts: Rows, nodes: Floats) -> None:
                 bend[i] -= factors[i] * bend[i + 1]
 
 
-@strict_kernel
+@_inline
 def _spline(nodes: Floats, first: int, last: int, steps: float) -> tuple[float, float]:
     """The value and its vega, so many `steps` into the piece from node `first` to `last`."""
     i = min(first + int(steps), last - 1)
@@ -63,13 +80,13 @@ def _spline(nodes: Floats, first: int, last: int, steps: float) -> tuple[float, 
     )
 
 
-@strict_kernel
+@_inline
 def _beyond(distance: float, step: float, adds: bool) -> float:
     """How far a place is from an end node, in steps to its neighbour, along a straight line in the running number."""
     return distance / step if adds else math.expm1(distance) / math.expm1(step)
 
 
-@strict_kernel
+@_inline
 def _at(edges: Floats, firsts: Rows, nodes: Floats, adds: bool, place: float) -> tuple[float, float]:
     piece = 0
     while piece < len(edges) - 2 and place >= edges[piece + 1]:
@@ -132,19 +149,24 @@ def expect(
                     continue
                 panels = math.ceil((stop - start) / _PANEL)
                 half = (stop - start) / panels / 2
+                first, last, low, high = firsts[corner - 1], firsts[corner] - 1, edges[corner - 1], edges[corner]
+                density = (last - first) / (high - low)
                 for panel in range(panels):
                     for i in range(len(_POINTS)):
                         z = start + half * (2 * panel + 1 + _POINTS[i])
-                        weight = half * _POINT_WEIGHTS[i] * math.exp(-z * z / 2) / math.sqrt(2 * math.pi)
+                        weight = half * _POINT_WEIGHTS[i] * math.exp(-z * z / 2) * _BELL
                         place = sums[j] + math.exp(mean + sd * z) - 1 if adds else mean + sd * z
-                        here, its_vega = _at(edges, firsts, nodes, adds, place)
+                        if low <= place <= high:
+                            here, its_vega = _spline(nodes, first, last, (place - low) * density)
+                        else:
+                            here, its_vega = _at(edges, firsts, nodes, adds, place)
                         gain = weight * (here - middle)
                         value, slope, bend = value + gain, slope + gain * z, bend + gain * z * z
                         vega += weight * its_vega
                 start = stop
             if capped < top:
                 here, its_vega = _at(edges, firsts, nodes, adds, sums[j] + cap)
-                tail, bell = math.erfc(start / math.sqrt(2)) / 2, math.exp(-start * start / 2) / math.sqrt(2 * math.pi)
+                tail, bell = math.erfc(start / math.sqrt(2)) / 2, math.exp(-start * start / 2) * _BELL
                 gain = here - middle
                 value, slope, bend = value + gain * tail, slope + gain * bell, bend + gain * (tail + start * bell)
                 vega += tail * its_vega
@@ -154,20 +176,27 @@ def expect(
 
 
 @strict_kernel
-def look_up(table: Floats, low: float, step: float, adds: bool, places: Floats, found: Floats) -> None:
-    """Fill `found` (parts x points) from a `table` (parts x even places), by cubics through four nodes."""
-    last = table.shape[1] - 1
-    for j in range(len(places)):
-        steps = (places[j] - low) / step
-        if 1 <= steps < last - 1:
-            i = int(steps)
-            t = steps - i
-            outer, inner = t * (t - 1) / 6, (t + 1) * (t - 2) / 2
-            for part in range(len(found)):
-                ends = table[part, i + 2] * (t + 1) - table[part, i - 1] * (t - 2)
-                found[part, j] = outer * ends + inner * (table[part, i] * (t - 1) - table[part, i + 1] * t)
-            continue
-        end, way = (last, -1) if steps > 1 else (0, 1)
-        share = _beyond((steps - end) * step, way * step, adds)
-        for part in range(len(found)):
-            found[part, j] = table[part, end] + share * (table[part, end + way] - table[part, end])
+def look_up(
+    firsts: Rows, counts: Rows, lows: Floats, steps: Floats, nodes: Floats, adds: bool, places: Floats
+) -> Floats:
+    """(parts x dates x paths) from `Tables` with any of their parts, by cubics through four nodes."""
+    found = np.empty((len(nodes), *places.shape))
+    for part in range(len(nodes)):
+        for date in range(len(places)):
+            table, last = nodes[part, firsts[date] :], counts[date] - 1
+            if last < 0:
+                continue
+            low, step, density = lows[date], steps[date], 1 / steps[date]
+            for j in range(places.shape[1]):
+                along = (places[date, j] - low) * density
+                if 1 <= along < last - 1:
+                    i = int(along)
+                    t = along - i
+                    outer = (table[i + 2] * (t + 1) - table[i - 1] * (t - 2)) * t * (t - 1)
+                    inner = (table[i] * (t - 1) - table[i + 1] * t) * (t + 1) * (t - 2)
+                    found[part, date, j] = outer * (1 / 6) + inner / 2
+                else:
+                    end, way = (last, -1) if along > 1 else (0, 1)
+                    share = _beyond((along - end) * step, way * step, adds)
+                    found[part, date, j] = table[end] + share * (table[end + way] - table[end])
+    return found

@@ -1,11 +1,15 @@
 """A contract as what happens to one running number on evenly spaced dates."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from ...arrays import Floats
+
+Reach = Callable[[int], tuple[float, float]]
+"""How far the price's logarithm can fall, and rise, in so many periods."""
 
 
 class Outcome(NamedTuple):
@@ -38,11 +42,8 @@ class Rule:
         """The numbers reached at which the value of this event and all later ones has a corner."""
         raise NotImplementedError
 
-    def span(self, event: int, fall: float, rise: float) -> tuple[float, float]:
-        """Outside these numbers reached, that value is a straight line.
-
-        `fall` and `rise` are as far as the price's logarithm can move from this event to the last.
-        """
+    def span(self, event: int, reach: Reach) -> tuple[float, float]:
+        """Outside these numbers reached, that value is a straight line."""
         raise NotImplementedError
 
     @property
@@ -53,6 +54,19 @@ class Rule:
     def dates(self) -> Floats:
         """The start, and then each event's."""
         return self.period * np.arange(self.events + 1)
+
+    def follow(self, running: Floats | float, growth: Floats) -> Outcome:
+        """Take one unit through the first events, given the price's `growth` over their periods (events x paths).
+
+        Each field has a row for the start and one for each event, and is per unit at the start.
+        """
+        paid, units, numbers = np.zeros((3, len(growth) + 1, growth.shape[1]))
+        numbers[0], units[0] = running, 1
+        for event, grown in enumerate(growth):
+            outcome = self.apply(event, self.reached(numbers[event], grown))
+            paid[event + 1], units[event + 1] = outcome.paid * units[event], outcome.units * units[event]
+            numbers[event + 1] = outcome.running
+        return Outcome(paid, units, numbers)
 
     def reached(self, running: Floats, growth: Floats) -> Floats:
         return running + np.minimum(growth - 1, self.most_added) if self.adds else running * growth

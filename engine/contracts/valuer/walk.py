@@ -7,7 +7,7 @@ import numpy as np
 from ...arrays import Floats, Rows
 from ...inputs import InputError
 from ...markets.base import Market
-from ...markets.paths import SAME_DATE, Paths, nearest_rows, take
+from ...markets.paths import Paths, nearest_rows, take
 from ...pricing.option import Greeks
 from ..view import View
 from .grid import World, shared_grid
@@ -21,29 +21,27 @@ _FURTHEST_PRICE = 0.25
 class Walk:
     """Arrays are (the start and each event that the paths reach x paths). Nothing here depends on a model."""
 
-    paths: Paths
+    times: Floats
+    log_spot: Floats
+    """The paths' own, on all their dates."""
     dates: Floats
     """Of the start and all events."""
     rows: Rows
-    running: Floats
-    units: Floats
     paid: Floats
+    units: Floats
+    running: Floats
 
     @classmethod
-    def of(cls, rule: Rule, paths: Paths, running: Floats | float, start: float = 0.0) -> "Walk":
-        """One unit that has the number `running` at the time `start`."""
-        dates = start + rule.dates
-        rows = nearest_rows(paths.times, dates[dates < paths.times[-1] + SAME_DATE])
-        growth = np.exp(np.diff(take(paths.log_spot, rows), axis=0))
-        numbers, units, paid = np.zeros((3, len(rows), growth.shape[1]))
-        numbers[0], units[0] = running, 1
-        for event, grown in enumerate(growth):
-            paid[event + 1], units[event + 1], numbers[event + 1] = rule.apply(
-                event, rule.reached(numbers[event], grown)
-            )
-        units = units.cumprod(axis=0)
-        paid[1:] *= units[:-1]
-        return cls(paths, dates, rows, numbers, units, paid)
+    def of(cls, rule: Rule, paths: Paths, running: float) -> "Walk":
+        """One unit that has the number `running` today."""
+        # A ledger asks for the same walk several times in a row.
+        if (walk := paths.memo.get((rule, running))) is None:
+            dates = rule.dates
+            rows = nearest_rows(paths.times, dates[dates < paths.times[-1] + _FURTHEST_PRICE * rule.period])
+            outcomes = rule.follow(running, np.exp(np.diff(paths.log_spot[rows], axis=0)))
+            paths.memo.clear()
+            walk = paths.memo[rule, running] = cls(paths.times, paths.log_spot, dates, rows, *outcomes)
+        return walk
 
     def done(self, rows: Rows) -> Rows:
         """How many events there have been by each row, its own included."""
@@ -51,26 +49,29 @@ class Walk:
 
     def moved(self, rows: Rows) -> Floats:
         """The price's log return since the last of them."""
-        return take(self.paths.log_spot, rows) - self.paths.log_spot[self.rows[self.done(rows)]]
+        return take(self.log_spot, rows) - self.log_spot[self.rows[self.done(rows)]]
 
     def kept(self, rows: Rows, rate: float) -> Floats:
         """All that has been paid by each row, with interest."""
         today = (self.paid * np.exp(-rate * self.dates[: len(self.paid), None])).cumsum(axis=0)
-        return today[self.done(rows)] * np.exp(rate * self.paths.times[rows, None])
+        return today[self.done(rows)] * np.exp(rate * self.times[rows, None])
 
     def to_come(self, rule: Rule, world: World, rows: Rows, delta_only: bool = False) -> Greeks:
         """On (rows x paths), of the later events, if from now on the units in force follow `rule`."""
-        grid, times, done, moved = shared_grid(rule, world), self.paths.times, self.done(rows), self.moved(rows)
-        found = np.zeros((len(rows), 1 if delta_only else 4, moved.shape[1]))
-        for row, (event, time) in enumerate(zip(done.tolist(), times[rows].tolist(), strict=True)):
-            if event < rule.events:
-                wait = float(self.dates[event + 1]) - time
-                grid.greeks(event, wait, self.running[event], moved[row], len(times), found[row])
-        found *= self.units[done][:, None]
-        spot = take(self.paths.spot, rows)
-        if delta_only:
-            return Greeks(np.zeros(()), found[:, 0] / spot, np.zeros(()), np.zeros(()))
-        return Greeks(found[:, 0], found[:, 1] / spot, found[:, 2] / spot / spot, found[:, 3])
+        done, spot = self.done(rows), np.exp(take(self.log_spot, rows))
+        events = np.minimum(done, rule.events - 1)
+        waits = np.where(done == events, self.dates[events + 1] - self.times[rows], rule.period)
+        found = shared_grid(rule, world).greeks(events, waits, self.running[done], self.moved(rows), delta_only)
+        found *= self.units[done]
+        found[:, done > events] = 0
+        return per_price(found, spot)
+
+
+def per_price(found: Floats, spot: Floats) -> Greeks:
+    """What a grid gives, as Greeks."""
+    if len(found) == 1:
+        return Greeks(np.zeros(()), found[0] / spot, np.zeros(()), np.zeros(()))
+    return Greeks(found[0], found[1] / spot, found[2] / spot / spot, found[3])
 
 
 def world_of(view: View) -> World:
