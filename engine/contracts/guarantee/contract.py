@@ -14,7 +14,7 @@ from ...pricing.option import Greeks
 from ..base import term_spec
 from ..decrements import survival_by_period
 from ..lives import LifeContract
-from ..valuer.walk import Walk, require_prices, world_of
+from ..valuer.walk import Walk, require_prices
 from ..view import View
 from .riders import Riders
 
@@ -41,7 +41,6 @@ class Guarantee(LifeContract):
     """Pays what `Riders` says. Its value is negative where the fees are worth more than the claims."""
 
     label = "Variable annuity guarantee"
-    needs_fixed_volatility = True
     effort = 8.0
 
     kind: Literal["guarantee"] = "guarantee"
@@ -140,7 +139,7 @@ class Guarantee(LifeContract):
 
     def greeks(self, view: View, rows: Rows, delta_only: bool = False) -> Greeks:
         walk = self.walk(view)
-        later = walk.to_come(self.riders(view.pricer.dividend), world_of(view), rows, delta_only)
+        later = walk.to_come(self.riders(view.pricer.dividend), view, rows, delta_only)
         return later if delta_only else later._replace(price=later.price + walk.kept(rows, view.pricer.rate))
 
     def payoff(self, view: View) -> Floats:
@@ -150,7 +149,7 @@ class Guarantee(LifeContract):
     def funded(self, view: View, rows: Rows) -> Floats:
         """All but the claims to come: what has been paid, less the value of the fees to come."""
         walk, fees = self.walk(view), replace(self.riders(view.pricer.dividend), counted=FEES_ONLY)
-        return walk.kept(rows, view.pricer.rate) + walk.to_come(fees, world_of(view), rows).price
+        return walk.kept(rows, view.pricer.rate) + walk.to_come(fees, view, rows).price
 
     @property
     def deposit(self) -> float:

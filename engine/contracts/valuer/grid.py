@@ -30,9 +30,9 @@ _FARTHEST = 12.0
 # Corners that are closer than this are one.
 _SAME_PLACE = 1e-7
 _INSIDE = 1e-13
-# Tables are made only for a calendar, and a date, that need no more nodes than this.
-_NODES_IN_TABLES = 3_000_000
+# A date gets no table if it would need more nodes than this, or take its calendar's tables past that.
 _NODES_A_TABLE = 8_000
+NODES_IN_TABLES = 3_000_000
 _BYTES_IN_TABLES = 100 << 20
 _BYTES_IN_ALL = 300 << 20
 
@@ -43,6 +43,19 @@ class World(NamedTuple):
     variance: float
     rate: float
     dividend: float
+
+
+class Standpoint(NamedTuple):
+    """Where a rule stands on some dates."""
+
+    events: Rows
+    """By date, the next event."""
+    waits: Floats
+    """By date, the years until it."""
+    running: Floats
+    """On (dates x paths), the number that the event before left. Where it is NaN, nothing is worked out."""
+    moved: Floats
+    """On (dates x paths), the price's log return since then."""
 
 
 class Grid:
@@ -121,7 +134,7 @@ class Grid:
         found[3] += wait / 2 * found[2]
         return found * math.exp(-self._world.rate * wait)
 
-    def _tabulate(self, events: Rows, waits: Floats, wanted: NDArray[np.bool_]) -> Tables:
+    def _tabulate(self, events: Rows, waits: Floats, wanted: NDArray[np.bool_], most: int) -> Tables:
         adds, curves = self._rule.adds, self._curves
         dates, which = np.unique(np.column_stack([events, waits, wanted]), axis=0, return_inverse=True)
         lows, steps, counts = np.zeros(len(dates)), np.zeros(len(dates)), np.zeros(len(dates), np.intp)
@@ -131,8 +144,7 @@ class Grid:
             lows[date] = edges[0] - (math.expm1(min(margin, 3)) if adds else margin)
             count = math.ceil((edges[-1] + margin - lows[date]) / steps[date])
             counts[date] = count if is_wanted and count <= _NODES_A_TABLE else 0
-        if counts.sum() > _NODES_IN_TABLES:
-            counts[:] = 0
+        counts[counts.cumsum() > most] = 0
         firsts, nodes = counts.cumsum() - counts, np.empty((4, counts.sum()))
         for date in np.flatnonzero(counts).tolist():
             (event, wait, _), places = dates[date], lows[date] + steps[date] * np.arange(counts[date])
@@ -140,30 +152,30 @@ class Grid:
             nodes[:, firsts[date] : firsts[date] + counts[date]] = found
         return Tables(firsts[which], counts[which], lows[which], steps[which], nodes)
 
-    def _tables_for(self, events: Rows, waits: Floats, wanted: NDArray[np.bool_]) -> Tables:
-        key = events.tobytes() + waits.tobytes() + wanted.tobytes()
+    def _tables_for(self, events: Rows, waits: Floats, wanted: NDArray[np.bool_], most: int) -> Tables:
+        key = np.concatenate([events, waits, wanted, [most]]).tobytes()
         with self._building:
             if key not in self._tables:
                 if self._table_bytes > _BYTES_IN_TABLES:
                     self._tables, self._table_bytes = {}, 0
-                self._tables[key] = self._tabulate(events, waits, wanted)
+                self._tables[key] = self._tabulate(events, waits, wanted, most)
                 self._table_bytes += len(key) + sum(each.nbytes for each in self._tables[key])
             return self._tables[key]
 
-    def greeks(self, events: Rows, waits: Floats, running: Floats, moved: Floats, delta_only: bool = False) -> Floats:
+    def greeks(self, at: Standpoint, delta_only: bool = False, most_nodes: int = NODES_IN_TABLES) -> Floats:
         """(4 x dates x paths): the value of one unit, S x delta, S^2 x gamma and variance vega; or the second alone.
 
-        Each date is its `waits` years before its `events`, and the price's logarithm has `moved` since the event
-        before left the number `running`. The blocks of a run ask for the same dates, and share their tables.
+        The blocks of a run ask for the same dates, and share their tables.
         """
-        adds, waits, places = self._rule.adds, waits.round(12), self._places(running)
+        events, waits, places, moved = at.events, at.waits.round(12), self._places(at.running), at.moved
+        adds = self._rule.adds
         # A sum and the move since it was last added to are two numbers, and a table has room for one.
         wanted = ~moved.any(axis=1) if adds else np.ones(len(events), bool)
         # Today's premium is worth an integral of its own.
-        tables = self._tables_for(events, waits, np.logical_and(wanted, moved.size > 1))
+        tables = self._tables_for(events, waits, np.logical_and(wanted, moved.size > 1), most_nodes)
         parts = slice(1, 2) if delta_only else slice(None)
         found = look_up(*tables._replace(nodes=tables.nodes[parts]), adds, places + moved)
-        for date in np.flatnonzero(tables.counts == 0):
+        for date in np.flatnonzero((tables.counts == 0) & ~np.isnan(places).all(axis=1)):
             found[:, date] = self._integral(self._curves[events[date]], waits[date], places[date], moved[date])[parts]
         return found
 

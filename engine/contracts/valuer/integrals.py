@@ -114,16 +114,18 @@ def expect(
     With a normal move of mean `means` and `sd`, the place is the move itself, or in a rule that `adds` it is
     `sums` + min(exp(move) - 1, `cap`). The derivatives are those of the bell, so a corner needs no special care.
     """
-    found = np.empty((4, len(means)))
+    found = np.zeros((4, len(means)))
     top, pieces = REACH + sd, len(edges) - 1
     for j in range(len(means)):
         mean = means[j]
+        if math.isnan(mean + sums[j]):
+            continue
         lowest, highest = mean - REACH * sd, mean + top * sd
         if not adds and (highest < edges[0] or lowest > edges[-1]):
-            value, vega = _at(edges, firsts, nodes, adds, mean + sd * sd / 2)
-            slope = _at(edges, firsts, nodes, adds, mean + sd * sd / 2 + (1 if lowest > edges[-1] else -1))[0] - value
-            found[0, j], found[2, j], found[3, j] = value, 0.0, vega
-            found[1, j] = slope / math.expm1(1 if lowest > edges[-1] else -1)
+            # Out here the curve is a straight line, so its mean is its value at the forward.
+            forward, outwards = mean + sd * sd / 2, 1.0 if lowest > edges[-1] else -1.0
+            found[0, j], found[3, j] = _at(edges, firsts, nodes, adds, forward)
+            found[1, j] = (_at(edges, firsts, nodes, adds, forward + outwards)[0] - found[0, j]) / math.expm1(outwards)
             continue
         # Moments are taken about the middle, or a small `sd` would magnify the integral's own error.
         middle = _at(edges, firsts, nodes, adds, sums[j] + min(math.expm1(mean), cap) if adds else mean)[0]
@@ -180,7 +182,7 @@ def look_up(
     firsts: Rows, counts: Rows, lows: Floats, steps: Floats, nodes: Floats, adds: bool, places: Floats
 ) -> Floats:
     """(parts x dates x paths) from `Tables` with any of their parts, by cubics through four nodes."""
-    found = np.empty((len(nodes), *places.shape))
+    found = np.zeros((len(nodes), *places.shape))
     for part in range(len(nodes)):
         for date in range(len(places)):
             table, last = nodes[part, firsts[date] :], counts[date] - 1
@@ -195,7 +197,7 @@ def look_up(
                     outer = (table[i + 2] * (t + 1) - table[i - 1] * (t - 2)) * t * (t - 1)
                     inner = (table[i] * (t - 1) - table[i + 1] * t) * (t + 1) * (t - 2)
                     found[part, date, j] = outer * (1 / 6) + inner / 2
-                else:
+                elif not math.isnan(along):
                     end, way = (last, -1) if along > 1 else (0, 1)
                     share = _beyond((along - end) * step, way * step, adds)
                     found[part, date, j] = table[end] + share * (table[end + way] - table[end])

@@ -10,7 +10,8 @@ from ...markets.base import Market
 from ...markets.paths import Paths, nearest_rows, take
 from ...pricing.option import Greeks
 from ..view import View
-from .grid import World, shared_grid
+from .grid import Standpoint
+from .ladder import per_price, value_at
 from .rule import Rule
 
 # An event takes the nearest price, if that is within this share of a period.
@@ -56,28 +57,19 @@ class Walk:
         today = (self.paid * np.exp(-rate * self.dates[: len(self.paid), None])).cumsum(axis=0)
         return today[self.done(rows)] * np.exp(rate * self.times[rows, None])
 
-    def to_come(self, rule: Rule, world: World, rows: Rows, delta_only: bool = False) -> Greeks:
+    def standpoint(self, rows: Rows) -> tuple[Standpoint, Floats]:
+        """Where each row stands, and the units in force. After the last event there are none."""
+        done = self.done(rows)
+        events = np.minimum(done, len(self.dates) - 2)
+        waits = self.dates[events + 1] - np.where(done == events, self.times[rows], self.dates[events])
+        units = self.units[done]
+        units[done > events] = 0
+        return Standpoint(events, waits, self.running[done], self.moved(rows)), units
+
+    def to_come(self, rule: Rule, view: View, rows: Rows, delta_only: bool = False) -> Greeks:
         """On (rows x paths), of the later events, if from now on the units in force follow `rule`."""
-        done, spot = self.done(rows), np.exp(take(self.log_spot, rows))
-        events = np.minimum(done, rule.events - 1)
-        waits = np.where(done == events, self.dates[events + 1] - self.times[rows], rule.period)
-        found = shared_grid(rule, world).greeks(events, waits, self.running[done], self.moved(rows), delta_only)
-        found *= self.units[done]
-        found[:, done > events] = 0
-        return per_price(found, spot)
-
-
-def per_price(found: Floats, spot: Floats) -> Greeks:
-    """What a grid gives, as Greeks."""
-    if len(found) == 1:
-        return Greeks(np.zeros(()), found[0] / spot, np.zeros(()), np.zeros(()))
-    return Greeks(found[0], found[1] / spot, found[2] / spot / spot, found[3])
-
-
-def world_of(view: View) -> World:
-    """The variance must be the same on every path and date, though Leland's hedge sets one of its own."""
-    pricer = view.pricer
-    return World(float(pricer.variance(view.state(np.zeros(1, np.intp))).flat[0]), pricer.rate, pricer.dividend)
+        (at, units), state = self.standpoint(rows), view.state(rows)
+        return per_price(units * value_at(rule, at, view.pricer, state, delta_only), state.spot)
 
 
 def require_prices(market: Market, dates: Floats, key: str, events: str) -> None:
