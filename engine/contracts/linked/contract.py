@@ -12,12 +12,14 @@ from ..annuities import Participation
 from ..base import term_spec
 from ..legs import Leg, Legs
 from .credit import Credit, LegsCredit
+from .monthly import MonthlyAverage, MonthlySum
 from .segments import Segmented
 
 Method = Literal["point-to-point", "dual-direction", "trigger", "monthly-average", "monthly-sum"]
 MONTHLY = ("monthly-average", "monthly-sum")
 
 _MOST_SEGMENTS = 1200
+_MONTHLY_EFFORT = 20.0
 
 
 def _share(
@@ -117,9 +119,15 @@ class IndexLinked(Segmented):
         return round(self.term / self.segment)
 
     @property
+    def effort(self) -> float:  # type: ignore[override]
+        return _MONTHLY_EFFORT if self.method in MONTHLY else Segmented.effort
+
+    @property
     def credit(self) -> Credit:
-        if self.method in MONTHLY:
-            raise InputError(f"'{self.method}' has no formula to value it by.", "method")
+        if self.method == "monthly-sum":
+            return MonthlySum(self.formula, round(12 * self.length), self.cap)
+        if self.method == "monthly-average":
+            return MonthlyAverage(self.formula, round(12 * self.length))
         return LegsCredit(self.formula)
 
     @property
