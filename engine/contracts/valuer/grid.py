@@ -10,15 +10,14 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...arrays import Floats, Rows
 from ...lazy import lazy
 from .integrals import REACH, Curve, Tables, expect, fit, look_up
 from .rule import Rule
 
-# Nodes to one standard deviation of a move, and the widest step between them.
-_NODES_A_SD = 4
+# Nodes to one standard deviation of a move, in a curve and in a table, and the widest step between them.
+_NODES_A_SD, _TABLE_NODES_A_SD = 4, 6
 _WIDEST_STEP = 0.04
 # These bound time and memory when the volatility is near 0.
 _NODES_A_CURVE = 50_000
@@ -27,6 +26,8 @@ _LEAST_SD = 3e-6
 # Curves reach this many standard deviations of the time left, but no further than this in logarithms.
 _CURVE_REACH = 4.5
 _FARTHEST = 12.0
+# Beyond its ends a curve is drawn straight on, so they must be clear of any ripple from a corner.
+_MARGIN = 0.005
 # Corners that are closer than this are one.
 _SAME_PLACE = 1e-7
 _INSIDE = 1e-13
@@ -95,9 +96,6 @@ class Grid:
         sd = max(math.sqrt(variance * years), _LEAST_SD)
         return (rate - dividend) * years - sd * sd / 2, sd
 
-    def _step(self, years: float) -> float:
-        return min(self._move(years)[1] / _NODES_A_SD, _WIDEST_STEP)
-
     def _reach(self, periods: int) -> tuple[float, float]:
         mean, sd = self._move(periods * self._rule.period)
         fall, rise = (min(max(drift, 0) + _CURVE_REACH * sd, _FARTHEST) for drift in (-mean, mean + sd * sd))
@@ -108,9 +106,11 @@ class Grid:
         rule = self._rule
         marks = [*rule.span(event, self._reach), *rule.kinks(event)]
         low, high, *kinks = marks if rule.adds else [math.log(mark) for mark in marks if mark > 0]
-        step = max(self._step(rule.period), (high - low) / min(_NODES_A_CURVE, _NODES_A_GRID / rule.events))
-        edges = [low - 3 * step]
-        for edge in sorted([*(kink for kink in kinks if low - step < kink < high + step), high + 3 * step]):
+        step = min(self._move(rule.period)[1] / _NODES_A_SD, _WIDEST_STEP)
+        step = max(step, (high - low + 2 * _MARGIN) / min(_NODES_A_CURVE, _NODES_A_GRID / rule.events))
+        margin = 3 * step + _MARGIN
+        edges = [low - margin]
+        for edge in sorted([*(kink for kink in kinks if low - step < kink < high + step), high + margin]):
             if edge - edges[-1] > _SAME_PLACE:
                 edges.append(edge)
         counts = [max(math.ceil((stop - start) / step), 3) for start, stop in pairwise(edges)]
@@ -134,49 +134,51 @@ class Grid:
         found[3] += wait / 2 * found[2]
         return found * math.exp(-self._world.rate * wait)
 
-    def _tabulate(self, events: Rows, waits: Floats, wanted: NDArray[np.bool_], most: int) -> Tables:
-        adds, curves = self._rule.adds, self._curves
-        dates, which = np.unique(np.column_stack([events, waits, wanted]), axis=0, return_inverse=True)
-        lows, steps, counts = np.zeros(len(dates)), np.zeros(len(dates)), np.zeros(len(dates), np.intp)
-        for date, (event, wait, is_wanted) in enumerate(dates.tolist()):
-            edges, (mean, sd), steps[date] = curves[int(event)].edges, self._move(wait), self._step(wait)
-            margin = abs(mean) + (REACH + sd) * sd + 2 * steps[date]
-            lows[date] = edges[0] - (math.expm1(min(margin, 3)) if adds else margin)
-            count = math.ceil((edges[-1] + margin - lows[date]) / steps[date])
-            counts[date] = count if is_wanted and count <= _NODES_A_TABLE else 0
-        counts[counts.cumsum() > most] = 0
-        firsts, nodes = counts.cumsum() - counts, np.empty((4, counts.sum()))
-        for date in np.flatnonzero(counts).tolist():
-            (event, wait, _), places = dates[date], lows[date] + steps[date] * np.arange(counts[date])
-            found = self._integral(curves[int(event)], wait, places, np.zeros(len(places)))
-            nodes[:, firsts[date] : firsts[date] + counts[date]] = found
-        return Tables(firsts[which], counts[which], lows[which], steps[which], nodes)
+    def _tabulate(self, events: Rows, waits: Floats, most_nodes: int) -> Tables:
+        curves = [self._curves[event] for event in events]
+        means, sds = np.array([self._move(wait) for wait in waits]).T
+        steps = np.minimum(sds / _TABLE_NODES_A_SD, _WIDEST_STEP)
+        margins = np.abs(means) + (REACH + sds) * sds + 2 * steps
+        lows, highs = np.array([curve.edges[[0, -1]] for curve in curves]).T
+        lows, counts = lows - margins, np.ceil((highs - lows + 2 * margins) / steps).astype(np.intp)
+        counts[counts > _NODES_A_TABLE] = 0
+        counts[counts.cumsum() > most_nodes] = 0
+        tables = [
+            self._integral(curve, wait, low + step * np.arange(count), np.zeros(count))
+            for curve, wait, low, step, count in zip(curves, waits, lows, steps, counts, strict=True)
+        ]
+        return Tables(counts.cumsum() - counts, counts, lows, steps, np.hstack(tables))
 
-    def _tables_for(self, events: Rows, waits: Floats, wanted: NDArray[np.bool_], most: int) -> Tables:
-        key = np.concatenate([events, waits, wanted, [most]]).tobytes()
+    def _tables_for(self, events: Rows, waits: Floats, most_nodes: int) -> Tables:
+        key = np.concatenate([events, waits, [most_nodes]]).tobytes()
         with self._building:
             if key not in self._tables:
                 if self._table_bytes > _BYTES_IN_TABLES:
                     self._tables, self._table_bytes = {}, 0
-                self._tables[key] = self._tabulate(events, waits, wanted, most)
+                self._tables[key] = self._tabulate(events, waits, most_nodes)
                 self._table_bytes += len(key) + sum(each.nbytes for each in self._tables[key])
             return self._tables[key]
 
     def greeks(self, at: Standpoint, delta_only: bool = False, most_nodes: int = NODES_IN_TABLES) -> Floats:
         """(4 x dates x paths): the value of one unit, S x delta, S^2 x gamma and variance vega; or the second alone.
 
-        The blocks of a run ask for the same dates, and share their tables.
+        The blocks of a run ask for the same dates, and share a table for each.
         """
-        events, waits, places, moved = at.events, at.waits.round(12), self._places(at.running), at.moved
-        adds = self._rule.adds
+        places, parts = self._places(at.running), slice(1, 2) if delta_only else slice(None)
+        with self._building:
+            curves = self._curves
+        wanted = ~np.isnan(places).all(axis=1)
         # A sum and the move since it was last added to are two numbers, and a table has room for one.
-        wanted = ~moved.any(axis=1) if adds else np.ones(len(events), bool)
         # Today's premium is worth an integral of its own.
-        tables = self._tables_for(events, waits, np.logical_and(wanted, moved.size > 1), most_nodes)
-        parts = slice(1, 2) if delta_only else slice(None)
-        found = look_up(*tables._replace(nodes=tables.nodes[parts]), adds, places + moved)
-        for date in np.flatnonzero((tables.counts == 0) & ~np.isnan(places).all(axis=1)):
-            found[:, date] = self._integral(self._curves[events[date]], waits[date], places[date], moved[date])[parts]
+        if self._rule.adds or places.size <= 1:
+            found = np.zeros((4, *places.shape))[parts]
+        else:
+            tables = self._tables_for(at.events, at.waits, most_nodes)
+            found = look_up(*tables._replace(nodes=tables.nodes[parts]), places + at.moved)
+            wanted &= tables.counts == 0
+        for date in np.flatnonzero(wanted):
+            curve, wait = curves[at.events[date]], at.waits[date]
+            found[:, date] = self._integral(curve, wait, places[date], at.moved[date])[parts]
         return found
 
 

@@ -178,9 +178,7 @@ def expect(
 
 
 @strict_kernel
-def look_up(
-    firsts: Rows, counts: Rows, lows: Floats, steps: Floats, nodes: Floats, adds: bool, places: Floats
-) -> Floats:
+def look_up(firsts: Rows, counts: Rows, lows: Floats, steps: Floats, nodes: Floats, places: Floats) -> Floats:
     """(parts x dates x paths) from `Tables` with any of their parts, by cubics through four nodes."""
     found = np.zeros((len(nodes), *places.shape))
     for part in range(len(nodes)):
@@ -199,6 +197,6 @@ def look_up(
                     found[part, date, j] = outer * (1 / 6) + inner / 2
                 elif not math.isnan(along):
                     end, way = (last, -1) if along > 1 else (0, 1)
-                    share = _beyond((along - end) * step, way * step, adds)
+                    share = _beyond((along - end) * step, way * step, False)
                     found[part, date, j] = table[end] + share * (table[end + way] - table[end])
     return found
