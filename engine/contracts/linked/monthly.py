@@ -36,7 +36,9 @@ class _Sum(Rule):
         return Outcome(paid, np.ones(reached.shape), reached)
 
     def _corners(self) -> list[float]:
-        corners = [0.0, *(leg.strike - 1 for leg in self.formula.options if leg.strike < _LARGEST_SUM)]
+        # A digital steps up a hair below its strike.
+        strikes = (1.0, *(leg.strike for leg in self.formula.options if leg.strike < _LARGEST_SUM))
+        corners = [strike * (1 - AT_STRIKE) - 1 for strike in strikes]
         # Unlike a return, a sum of them can pass -100%, where the credit stops falling.
         return [*corners, -1.0] if np.ptp(self.formula.payoff(np.array([0, 1e-6]))) > 1e-9 else corners
 

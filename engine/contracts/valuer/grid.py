@@ -171,7 +171,7 @@ class Grid:
         # A sum and the move since it was last added to are two numbers, and a table has room for one.
         # Today's premium is worth an integral of its own.
         if self._rule.adds or places.size <= 1:
-            found = np.zeros((4, *places.shape))[parts]
+            found: Floats = np.zeros((4, *places.shape))[parts]
         else:
             tables = self._tables_for(at.events, at.waits, most_nodes)
             found = look_up(*tables._replace(nodes=tables.nodes[parts]), places + at.moved)
