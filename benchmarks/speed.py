@@ -16,8 +16,10 @@ import psutil
 import quantlib_peer
 
 from hedgelab.engine import Heston, load_scenario, simulate
+from hedgelab.engine.contracts import Book
 from hedgelab.engine.files.chain.reader import read_chain
-from hedgelab.engine.files.policies.samples import sample_policies
+from hedgelab.engine.files.data_file import DataFile
+from hedgelab.engine.files.policies.samples import mixed_policies, sample_policies
 from hedgelab.engine.fitting.calibration import calibrate, starting_models
 from hedgelab.engine.fitting.heston_fit import Misfit, fit_from
 from hedgelab.engine.fitting.sample_chain import sample_chain
@@ -74,9 +76,9 @@ def _daily_insurance() -> None:
     )
 
 
-def _book(policies: int) -> Callable[[], object]:
+def _book(policies: DataFile) -> Callable[[], object]:
     market = {"model": "black-scholes", "spot": 100, "rate": 0.03, "drift": 0.06, "volatility": 0.18}
-    contract = {"kind": "book", "file": sample_policies(policies, 1), "lapse_rate": 0.03}
+    contract = {"kind": "book", "file": policies, "lapse_rate": 0.03}
     hedges = [{"name": "monthly", "strategy": "delta", "rebalances": 120}]
     return partial(_simulate_table, {"market": market, "contract": contract, "hedges": hedges, "paths": 10_000})
 
@@ -177,7 +179,7 @@ def measure() -> Iterator[Row]:
         seconds, megabytes = _alone(function)
         yield what, f"{megabytes:.0f} MB ({seconds:.1f} s)", f"{limit:,} MB", megabytes < limit
 
-    (seconds, megabytes), (tenfold, _) = _alone(_book(10_000)), _alone(_book(100_000))
+    (seconds, megabytes), (tenfold, _) = (_alone(_book(sample_policies(count))) for count in (10_000, 100_000))
     yield (
         "Book of 10,000 policies, 10,000 x 120",
         f"{seconds:.1f} s, {megabytes:.0f} MB",
@@ -185,3 +187,12 @@ def measure() -> Iterator[Row]:
         seconds < 10 and megabytes < 1000,
     )
     yield "Ten times the policies", f"{tenfold / seconds:.1f} times the time", "under 10", tenfold < 10 * seconds
+
+    mixed = mixed_policies(10_000, products=17)
+    seconds, megabytes = _alone(_book(mixed))
+    yield (
+        f"Mixed book of 10,000 policies in {len(Book(file=mixed).pools)} pools, 10,000 x 120",
+        f"{seconds:.1f} s, {megabytes:.0f} MB",
+        "10 s, 1,000 MB",
+        seconds < 10 and megabytes < 1000,
+    )

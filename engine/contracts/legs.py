@@ -73,6 +73,14 @@ class Legs(NamedTuple):
         )
         return Legs(self.cash, self.shares / level, tuple(options))
 
+    def without_puts(self) -> "Legs":
+        """The same payoff, by put-call parity."""
+        puts = [leg for leg in self.options if leg.sign < 0]
+        cash = self.cash + sum(leg.units * (1 if leg.digital else leg.strike) for leg in puts)
+        shares = self.shares - sum(leg.units for leg in puts if not leg.digital)
+        calls = (leg._replace(units=leg.units * (leg.sign if leg.digital else 1), sign=1) for leg in self.options)
+        return Legs(cash, shares, tuple(calls))
+
     def turnover(self, pricer: Pricer, state: State, terms: Floats) -> tuple[Floats, Floats]:
         """The value of the options, and of the shares, that it takes to buy them. Sales count as purchases do."""
         options = (np.abs(leg.greeks(pricer, state, terms).price) for leg in self.options)

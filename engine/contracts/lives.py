@@ -47,7 +47,9 @@ def read_under(key: str, reader: Callable[..., _T], file: File, **options: Any) 
     try:
         return reader(file, **options)
     except AmbiguousError as question:
-        option = f"mortality_{question.option}"
+        option = key.removesuffix("file") + question.option
         raise AmbiguousError(f"{question.reason} The key is contract.{option}.", option, question.choices) from None
     except InputError as error:
+        if error.field == "valuation_date":
+            raise
         raise InputError(str(error), key) from None

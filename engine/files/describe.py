@@ -95,7 +95,9 @@ def _policies(file: DataFile, options: _Options) -> dict[str, Any]:
     variable = int(policies.variable.sum())
     return {
         "policies": len(policies),
-        "point_to_point": len(policies) - variable,
+        "point_to_point": int((policies.kind == "point-to-point").sum()),
+        "annual_reset": int((policies.kind == "annual-reset").sum()),
+        "index_linked": int((policies.kind == "index-linked").sum()),
         "variable_annuities": variable,
         "deposits": float(policies.deposit.sum()),
         "mean_age": float(policies.age.mean()),

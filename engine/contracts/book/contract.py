@@ -1,5 +1,6 @@
 """A list of annuities, with deaths and lapses, hedged as one position. One unit is the whole book, in money."""
 
+import datetime
 import math
 from functools import lru_cache
 from typing import Annotated, Literal, Self
@@ -10,6 +11,7 @@ from pydantic import model_validator
 from ...arrays import Floats, Rows
 from ...files.policies.reader import Policies, read_policies
 from ...files.policies.samples import sample_policies
+from ...files.tables.dates import DateOrder
 from ...inputs import InputError, spec
 from ...markets.base import Market
 from ...markets.paths import SAME_DATE, merge_dates, nearest_rows
@@ -20,15 +22,14 @@ from ..annuities import ReinvestDividends
 from ..decrements import Exits, expected_exits
 from ..lives import LifeContract, read_under
 from ..view import View
-from .grid import shared_grid
-from .payments import Payments, account_shares, claims_of, payment_dates
+from .grid import unpaid_calls
+from .payments import Payments, account_shares, claims_of, paying_rows, payment_dates
+from .pooled import pooled_greeks
+from .pools import Pool, pools_of
 
 NOT_A_RESERVE = "This is exploration, not a statutory reserve or capital figure."
-# Up to this many calls, pricing each is as quick as the grid, and has no grid error.
-_FEW_CALLS = 4
 # An index this many times above or below the policies' levels at issue is more likely to be on another scale.
 _OFF_SCALE = 5
-_FURTHEST_PRICE = 0.05
 
 
 class Book(LifeContract):
@@ -36,7 +37,6 @@ class Book(LifeContract):
 
     label = "Annuity book"
     needs_fixed_volatility = True
-    effort = 5.0
 
     kind: Literal["book"] = "book"
     term: Annotated[
@@ -52,6 +52,8 @@ class Book(LifeContract):
     ] = math.nan
     file: File | None = None
     sheet: str | None = None
+    valuation_date: datetime.date | None = None
+    date_order: DateOrder | None = None
     index_level: Annotated[
         float | None,
         spec(
@@ -85,7 +87,18 @@ class Book(LifeContract):
 
     @property
     def policies(self) -> Policies:
-        return read_under("file", read_policies, self.file or sample_policies(), sheet=self.sheet)
+        options = {"sheet": self.sheet, "valuation_date": self.valuation_date, "date_order": self.date_order}
+        return read_under("file", read_policies, self.file or sample_policies(), **options)
+
+    @property
+    def pools(self) -> tuple[Pool, ...]:
+        """The policies that credit segment by segment."""
+        return _pools(self)
+
+    @property
+    def effort(self) -> float:  # type: ignore[override]
+        # A pool runs for about half the book's term.
+        return 5 + sum(1 + len(pool.legs.options) for pool in self.pools) / 2
 
     def exits(self) -> Exits:
         return expected_exits(self.policies, self.deaths, self.lapse_rate)
@@ -108,7 +121,7 @@ class Book(LifeContract):
         return shares[months] * self.index_today(view.first_spot) / view.first_spot
 
     def dates(self) -> Floats:
-        dates = _payments(self, 0.0).dates
+        dates = merge_dates(_payments(self, 0.0).dates, *(pool.dates for pool in self.pools))
         return merge_dates(dates[dates < self.term - SAME_DATE], np.array([self.term]))
 
     def index_today(self, spot: float) -> float:
@@ -132,10 +145,14 @@ class Book(LifeContract):
     def embedded_option(self, market: Market) -> tuple[float, float]:
         """The calls that the book is short of, at their mean strike."""
         payments, scale = _payments(self, self.reinvested(market.dividend)), self.index_today(market.spot) / market.spot
-        units = np.maximum(payments.units, 0)
-        if not units.any():
+        units, strikes = [np.maximum(payments.units, 0)], [payments.strikes]
+        for pool in self.pools:
+            for leg in pool.legs.options[:1]:
+                units.append(leg.size * pool.due.sum(axis=0) / pool.levels)
+                strikes.append(leg.strike * pool.levels)
+        if not (count := sum(each.sum() for each in units)):
             return super().embedded_option(market)
-        return float(units @ payments.strikes / units.sum()) / scale, float(units.sum()) * scale
+        return float(np.concatenate(units) @ np.concatenate(strikes) / count) / scale, float(count) * scale
 
     def notes(self) -> tuple[str, ...]:
         policies = self.policies
@@ -146,6 +163,8 @@ class Book(LifeContract):
         days = 365 * np.abs(payment_dates(remaining, float(remaining.max())) - remaining)
         if moved := int((days > 2).sum()):
             notes.append(f"Payments are monthly, which moves {moved:,} maturities by up to {days.max():.0f} days.")
+        if moved and self.pools:
+            notes.append("Segments end on those monthly dates too, counted back from each policy's maturity.")
         if self.term < remaining.max() - SAME_DATE:
             notes.append(f"Policies still in force after {self.term:g} years count at the hedger's model value.")
         return tuple(notes)
@@ -157,17 +176,22 @@ class Book(LifeContract):
         payments = _payments(self, self.reinvested(view.pricer.dividend))
         scale, state = self.index_today(view.first_spot) / view.first_spot, view.state(rows)
         index = State(state.spot * scale, state.log_spot + math.log(scale), state.variance)
-        firsts = np.searchsorted(self._payment_rows(payments, view.paths.times), rows, side="right")
-        calls = self._calls(view, index, view.paths.times[rows], firsts, delta_only)
+        firsts = np.searchsorted(paying_rows(payments.dates, view.paths.times, self.term), rows, side="right")
+        calls = unpaid_calls(self, payments, view, index, view.paths.times[rows], firsts, delta_only)
         price, delta = self._without_calls(view, rows, payments.cash, payments.shares, delta_only)
         delta = calls.delta * scale + delta
-        if delta_only:
-            return calls._replace(delta=delta)
-        return Greeks(calls.price + price, delta, calls.gamma * scale**2, calls.variance_vega)
+        total = Greeks(calls.price + price, delta, calls.gamma * scale**2, calls.variance_vega)
+        if not self.pools:
+            return total
+        return Greeks(*map(np.add, total, pooled_greeks(self.pools, view, rows, scale, self.term, delta_only)))
 
     def funded(self, view: View, rows: Rows) -> Floats:
         payments = _payments(self, self.reinvested(view.pricer.dividend))
-        return self._without_calls(view, rows, payments.funded_cash, payments.funded_shares)[0]
+        funded = self._without_calls(view, rows, payments.funded_cash, payments.funded_shares)[0]
+        if not self.pools:
+            return funded
+        scale = self.index_today(view.first_spot) / view.first_spot
+        return funded + pooled_greeks(self.pools, view, rows, scale, self.term, delta_only=False, funded=True).price
 
     def _without_calls(
         self, view: View, rows: Rows, cash: Floats, shares: Floats, delta_only: bool = False
@@ -175,58 +199,25 @@ class Book(LifeContract):
         """The value and delta of all that has been paid, and of the `cash` and `shares` on the dates to come."""
         payments, pricer = _payments(self, self.reinvested(view.pricer.dividend)), view.pricer
         scale = self.index_today(view.first_spot) / view.first_spot
-        times, paid_on = view.paths.times[rows], self._payment_rows(payments, view.paths.times)
+        times, paid_on = view.paths.times[rows], paying_rows(payments.dates, view.paths.times, self.term)
         firsts = np.searchsorted(paid_on, rows, side="right")
-
-        def still_owed(amounts: Floats, rate: float) -> Floats:
-            later = np.append((amounts * np.exp(-rate * payments.dates))[::-1].cumsum()[::-1], 0)
-            return (later[firsts] * np.exp(rate * times))[:, None]
-
-        delta = still_owed(shares, pricer.dividend) * scale
+        delta = payments.to_come(shares, pricer.dividend, times, firsts) * scale
         if delta_only:
             return np.zeros(()), delta
         paid = payments.paid(view.paths.spot[paid_on[: firsts[-1]]] * scale)
         paid = paid * np.exp(-pricer.rate * payments.dates[: len(paid), None])
         kept = np.vstack([np.zeros(paid.shape[1]), paid.cumsum(axis=0)])[firsts] * np.exp(pricer.rate * times)[:, None]
-        return delta * view.state(rows).spot + still_owed(cash, pricer.rate) + kept, delta
-
-    def _payment_rows(self, payments: Payments, times: Floats) -> Rows:
-        """The row whose price settles each payment up to the term. Today's settles none."""
-        dates = payments.dates[payments.dates <= self.term + SAME_DATE]
-        rows = np.maximum(nearest_rows(times, dates), 1)
-        if len(times) > 1 and len(far := dates[np.abs(times[rows] - dates) > _FURTHEST_PRICE]):
-            raise InputError(
-                f"has no price near {far[0]:.3g} years, when the book pays. A book needs monthly prices or finer.",
-                "market",
-            )
-        return rows
-
-    def _calls(self, view: View, index: State, times: Floats, firsts: Rows, delta_only: bool) -> Greeks:
-        """Of the calls that have not been paid."""
-        payments, pricer = _payments(self, self.reinvested(view.pricer.dividend)), view.pricer
-        total = np.zeros((4, *index.spot.shape))
-        if (firsts == len(payments.dates)).all():
-            return Greeks(*total)
-        if len(payments.units) <= _FEW_CALLS:
-            for due, units, strike in zip(payments.due, payments.units, payments.strikes, strict=True):
-                one = pricer.option(index, strike, np.maximum(payments.dates[due] - times, 0), 1, delta_only)
-                for part, each in zip(total, one, strict=True):
-                    part += (units * (firsts <= due))[:, None] * each
-            return Greeks(*total)
-        if len(view.paths.times) == 1:
-            # Today's premium is worth the closed form.
-            terms = payments.dates[payments.due]
-            exact = pricer.model.greeks(index.spot.item(), payments.strikes, terms, pricer.rate, pricer.dividend)
-            return Greeks(*(np.full((1, 1), payments.units @ each) for each in exact))
-        # The same on every path and date, though Leland's hedge sets one of its own.
-        variance = float(pricer.variance(index).flat[0])
-        grid = shared_grid(self, payments, variance, pricer.rate, pricer.dividend)
-        return grid.greeks(times, firsts, index.spot, index.log_spot, delta_only)
+        return delta * view.state(rows).spot + payments.to_come(cash, pricer.rate, times, firsts) + kept, delta
 
 
 @lru_cache(maxsize=32)
 def _payments(book: Book, reinvested: float) -> Payments:
     return Payments.of(claims_of(book.policies, book.exits(), reinvested))
+
+
+@lru_cache(maxsize=32)
+def _pools(book: Book) -> tuple[Pool, ...]:
+    return pools_of(book.policies, book.exits()) if book.policies.segmented.any() else ()
 
 
 @lru_cache(maxsize=32)
@@ -236,4 +227,4 @@ def _account_shares(book: Book, reinvested: float) -> tuple[Floats, Floats]:
 
 @lru_cache(maxsize=32)
 def _usual_level(book: Book) -> float:
-    return float(np.median(book.policies.index_at_issue))
+    return float(np.median(book.policies.index_at_reset))

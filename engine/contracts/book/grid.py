@@ -3,7 +3,7 @@
 The calls are worth S x A - B, where A = sum of units e^(-qt) N(d1) and B = sum of units x strike e^(-rt) N(d2). With
 strikes shared between the nodes of an even grid, the slopes of A and B are Gaussian blurs of those nodes. A blur is a
 product of Fourier transforms, so one sweep back over the payment dates gathers them all. A path then costs one
-look-up a date, however many policies there are.
+look-up a date, however many policies there are. A digital is minus a call's slope by its strike, and so a dipole.
 """
 
 import math
@@ -14,8 +14,12 @@ import numpy as np
 
 from ...arrays import Floats, Rows, kernel
 from ...pricing.option import Greeks
-from .payments import Payments
+from ...pricing.pricer import State
+from ..view import View
+from .payments import Payments, call_greeks
 
+# Up to this many calls, pricing each is as quick as the grid, and has no grid error.
+_FEW_CALLS = 4
 _WANTED_STEP = 0.006
 _NODE_COUNTS = (2048, 4096)
 # The grid reaches this many standard deviations past the outermost strikes. Beyond it, A and B are constant.
@@ -61,9 +65,19 @@ class Grid:
         node, above = np.divmod((logs - self._low) / self._step, 1)
         cells, size = payments.due * nodes + node.astype(np.intp), len(dates) * nodes
         spectra = np.zeros((len(dates), 3, nodes // 2 + 1), complex)
-        for part, weights in enumerate([payments.units, payments.units * np.minimum(payments.strikes, np.exp(logs))]):
+
+        def spectrum(weights: Floats, by_node: Floats | float = 1.0) -> np.ndarray:
             binned = np.bincount(cells, weights * (1 - above), size) + np.bincount(cells + 1, weights * above, size)
-            spectra[:, part] = np.fft.rfft(binned.reshape(len(dates), nodes))
+            return np.fft.rfft(binned.reshape(len(dates), nodes) * by_node)
+
+        calls, digitals = payments.units * ~payments.digital, payments.units * payments.digital
+        spectra[:, 0], spectra[:, 1] = spectrum(calls), spectrum(calls * np.minimum(payments.strikes, np.exp(logs)))
+        if digitals.any():
+            # A's dipole is put on the nodes at their own levels, so that S x A - B leaves exactly the digital.
+            turn = 2j * np.pi * np.fft.rfftfreq(nodes, self._step)
+            at_nodes = np.exp(-self._low - self._step * np.arange(nodes))
+            spectra[:, 0] += turn * spectrum(digitals, at_nodes)
+            spectra[:, 1] += (turn - 1) * spectrum(digitals)
         gaps = np.diff(dates).round(12)
         factors = {gap: np.exp(gap * self._year) for gap in set(gaps)}
         for date in reversed(range(len(gaps))):
@@ -118,7 +132,7 @@ _grids: dict[Hashable, Grid] = {}
 _lock = threading.Lock()
 
 
-def shared_grid(book: Hashable, payments: Payments, variance: float, rate: float, dividend: float) -> Grid:
+def _shared_grid(book: Hashable, payments: Payments, variance: float, rate: float, dividend: float) -> Grid:
     """One grid for all the blocks of a run. The least recently used make way once memory is short."""
     key = (book, variance, rate, dividend)
     with _lock:
@@ -128,3 +142,28 @@ def shared_grid(book: Hashable, payments: Payments, variance: float, rate: float
             grid = Grid(payments, variance, rate, dividend)
         _grids[key] = grid
         return grid
+
+
+def unpaid_calls(
+    key: Hashable, payments: Payments, view: View, index: State, times: Floats, firsts: Rows, delta_only: bool
+) -> Greeks:
+    """On (times x paths), of the calls from each time's first unpaid date on. `key` stands for the `payments`."""
+    pricer, total = view.pricer, np.zeros((4, *index.spot.shape))
+    if (firsts == len(payments.dates)).all():
+        return Greeks(*total)
+    if len(payments.units) <= _FEW_CALLS:
+        for due, units, strike, digital in zip(
+            payments.due, payments.units, payments.strikes, payments.digital, strict=True
+        ):
+            one = pricer.option(index, strike, np.maximum(payments.dates[due] - times, 0), 1, delta_only, digital)
+            for part, each in zip(total, one, strict=True):
+                part += (units * (firsts <= due))[:, None] * each
+        return Greeks(*total)
+    if len(view.paths.times) == 1:
+        # Today's premium is worth the closed form.
+        exact = call_greeks(pricer, index.spot.item(), payments.strikes, payments.dates[payments.due], payments.digital)
+        return Greeks(*(np.full((1, 1), payments.units @ each) for each in exact))
+    # The same on every path and date, though Leland's hedge sets one of its own.
+    variance = float(pricer.variance(index).flat[0])
+    grid = _shared_grid(key, payments, variance, pricer.rate, pricer.dividend)
+    return grid.greeks(times, firsts, index.spot, index.log_spot, delta_only)

@@ -4,11 +4,18 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...arrays import Floats, Rows, kernel
 from ...files.policies.reader import Policies
+from ...inputs import InputError
 from ...lazy import lazy
+from ...markets.paths import SAME_DATE, nearest_rows
+from ...pricing.option import Greeks
+from ...pricing.pricer import Pricer
 from ..decrements import Exits
+
+_FURTHEST_PRICE = 0.05
 
 
 class Claims(NamedTuple):
@@ -23,6 +30,7 @@ class Claims(NamedTuple):
     exit: Rows
     units: Floats
     strikes: Floats
+    digital: NDArray[np.bool]
 
 
 def month_count(years: float) -> int:
@@ -38,15 +46,29 @@ def payment_dates(times: Floats, last: float) -> Floats:
     return np.linspace(0, last, months + 1)[np.clip(np.rint(times / last * months), 1, months).astype(np.intp)]
 
 
+def paying_rows(dates: Floats, times: Floats, horizon: float) -> Rows:
+    """The row whose price settles each of the `dates` up to the horizon. Today's settles none."""
+    dates = dates[dates <= horizon + SAME_DATE]
+    rows = np.maximum(nearest_rows(times, dates), 1)
+    if len(times) > 1 and len(far := dates[np.abs(times[rows] - dates) > _FURTHEST_PRICE]):
+        raise InputError(
+            f"has no price near {far[0]:.3g} years, when the book pays. A book needs monthly prices or finer.",
+            "market",
+        )
+    return rows
+
+
 def claims_of(policies: Policies, exits: Exits, reinvested: float = 0.0) -> Claims:
     """A death or a maturity is paid the contract's formula, with the years since issue for its term.
 
     A lapse gives up the option. That leaves the guaranteed amount of a point-to-point annuity, and the account of a
     variable one. `reinvested` is the dividend yield that such an account has earned since its issue, and will earn.
+    The exits of segmented policies get nothing here: their pools pay them.
     """
     own, years = exits.policy, exits.duration
     variable, issue, cap = policies.variable[own], policies.index_at_issue[own], policies.cap[own]
-    in_full, lapsed = policies.deposit[own] * (exits.deaths + exits.maturities), policies.deposit[own] * exits.lapses
+    deposit = np.where(policies.segmented, 0.0, policies.deposit)[own]
+    in_full, lapsed = deposit * (exits.deaths + exits.maturities), deposit * exits.lapses
 
     # Either formula is max(floor, min(base + slope x index, 1 + cap)).
     accrued = policies.guaranteed_share[own] * (1 + policies.guaranteed_rate[own]) ** years
@@ -69,7 +91,17 @@ def claims_of(policies: Policies, exits: Exits, reinvested: float = 0.0) -> Clai
     shares[exit[sure]] += units[sure]
     dates = payment_dates(exits.time, float(policies.remaining_term.max()))
     funded = (in_full + lapsed) * floor * ~variable, (in_full + lapsed) * slope * variable
-    return Claims(dates, cash, shares, *funded, exit[~sure], units[~sure], strikes[~sure])
+    return Claims(
+        dates, cash, shares, *funded, exit[~sure], units[~sure], strikes[~sure], np.zeros((~sure).sum(), bool)
+    )
+
+
+def call_greeks(pricer: Pricer, index: float, strikes: Floats, terms: Floats, digital: NDArray[np.bool]) -> Greeks:
+    """Of each call today, in closed form."""
+    found = np.empty((4, len(strikes)))
+    for chosen, formula in ((~digital, pricer.model.greeks), (digital, pricer.model.digital)):
+        found[:, chosen] = formula(index, strikes[chosen], terms[chosen], pricer.rate, pricer.dividend)
+    return Greeks(*found)
 
 
 def account_shares(policies: Policies, exits: Exits, reinvested: float) -> tuple[Floats, Floats]:
@@ -101,14 +133,20 @@ class Payments:
     """Each call's date, as a place in `dates`."""
     units: Floats
     strikes: Floats
+    digital: NDArray[np.bool]
 
     @classmethod
     def of(cls, claims: Claims) -> "Payments":
         dates, due = np.unique(claims.date, return_inverse=True)
         order = np.lexsort((claims.strikes, due[claims.exit]))
         cash, shares, funded_cash, funded_shares = (np.bincount(due, each).astype(float) for each in claims[1:5])
-        calls = due[claims.exit[order]], claims.units[order], claims.strikes[order]
+        calls = due[claims.exit[order]], claims.units[order], claims.strikes[order], claims.digital[order]
         return cls(dates, cash, shares, funded_cash, funded_shares, *calls)
+
+    def to_come(self, amounts: Floats, rate: float, times: Floats, firsts: Rows) -> Floats:
+        """(times x 1): the `amounts` from each time's first unpaid date on, discounted to it at `rate`."""
+        later = np.append((amounts * np.exp(-rate * self.dates))[::-1].cumsum()[::-1], 0)
+        return np.asarray(later[firsts] * np.exp(rate * times))[:, None]
 
     @lazy
     def _running_totals(self) -> tuple[Rows, Floats, Floats]:
@@ -116,7 +154,7 @@ class Payments:
         return starts, np.append(0, self.units.cumsum()), np.append(0, (self.units * self.strikes).cumsum())
 
     def paid(self, index: Floats) -> Floats:
-        """What is paid on the first dates, given the index on each: (dates x paths). No grid is involved."""
+        """What is paid on the first dates, given the index on each: (dates x paths). No call may be digital."""
         return _paid(index, self.cash, self.shares, self.strikes, *self._running_totals)
 
 

@@ -3,12 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from ...arrays import Floats
-from ...files.policies.columns import RATES
+from ...arrays import Floats, Rows
+from ...files.policies.columns import RATES, SEGMENT_COLUMNS
 from ...markets.base import Market
 from ...pricing.black_scholes import BlackScholes
+from ...pricing.pricer import Pricer
 from .contract import Book
-from .payments import claims_of, payment_dates
+from .payments import Claims, call_greeks, claims_of, payment_dates
+from .pooled import valuation
 
 
 def policy_values(book: Book, market: Market, volatility: float) -> pd.DataFrame:
@@ -18,24 +20,24 @@ def policy_values(book: Book, market: Market, volatility: float) -> pd.DataFrame
     with the index's 1% held at today's size, and `vega` the change in value for a point of volatility.
     """
     policies, exits, level = book.policies, book.exits(), book.index_today(market.spot)
-    claims = claims_of(policies, exits, book.reinvested(market.dividend))
-    terms = claims.date[claims.exit]
-    calls = BlackScholes(volatility=volatility).greeks(level, claims.strikes, terms, market.rate, market.dividend)
+    pricer = Pricer(BlackScholes(volatility=volatility), market.rate, market.dividend)
 
-    def by_policy(of_calls: Floats, of_exits: Floats | float = 0.0) -> Floats:
-        by_exit = np.bincount(claims.exit, claims.units * of_calls, len(exits.time)) + of_exits
-        return np.bincount(exits.policy, by_exit).astype(float)
+    def by_policy(claims: Claims, owners: Rows) -> Floats:
+        """(4 x policies)"""
+        calls = call_greeks(pricer, level, claims.strikes, claims.date[claims.exit], claims.digital)
+        found = np.array([np.bincount(claims.exit, claims.units * each, len(owners)) for each in calls], float)
+        shares = claims.shares * np.exp(-market.dividend * claims.date)
+        found[:2] += claims.cash * np.exp(-market.rate * claims.date) + shares * level, shares
+        return np.array([np.bincount(owners, each, len(policies)) for each in found])
 
-    shares, move = claims.shares * np.exp(-market.dividend * claims.date), level / 100
-    return pd.DataFrame(
-        {
-            "deposit": policies.deposit,
-            "value": by_policy(calls.price, claims.cash * np.exp(-market.rate * claims.date) + shares * level),
-            "delta": by_policy(calls.delta, shares) * move,
-            "gamma": by_policy(calls.gamma) * move**2,
-            "vega": by_policy(calls.variance_vega) * 2 * volatility / 100,
-        }
-    )
+    greeks = by_policy(claims_of(policies, exits, book.reinvested(market.dividend)), exits.policy)
+    if book.pools:
+        members = np.concatenate([pool.members for pool in book.pools])
+        running, later_vega = valuation(book.pools, volatility**2, market.rate, market.dividend).claims
+        greeks += by_policy(running, members)
+        greeks[3] += by_policy(later_vega, members)[0]
+    value, delta, gamma, vega = greeks * np.array([[1], [level / 100], [(level / 100) ** 2], [2 * volatility / 100]])
+    return pd.DataFrame({"deposit": policies.deposit, "value": value, "delta": delta, "gamma": gamma, "vega": vega})
 
 
 def by_maturity(book: Book, market: Market, volatility: float) -> pd.DataFrame:
@@ -55,15 +57,30 @@ def run_off(book: Book) -> pd.DataFrame:
 
 
 def listing(book: Book, market: Market, volatility: float, most: int) -> pd.DataFrame:
-    """The first policies as they were read, with their values. A term of the other kind is NaN, as is no cap."""
+    """The first policies as they were read, with their values. A term of another kind is NaN, as is no cap.
+
+    The columns of segments are there only if some policy has them.
+    """
     policies, worth = book.policies, policy_values(book, market, volatility)["value"]
-    kinds = np.where(policies.variable, "variable-annuity", "point-to-point")
-    table = {"line": policies.lines, "id": policies.ids, "kind": kinds.tolist(), "value": worth}
-    table |= {name: getattr(policies, name) for name in ("deposit", "age", "term", "remaining_term", "index_at_issue")}
+    table = {"line": policies.lines, "id": policies.ids, "kind": policies.kind.tolist(), "value": worth}
+    table |= {name: getattr(policies, name) for name in ("deposit", "age", "term", "remaining_term")}
+    table["index_at_issue"] = np.where(policies.segmented, np.nan, policies.index_at_issue)
     for name, rate in RATES.items():
         values = getattr(policies, name)
-        table[name] = np.where((kinds == rate.kind) & np.isfinite(values), values, np.nan)
-    return pd.DataFrame(table).head(most)
+        table[name] = np.where(np.isin(policies.kind, rate.kinds) & np.isfinite(values), values, np.nan)
+    for name in ("segment", "account", "index_at_reset"):
+        table[name] = np.where(policies.segmented, getattr(policies, name), np.nan)
+    listed = pd.DataFrame(table).assign(method=policies.method.tolist())
+    trigger, buffered = policies.method == "trigger", policies.buffer > 0
+    for name, idle in (
+        ("participation", trigger),
+        ("spread", trigger),
+        ("trigger_rate", ~trigger),
+        ("floor", buffered),
+        ("buffer", ~buffered),
+    ):
+        listed.loc[idle, name] = np.nan
+    return listed.drop(columns=[] if book.pools else list(SEGMENT_COLUMNS)).head(most)
 
 
 def _year(book: Book, times: Floats) -> np.ndarray:

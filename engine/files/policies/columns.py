@@ -29,14 +29,62 @@ HEADINGS = {
         "garantiezins tauxgaranti"
     ),
     "guaranteed_share": names("guaranteedshare guaranteeshare guaranteedportion guaranteedfraction guaranteedsharepct"),
-    "cap": names("cap caprate totalcap returncap cappct plafond"),
+    "cap": names("cap caprate annualcap yearlycap totalcap returncap cappct plafond"),
     "guarantee": names("guarantee guaranteelevel gmab gmmb guaranteepct garantie garantía"),
     "monthly_fee": names("monthlyfee feemonthly feepermonth monthlycharge monthlyfeerate monthlyfeepct"),
+    "issue_date": names(
+        "issuedate dateofissue issued issuedon startdate inceptiondate effectivedate contractdate beginn"
+    ),
+    "maturity_date": names("maturitydate dateofmaturity maturity matures maturesat expirydate enddate ablauf échéance"),
+    "valuation_date": names("valuationdate asofdate asof asat reportdate extractdate stichtag"),
+    "method": names("method creditingmethod creditmethod crediting creditingstrategy"),
+    "segment": names(
+        "segment segmentterm segmentlength segmentyears segmentmonths resetperiod creditingperiod indexterm"
+    ),
+    "account": names(
+        "account accountvalue accountsofar accumulationvalue accumulatedvalue creditingbase segmentbase av"
+    ),
+    "index_at_reset": names(
+        "indexatreset indexatlastreset indexlevelatreset indexlevelatlastreset resetindex resetlevel lastresetlevel "
+        "indexatsegmentstart indexlevelatsegmentstart segmentstartindex segmentstartlevel indexatlastanniversary"
+    ),
+    "spread": names("spread spreadrate margin indexmargin spreadpct"),
+    "floor": names("floor floorrate annualfloor yearlyfloor floorpct"),
+    "buffer": names("buffer bufferrate bufferlevel bufferpct puffer"),
+    "trigger_rate": names("triggerrate trigger performancetrigger steprate triggerpct"),
 }
+SEGMENT_COLUMNS = ("method", "segment", "account", "index_at_reset", "spread", "floor", "buffer", "trigger_rate")
+"""Read only in a list that has policies of the kinds in `SEGMENTED`. Elsewhere such a heading means something else."""
+
+REQUIRED = (
+    (("kind",),),
+    (("deposit",),),
+    (("age",),),
+    (("remaining_term",), ("maturity_date",), ("term", "issue_date"), ("term", "years_in_force")),
+    (("index_at_issue",), ("index_at_reset",)),
+)
+"""Each need, as the sets of columns that can meet it."""
+
+SEGMENTED = ("index-linked", "annual-reset")
 
 KINDS = {
     **dict.fromkeys(names("pointtopoint pointtopointannuity ptp p2p eia fia indexed indexedannuity"), "point-to-point"),
     **dict.fromkeys(names("variableannuity variable va gmab gmmb"), "variable-annuity"),
+    **dict.fromkeys(names("annualreset annualresetannuity yearlyreset annualpointtopoint annualptp"), "annual-reset"),
+    **dict.fromkeys(
+        names(
+            "indexlinked indexlinkedannuity rila buffer buffered bufferannuity bufferedannuity trigger dualdirection "
+            "monthlysum monthlyaverage"
+        ),
+        "index-linked",
+    ),
+}
+# A kind's cell may name the method too.
+METHODS = {
+    **dict.fromkeys(names("pointtopoint ptp p2p annualpointtopoint annualptp cap capped"), "point-to-point"),
+    **dict.fromkeys(names("dualdirection dualdirectional dual"), "dual-direction"),
+    **dict.fromkeys(names("trigger performancetrigger steprate"), "trigger"),
+    **dict.fromkeys(names("monthlysum monthlycap monthlypointtopoint monthlyaverage monthlyaveraging"), "monthly"),
 }
 
 # The least and the most of each column that is not a rate.
@@ -47,23 +95,34 @@ AMOUNTS = {
     "remaining_term": (1e-4, 100),
     "years_in_force": (0, 100),
     "index_at_issue": (1e-6, 1e9),
+    "segment": (0.25, 100),
+    "account": (1e-6, 1e12),
+    "index_at_reset": (1e-6, 1e9),
 }
+IN_YEARS = ("term", "remaining_term", "years_in_force", "segment")
 
 
 class Rate(NamedTuple):
-    kind: str
-    default: float | None
-    """What an empty cell means. None if a value is needed."""
+    kinds: tuple[str, ...]
+    default: float
+    """What an empty cell means."""
     bounds: tuple[float, float]
     usual: tuple[float, float]
     """Outside this, a number without a percent sign has most likely been written in the wrong unit."""
+    needed_by: str = ""
+    """The kind for which the cell may not be empty."""
 
 
+_ONCE, _VARIABLE, _LINKED = ("point-to-point",), ("variable-annuity",), ("index-linked",)
 RATES = {
-    "participation": Rate("point-to-point", None, (0, 10), (0.05, 3)),
-    "guaranteed_rate": Rate("point-to-point", 0.0, (-0.5, 0.5), (0.001, 0.2)),
-    "guaranteed_share": Rate("point-to-point", 1.0, (0, 2), (0.05, 2)),
-    "cap": Rate("point-to-point", math.inf, (0, 15), (0.03, 3)),
-    "guarantee": Rate("variable-annuity", None, (0, 5), (0.05, 3)),
-    "monthly_fee": Rate("variable-annuity", None, (0, 0.05), (0.00005, 0.02)),
+    "participation": Rate(_ONCE + SEGMENTED, 1.0, (0, 10), (0.05, 3), "point-to-point"),
+    "guaranteed_rate": Rate(_ONCE, 0.0, (-0.5, 0.5), (0.001, 0.2)),
+    "guaranteed_share": Rate(_ONCE, 1.0, (0, 2), (0.05, 2)),
+    "cap": Rate(_ONCE + SEGMENTED, math.inf, (0, 15), (0.02, 3)),
+    "guarantee": Rate(_VARIABLE, 0.0, (0, 5), (0.05, 3), "variable-annuity"),
+    "monthly_fee": Rate(_VARIABLE, 0.0, (0, 0.05), (0.00005, 0.02), "variable-annuity"),
+    "spread": Rate(SEGMENTED, 0.0, (-0.5, 0.5), (0.001, 0.2)),
+    "floor": Rate(SEGMENTED, 0.0, (-1, 0.5), (0.002, 0.2)),
+    "buffer": Rate(_LINKED, 0.0, (0, 1), (0.02, 1)),
+    "trigger_rate": Rate(_LINKED, 0.0, (0, 15), (0.01, 1)),
 }

@@ -26,9 +26,12 @@ def changed(**cells):
 
 def test_the_template_reads_as_written():
     policies = read_policies(TEMPLATE)
-    assert policies.variable.tolist() == [False, False, True]
-    assert policies.deposit.tolist() == [100_000, 50_000, 250_000]
-    assert policies.cap.tolist() == [np.inf, 0.5, np.inf]
+    assert policies.variable.tolist() == [False, False, True, False, False, False]
+    assert policies.deposit[:3].tolist() == [100_000, 50_000, 250_000]
+    assert policies.cap.tolist() == [np.inf, 0.5, np.inf, 0.06, 1, np.inf]
+    assert policies.method[3:].tolist() == ["point-to-point", "point-to-point", "trigger"]
+    assert policies.account[3:].tolist() == [87_400, 120_000, 71_300]
+    assert policies.index_at_reset[3:].tolist() == [96.2, 84.5, 103.1]
     assert policies.guaranteed_share[:2].tolist() == [0.9, 1]
     assert policies.monthly_fee[2] == pytest.approx(0.002)
     assert not policies.warnings
@@ -117,7 +120,7 @@ def test_a_policy_is_never_taken_for_a_note(text_file):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("remaining_term", "maturity", "no column for remaining_term"),
+        ("remaining_term", "outlook", "no column for remaining_term"),
         ("participation", "share", "line 2, kind: 'point-to-point' needs a column for participation"),
         ("guarantee,", "Cap,", "columns 10 and 11 could both be cap"),
     ],
@@ -137,10 +140,10 @@ def test_a_damaged_cell_gives_a_message_or_keeps_every_policy(text_file):
     chance, junk = random.Random(1), ["", "0", "-1", "1e99", "1e-320", "nan", "inf", "x", "5%", "#N/A", "1,5", "Total"]
     for _ in range(200):
         rows = [line.split(",") for line in TEMPLATE.content.decode().splitlines()]
-        rows[chance.randint(1, 3)][chance.randrange(13)] = chance.choice(junk)
+        rows[chance.randint(1, 6)][chance.randrange(21)] = chance.choice(junk)
         try:
             found = describe(text_file("\n".join(map(",".join, rows))))
         except InputError as error:
             assert "line" in str(error)
         else:
-            assert json.loads(json.dumps(found, allow_nan=False))["policies"] == 3
+            assert json.loads(json.dumps(found, allow_nan=False))["policies"] == 6

@@ -1,0 +1,153 @@
+"""Policies that credit segment by segment, pooled by their terms and by the month in which they reset.
+
+A pool's policies differ in their running segment, since each opened at an index level of its own. Until it ends, they
+are calls like the book's others. From then on they all earn the same credits, and the pool is one contract.
+
+Whoever leaves during a segment is paid as it ends: with its credit on death, and without it on a lapse.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Floats, Rows
+from ...files.policies.reader import Policies
+from ...lazy import lazy
+from ...pricing.pricer import Pricer, State
+from ..decrements import Exits
+from ..legs import Legs
+from ..linked.annual_reset import AnnualReset
+from ..linked.contract import IndexLinked
+from .payments import Claims, month_count, payment_dates
+
+# In years. A remaining term that passes a whole number of segments by less has been rounded up.
+_ROUNDED = 0.002
+_TERMS = ("participation", "cap", "spread", "floor", "buffer", "trigger_rate", "segment")
+
+
+class Outlook(NamedTuple):
+    """What one model makes of a pool's later segments. Both are (segments x payments).
+
+    A row turns what is due on each date, before any credit after the running segment's, into its value at the end of
+    one segment, per 1 of the growth until then. The payments are those in full, and then those on lapses.
+    """
+
+    worth: Floats
+    vega: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Pool:
+    legs: Legs
+    """1 + credit, on an index that starts the segment at 1."""
+    assured: float
+    dates: Floats
+    """The ends of the running segment and of those after it."""
+    members: Rows
+    levels: Floats
+    """Each member's index when the running segment opened."""
+    due: Floats
+    """(payments x members): the accounts that are paid in full on each date, and then those that lapse on each."""
+
+    def outlook(self, pricer: Pricer, legs: Legs) -> Outlook:
+        """If each later segment grows by `legs`."""
+        count, lengths = len(self.dates), np.diff(self.dates)
+        ones = np.ones((count - 1, 2))
+        fresh = legs.greeks(pricer, State(ones, ones - 1, None), lengths)
+        growth = np.append(1, fresh.price[:, 0].cumprod())
+        slope = np.append(0, (fresh.variance_vega / fresh.price)[:, 0].cumsum())
+        in_full = np.triu(growth / growth[:, None])
+        # A lapse gets the growth until the date before its own, and then waits.
+        waiting = np.eye(count, k=1) * np.append(0, np.exp(-pricer.rate * lengths))
+        both = np.hstack([np.eye(count), waiting])
+        return Outlook(in_full @ both, (in_full * (slope - slope[:, None])) @ both)
+
+    @lazy
+    def table(self) -> Floats:
+        """`legs` for a kernel: a row of cash and shares, and then the fields of each call."""
+        legs = self.legs.without_puts()
+        return np.array([(legs.cash, legs.shares, 0, 0), *legs.options], float)
+
+    @property
+    def first_lapses(self) -> Floats:
+        """By member. They earn no credit at all."""
+        return self.due[len(self.dates)]
+
+
+def pools_of(policies: Policies, exits: Exits) -> tuple[Pool, ...]:
+    """Segments end on the book's monthly dates, counted back from each policy's maturity."""
+    (chosen,) = np.nonzero(policies.segmented)
+    last = float(policies.remaining_term.max())
+    month = last / month_count(last)
+    counts = _segments_until(policies.remaining_term, policies.segment)
+    steps = np.rint(12 * policies.segment)
+    firsts = np.rint(payment_dates(policies.remaining_term, last) / month) - (counts - 1) * steps
+    terms = [np.unique(getattr(policies, name), return_inverse=True)[1] for name in ("kind", "method", *_TERMS)]
+    _, pool_of = np.unique(np.column_stack([*terms, firsts])[chosen], axis=0, return_inverse=True)
+
+    # Counted back from maturity too, so that an exit on an anniversary falls in the segment that ends there.
+    own = exits.policy
+    later = np.floor((policies.remaining_term[own] - exits.time + 0.02) / policies.segment[own]).astype(np.intp)
+    segment, starts = np.maximum(counts[own] - 1 - later, 0), np.append(0, counts.cumsum())
+    in_full, lapsed = (
+        np.bincount(starts[own] + segment, policies.account[own] * shares, starts[-1])
+        for shares in (exits.deaths + exits.maturities, exits.lapses)
+    )
+
+    pools = []
+    for members in _groups(chosen, pool_of.ravel()):
+        one, ahead = members[0], np.arange(counts[members].max())[:, None]
+        places, running = np.minimum(starts[members] + ahead, starts[-1] - 1), ahead < counts[members]
+        due = np.vstack([in_full[places] * running, lapsed[places] * running])
+        dates = month * np.maximum(firsts[one] + steps[one] * ahead[:, 0], 1)
+        product = _product(policies, one)
+        legs = product.legs_at(1.0)
+        pools.append(Pool(legs, product.assured, dates, members, policies.index_at_reset[members], due))
+    return tuple(pools)
+
+
+def _segments_until(years: Floats, segment: Floats) -> Rows:
+    return np.maximum(np.ceil((years - _ROUNDED) / segment), 1).astype(np.intp)
+
+
+def _groups(items: Rows, labels: Rows) -> Iterator[Rows]:
+    order = np.argsort(labels, kind="stable")
+    yield from (each for each in np.split(items[order], np.flatnonzero(np.diff(labels[order])) + 1) if len(each))
+
+
+def _product(policies: Policies, row: int) -> AnnualReset | IndexLinked:
+    """One segment of a policy's, as a contract."""
+    share, cap, spread, floor, buffer, trigger_rate, segment = (float(getattr(policies, name)[row]) for name in _TERMS)
+    rise = {"participation": share, "cap": cap if np.isfinite(cap) else None, "spread": spread}
+    if policies.kind[row] == "annual-reset":
+        return AnnualReset.model_validate({"term": 1, "floor": floor, **rise})
+    method = str(policies.method[row])
+    terms = {"trigger_rate": trigger_rate} if method == "trigger" else rise
+    fall = {"buffer": buffer} if buffer else {"floor": floor}
+    return IndexLinked.model_validate({"term": segment, "segment": segment, "method": method, **terms, **fall})
+
+
+def running_claims(pools: tuple[Pool, ...], growth: list[Legs], worth: list[Floats], cash: list[Floats]) -> Claims:
+    """An entry for each member of each pool: its running segment, which pays `worth` x `growth` + `cash`."""
+    parts, start = [], 0
+    for pool, own, weights, sure in zip(pools, growth, worth, cash, strict=True):
+        legs, count = own.without_puts(), len(pool.members)
+        units, strikes, _, digital = np.array(legs.options, float).reshape(-1, 4).T[:, :, None]
+        nothing, each = np.zeros(count), np.ones(strikes.shape, np.intp)
+        parts.append(
+            Claims(
+                np.full(count, pool.dates[0]),
+                weights * legs.cash + sure,
+                weights * legs.shares / pool.levels,
+                nothing,
+                nothing,
+                (each * np.arange(start, start + count)).ravel(),
+                (weights * units / np.where(digital, 1, pool.levels)).ravel(),
+                (strikes * pool.levels).ravel(),
+                np.repeat(digital > 0, count),
+            )
+        )
+        start += count
+    return Claims(*map(np.concatenate, zip(*parts, strict=True)))
