@@ -1,6 +1,7 @@
 """A figure printed in a paper, beside the engine's own value for it."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
@@ -35,20 +36,23 @@ class Discrepancy:
     """A misprint is a slip that the paper's own numbers show, and whose correction closes the gap."""
 
 
+def scatter(sample: Floats, figure: Callable[[Floats], float]) -> float:
+    """A figure's standard error, from how it varies between batches of the paths."""
+    return float(np.std([figure(batch) for batch in np.array_split(sample, _BATCHES)], ddof=1)) / math.sqrt(_BATCHES)
+
+
 class Simulated(NamedTuple):
     """The simulator's estimate of a figure."""
 
     value: float
     standard_error: float
     scatter: float
-    """The same standard error, from how the figure varies between batches of the paths."""
 
     @classmethod
     def of(cls, sample: Floats, name: str, level: float = 0.95) -> "Simulated":
         """`name` is a field of `Figures`."""
         value, standard_error = (getattr(each, name) for each in figures(sample, level))
-        batches = [getattr(figures(batch, level)[0], name) for batch in np.array_split(sample, _BATCHES)]
-        return cls(value, standard_error, float(np.std(batches, ddof=1)) / math.sqrt(_BATCHES))
+        return cls(value, standard_error, scatter(sample, lambda batch: getattr(figures(batch, level)[0], name)))
 
     def fault(self, exact: float) -> str:
         """What is wrong with it, if anything. A standard error is checked too, since tolerances are made of them."""

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Floats
-from ..printed import Discrepancy, Printed, rounding
+from ..printed import Discrepancy, Printed, Simulated, rounding, scatter
 from .calibration import PAPER_QUOTE, Quote
 from .prices import Loading, Prices, price, put_volatility
 from .study import SPX, Costs, Strip, hedging_costs
@@ -107,6 +107,11 @@ def _link(costs: Costs, rule: str) -> dict[str, Any]:
     }
 
 
+def _price_scatter(found: Prices, at: int) -> float:
+    sds = found.load[at] / found.costs.sd[at]
+    return scatter(found.costs.samples[at] / SPX.spot, lambda batch: float(batch.mean() + sds * batch.std(ddof=1)))
+
+
 def _from_moments(term: int, found: Prices) -> Iterator[Printed]:
     """The recomputation is allowed as much sampling error as our own run, and its rounding."""
     key = term, found.rule
@@ -124,7 +129,9 @@ def _from_moments(term: int, found: Prices) -> Iterator[Printed]:
                     known = replace(known, reason=_DISCOUNT, cause="misprint")
                 else:
                     known = replace(known, reason=f"{_DISCOUNT} {_STILL_OFF} {_UNSTATED}")
-            yield Printed(_label(*key, at, figure), theirs, ours, tolerance, _link(found.costs, found.rule), known)
+            run = Simulated(ours, error, _price_scatter(found, at)) if figure == "price" else None
+            link = _link(found.costs, found.rule)
+            yield Printed(_label(*key, at, figure), theirs, ours, tolerance, link, known, simulated=run)
 
 
 def _from_largest(term: int, runs: list[Prices]) -> Iterator[Printed]:

@@ -64,7 +64,10 @@ def _rows(number: str, hedge: HedgeResult) -> Iterator[Printed]:
     bounds = dict.fromkeys(("sd", "var", "cte"), _BOUND_OF_GAMMA_HEDGE) if number == "4.3" else {}
     reason, recomputed = _RECOMPUTED.get(number, ("", {}))
     for name, printed in (case.printed | bounds).items():
-        found = Simulated.of(hedge.errors, name)
+        # The figures that the page shows, held to the scatter of the paths behind them.
+        found = Simulated.of(hedge.errors, name)._replace(
+            value=getattr(hedge.error, name), standard_error=getattr(hedge.standard_error, name)
+        )
         margin = STANDARD_ERRORS * found.standard_error
         # The recomputation is taken to have had at least as many paths as this run.
         tolerance = _RECOMPUTED_ROUNDING + margin * math.sqrt(2)
