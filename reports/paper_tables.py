@@ -13,15 +13,27 @@ def _given(value: float) -> str:
     return f"{value:.8g}".replace("-", "−")
 
 
+def _computed(figure: Printed) -> str:
+    if figure.simulated and figure.simulated.value == figure.computed:
+        return text.with_error(figure.computed, figure.simulated.standard_error)
+    return text.rounded(figure.computed, figure.tolerance / 10)
+
+
+def _simulated(figure: Printed) -> str:
+    """Only beside a formula."""
+    found = figure.simulated
+    return text.with_error(found.value, found.standard_error) if found and found.value != figure.computed else ""
+
+
 def figure_rows(figures: Sequence[Printed]) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "Figure": figure.label,
             "Verdict": figure.verdict,
             "Printed": ("under " if figure.at_most else "") + _given(figure.printed),
-            "Computed": text.rounded(figure.computed, figure.tolerance / 10),
+            "Computed": _computed(figure),
             "Tolerance": text.number(figure.tolerance, 2).removesuffix("0" if figure.tolerance < 0.1 else ""),
-            "Simulated": text.with_error(*figure.simulated[:2]) if figure.simulated else "",
+            "Simulated": _simulated(figure),
             "Independent": _given(figure.discrepancy.recomputed) if figure.discrepancy else "",
             "Note": figure.explanation,
         }

@@ -41,14 +41,14 @@ def many_stocks(page: Page, setting: Setting) -> None:
         page.chart("Profit on many stocks", *profit_histograms(samples, level, 330))
 
     figure = charts.chart("Correlation between the stocks", charts.axis("SD of profit", rangemode="tozero"), 330)
-    charts.line(figure, found.correlations, found.sds, "Formula, continuous", VIOLET)
+    charts.line(figure, found.correlations, found.sds, "Formula", VIOLET)
     simulated = (("Continuous", found.continuous, VIOLET), ("Rebalanced", found.rebalanced, together.colour))
     for name, each, colour in simulated:
         charts.points(figure, [basket.correlation], [each.sd.value], name, colour, standard_error=[each.sd[1] or 0])
     with right:
         page.chart("SD against correlation", figure, "Markers are simulated at the chosen correlation.")
 
-    rows = [("Formula", text.number(found.mean), text.number(found.sd), "")]
+    rows = [("Formula, continuous", text.number(found.mean), text.number(found.sd), "")]
     for name, each in (("continuous", found.continuous), (trading(setting), found.rebalanced)):
         rows.append((f"Simulated, {name}", estimated(each.mean), estimated(each.sd), estimated(each.low)))
     caption = (

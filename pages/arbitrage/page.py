@@ -29,9 +29,9 @@ Q_t + \tfrac12\sigma^2S^2Q_{SS} + \mu S Q_S
 = \tfrac{\eta}{2}\,Q\sum_k q_k(\sigma^2 - \tilde\sigma_k^2)\,e^{-rt}S^2\,\Gamma_k .
 $$
 
-Simulated figures come two ways. *Continuous* sums the integral above along each path, and checks the formulas.
-*Rebalanced* trades only on the hedging dates, which adds noise and can lose where the formulas cannot. Portfolios
-for a quantile or a chance are chosen on one set of rebalanced paths and reported on another.
+Simulated figures come two ways. *Continuous* sums the integral above along each path, on at least 250 dates, and
+checks the formulas. *Rebalanced* trades only on the hedging dates, which adds noise and can lose where the formulas
+cannot. Portfolios for a quantile or a chance are chosen on one set of rebalanced paths and reported on another.
 
 All volatilities are constant, the forecast of actual volatility is right, and trading is free.
 """

@@ -16,7 +16,7 @@ from ...engine.hedging.risk import figures, thin_tail
 from ...engine.hedging.scenario import Scenario
 from ...reports import charts, distributions, text
 from ...reports.distributions import Sample
-from ...reports.palette import BLUE, GREEN, ORANGE, PINK
+from ...reports.palette import BLACK_SCHOLES, GREEN, ORANGE, PINK
 from ..components.fields import described, field
 from ..components.forms.scenario import MARKETS
 from ..components.page import Page
@@ -24,8 +24,9 @@ from ..components.site import link
 from ..lab.sidebar import scenario_parameters
 
 _NAMES = {tag: MARKETS[tag].label for tag in MODELS}
-_COLOURS = dict(zip(MODELS, (ORANGE, GREEN, PINK), strict=True))
+_COLOURS = dict(zip(MODELS, (BLACK_SCHOLES, ORANGE, PINK), strict=True))
 _PREDICTED_STEPS = 2_000_000
+_TICKS = (0.001, 0.01, 0.05, 0.2, 0.5)
 _CHANCES = np.geomspace(0.5, 0.001, 120)
 
 
@@ -49,7 +50,8 @@ def _sample(name: str, errors: Floats, colour: str, level: float) -> Sample:
 
 
 def _tails(samples: Sequence[Sample]) -> go.Figure:
-    y_axis = charts.axis("Chance of a worse error", percent=True, log=True, tickvals=[0.001, 0.01, 0.05, 0.2, 0.5])
+    ticks: dict[str, Any] = {"tickvals": _TICKS, "ticktext": list(map(text.percent, _TICKS))}
+    y_axis = charts.axis("Chance of a worse error", percent=True, log=True, **ticks)
     figure = charts.chart(distributions.ERROR_AXIS, y_axis, 340)
     for place, sample in enumerate(samples):
         errors = np.quantile(sample.values, 1 - _CHANCES)
@@ -107,17 +109,17 @@ def against_models(page: Page, result: Result) -> None:
     histories, (hedge,) = {"History": real}, scenario.hedges
     page.remark(_finding(real, predictions))
     if hedge != result.scenario.hedges[0]:
-        histories["History, hedged at implied"] = result
+        histories = {"History, hedged as the models": real, "History, hedged at implied": result}
         reason = (
             "No model has an implied volatility to follow, so this hedger keeps to the series' mean, in the history "
-            "too. The sidebar's hedger has the table's second row, which no model can be set against."
+            "too. The hedger of the headline figures is in the table's second row."
         )
         page.notes([reason])
 
     samples = {
         model: _sample(_NAMES[model], each.errors, _COLOURS[model], level) for model, each in predictions.items()
     }
-    happened = _sample("History", real.hedges[0].errors, BLUE, level)
+    happened = _sample("History", real.hedges[0].errors, GREEN, level)
     left, right = st.columns(2, gap="medium")
     with left:
         caption = "A model whose line lies left of the history's understates the losses."
@@ -132,13 +134,15 @@ def against_models(page: Page, result: Result) -> None:
     rows = rows_used(scenario)
     caption = (
         f"Positive is a loss. Each model is fitted to the rows that were hedged, {rows.dates[0]} to {rows.dates[-1]}, "
-        f"and run on {paths:,} paths. Figures after ± are standard errors; the history's are far less certain. "
-        f"{tail_sentence(real, episodes(real))}"
+        f"and run on {paths:,} paths. Figures after ± are standard errors; the history has none, and is far less "
+        f"certain. {tail_sentence(real, episodes(real))}"
     )
     page.table("History and model", _table(histories, predictions, level), caption)
     page.notes(filter(None, [thin_tail(paths, level), *left_out]), warn=True)
-    for each, prediction in predictions.items():
-        keys = "; ".join(_parameter(each, name, value) for name, value in prediction.fitted.items())
-        page.notes([" ".join([f"{_NAMES[each]}: {keys.lower()}.", *prediction.notes])])
+    page.notes(f"{_NAMES[tag]}: {note}" for tag, each in predictions.items() for note in each.notes)
+    with st.expander("The fitted parameters"):
+        for tag, each in predictions.items():
+            keys = "; ".join(_parameter(tag, name, value) for name, value in each.fitted.items())
+            page.notes([f"{_NAMES[tag]}: {keys.lower()}."])
     fixed = ", with a fixed hedge volatility" if hedge.volatility is None else ""
     link("lab", f"Open {_NAMES[model]} in the lab{fixed}", scenario_parameters(predictions[model].scenario))

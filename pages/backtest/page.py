@@ -29,7 +29,7 @@ No model has an implied volatility, so there both sides keep to its mean.
 EXERCISES = (
     "Find the worst episode. Did the price fall a long way, or move a lot? Compare the two volatilities in its row.",
     "Switch between a fixed and the trailing volatility. What happens to sales just before a crash, and just after?",
-    "In *History against model*, which fitted model comes closest to the real CTE? What do the others leave out?",
+    "In *History against model*, which model comes closest to the real CTE, and does it still at a level of 99%?",
 )
 
 

@@ -24,7 +24,7 @@ no path count, so theirs is three of our standard errors alone. Nothing has been
 
 A figure differs only if a recomputation that shares no code with the engine disagrees with the paper too. The engine
 must then agree with that one, in the column *Independent*. Where there is a *Simulated* value, it must agree with the
-computed one, and its standard error with the scatter between batches of its paths.
+computed one. A standard error, after ±, must agree with the scatter between batches of its paths.
 
 `hedgelab papers` prints the same check. The pages themselves use fewer paths by default, to answer quickly.
 """
@@ -54,7 +54,8 @@ def _paper(paper: Paper, figures: tuple[Printed, ...], verdict: str) -> None:
     table["Figure"] = [f"[{escape(each.label)}]({address_of(paper.page, each.link)})" for each in shown]
     table["Verdict"] = [f":{_BADGES[each.verdict]}-badge[{each.verdict.capitalize()}]" for each in shown]
     table["Note"] = [str(notes.get(note, "")) for note in table["Note"]]
-    table["Simulated"] = table["Simulated"].str.replace(" ", "\u00a0")
+    for column in ("Computed", "Simulated"):
+        table[column] = table[column].str.replace(" ", "\u00a0")
     if notes:
         with st.expander("Notes on the differences and the tolerances", expanded=verdict not in ("all", "matches")):
             st.markdown("\n".join(f"{number}. {escape(note)}" for note, number in notes.items()))
@@ -75,7 +76,7 @@ def show(page: Page) -> None:
     where = "".join(f"{count} in {name}" for name, count in unexplained.most_common(1))
     page.finding(
         f"Of {counts.total()} printed figures, {matches} come out again, {misprints} are misprints, {unknown} differ "
-        f"for a cause that we do not know, and {f'{fails} fail' if fails else 'none fails'}."
+        f"for a cause unknown, and {f'{fails} fail' if fails else 'none fails'}."
     )
     page.headlines(
         [

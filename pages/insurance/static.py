@@ -92,7 +92,8 @@ def _convergence(page: Page, study: Study) -> None:
     page.table(
         "Orders of convergence in the number of strikes",
         pd.DataFrame(orders, columns=["Method", "Order of the price gap", "Order of the miss"]),
-        "At −1, twice the strikes halve the gap. Least squares misses by nothing on average, so it has no price gap.",
+        "At −1, twice the strikes halve the gap. The price gap is to the cost with every strike, and least squares has "
+        "none, since it misses by nothing on average.",
     )
 
 

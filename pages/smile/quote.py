@@ -65,9 +65,9 @@ def match(page: Page, setting: Setting) -> None:
 
     sentence = (
         f"The quotes call for {used}. The {term:g}-year put at the forward then costs "
-        f"{text.rounded(prices.price[at], prices.price_error[at])}{PER_SPOT}; at the quotes "
-        f"carried to that term, {text.percent(carried.volatility, 1)}, Black-Scholes gives "
-        f"{text.number(carried.value(long))}%."
+        f"{text.rounded(prices.price[at], prices.price_error[at])}{PER_SPOT}; Black-Scholes, with the "
+        f"quotes' volatility for that term ({text.percent(carried.volatility, 1)}), gives "
+        f"{text.number(carried.value(long))}{PER_SPOT}."
     )
     page.remark(sentence)
     chart = SmileChart(loading)

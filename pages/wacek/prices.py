@@ -53,7 +53,8 @@ def summary(page: Page, study: Study) -> None:
     else:
         page.finding(
             f"The same {liability} sells for {price['A']} if {traded} ({_PHRASES[asks['A'].strategy]}), "
-            f"{price['B']} if nothing does, and {price['C']} if a proxy does ({_PHRASES[asks['C'].strategy]})."
+            f"{price['B']} if nothing does, and {price['C']} if a proxy does ({_PHRASES[asks['C'].strategy]}), "
+            f"with a risk charge of {study.risk_charge:g} × the SD."
         )
     unhedged, help = study.exact[TREASURIES], "The lowest cost plus risk charge among the strategies open in this case."
     page.headlines(

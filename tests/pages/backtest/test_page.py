@@ -46,7 +46,7 @@ def test_every_model_stands_beside_the_history_under_the_same_hedger(open_page):
     app = open_page("backtest", {"preset": "vix", "view": "model", "fit": "regime-switching"})
     table = app.table[0].value
     assert list(table["Market"].str.replace("\\", "")) == [
-        "History",
+        "History, hedged as the models",
         "History, hedged at implied",
         "Black-Scholes",
         "GARCH with jumps",
