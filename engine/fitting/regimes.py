@@ -19,6 +19,8 @@ _FEWEST_MONTHS = 48
 _STARTS = ((0.05, 0.2, 2.5), (0.02, 0.05, 1.6), (0.15, 0.4, 4.0))
 # The likelihood grows without limit as one regime shrinks onto a single month. Fits that reach this are discarded.
 _LEAST_VARIANCE_SHARE = 0.02
+# What a market accepts. One share's turbulent months can show more.
+_MOST_DRIFT = 0.9
 
 
 @dataclass(frozen=True)
@@ -30,13 +32,16 @@ class RegimeFit:
     switch: tuple[float, float]
 
     def notes(self, history: History) -> tuple[str, ...]:
-        """A word where the volatilities look too low for the history that they were fitted to."""
-        if self.volatilities[1] >= history.volatility:
-            return ()
-        return (
-            f"Both regimes' volatilities are below the history's {history.volatility:.1%}. The rest of its spread "
-            "comes from switching between their drifts.",
-        )
+        """A word wherever the parameters may not look like the history that they were fitted to."""
+        notes = []
+        if self.volatilities[1] < history.volatility:
+            notes.append(
+                f"Both regimes' volatilities are below the history's {history.volatility:.1%}. The rest of its spread "
+                "comes from switching between their drifts."
+            )
+        if max(map(abs, self.drifts)) == _MOST_DRIFT:
+            notes.append(f"A regime's drift is held to {_MOST_DRIFT:.0%} a year in size.")
+        return tuple(notes)
 
 
 def _months(history: History, returns: Floats) -> Floats:
@@ -88,4 +93,6 @@ def fit_regimes(history: History) -> RegimeFit:
     def ordered(values: Floats) -> tuple[float, float]:
         return float(values[calm]), float(values[turbulent])
 
-    return RegimeFit(ordered(drifts), ordered(np.sqrt(variances)), ordered(expit(leaving)))
+    return RegimeFit(
+        ordered(np.clip(drifts, -_MOST_DRIFT, _MOST_DRIFT)), ordered(np.sqrt(variances)), ordered(expit(leaving))
+    )

@@ -93,7 +93,8 @@ def _predictions(page: Page, scenario: Scenario, paths: int) -> tuple[dict[str, 
             try:
                 found[model] = page.compute(predict, scenario, model, paths)
             except InputError as error:
-                reasons.append(f"{_NAMES[model]} is left out: {error}")
+                why = f"the history {error.reason}" if error.field == "history" else error
+                reasons.append(f"{_NAMES[model]} is left out: {why}")
     if not found:
         raise InputError("\n".join(reasons))
     return found, reasons

@@ -53,6 +53,13 @@ def test_two_volatilities_below_the_historys_are_explained():
     assert "switching between their drifts" in fit.notes(history)[0]
 
 
+def test_a_drift_that_no_market_accepts_is_held_and_noted():
+    history = simulated(400, ((0.3, 0.1, 0.04), (-2.0, 0.4, 0.3)))
+    fit = fit_regimes(history)
+    assert fit.drifts[1] == -0.9
+    assert "held to 90%" in fit.notes(history)[0]
+
+
 def test_a_short_history_is_refused():
     with pytest.raises(InputError, match="at least 48 months"):
         fit_regimes(simulated(40))

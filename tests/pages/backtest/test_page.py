@@ -57,5 +57,7 @@ def test_every_model_stands_beside_the_history_under_the_same_hedger(open_page):
 
 def test_a_model_that_cannot_be_fitted_is_left_out_with_its_reason(open_page):
     app = open_page("backtest", {"view": "model"}, prices(pd.date_range("2010-01-01", periods=400, freq="7D")))
-    assert any("GARCH with jumps is left out" in each.value for each in app.warning)
+    assert any(
+        "GARCH with jumps is left out: the history has 52" in each.value.replace("\\", "") for each in app.warning
+    )
     assert not app.error
