@@ -60,6 +60,13 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument("--no-cache", action="store_true", help="neither read nor write the cache")
     run.add_argument("--scheduler", metavar="ADDRESS", help="run on the Dask cluster at tcp://HOST:PORT")
 
+    solve = command(_solve, "find the term at which a contract is fair, or fits a budget", "a scenario in TOML")
+    solve.add_argument("--for", dest="key", required=True, metavar="KEY", help="the contract's key, such as cap or fee")
+    target = solve.add_mutually_exclusive_group()
+    worth = "the first hedger's value per unit (default: 1 for an annuity, 0 for a guarantee)"
+    target.add_argument("--value", type=float, help=worth)
+    target.add_argument("--budget", type=float, help="a segment's option cost per 1 of account, such as 0.04")
+
     inspect = command(_inspect, "say how a data file is read, and what is dropped", "a CSV file or Excel workbook")
     inspect.add_argument("--column", help="the column of prices")
     inspect.add_argument("--values", choices=("levels", "factors", "returns"), help="what scenario paths hold")
@@ -140,6 +147,14 @@ def _run(options: argparse.Namespace) -> None:
     print(f"Hedging error on {result.paths:,} paths, in present value ({text.LOSS})\n")
     print(distributions.figures_table(result).to_string(index=False))
     return print("", distributions.finding(result), *result.notes, sep="\n")
+
+
+def _solve(options: argparse.Namespace) -> None:
+    from .engine import load_scenario
+    from .engine.analysis.fair_terms import solve_scenario
+
+    found = solve_scenario(load_scenario(options.file), options.key, options.value, options.budget)
+    (_print_json if options.json else _print_keys)(found)
 
 
 def _inspect(options: argparse.Namespace) -> None:

@@ -1,12 +1,18 @@
-"""The participation, cap or fee at which an annuity is worth exactly its deposit."""
+"""The cap, fee or other term at which a contract has a given value, or its options a given cost."""
 
+import math
+from collections.abc import Callable
+from functools import cache
 from itertools import pairwise
-from typing import Literal
+from typing import Any, Literal, NamedTuple, TypeVar, get_args
 
 import numpy as np
 
+from ..arrays import Floats
 from ..contracts import AnnualReset, PointToPoint, VariableAnnuity
-from ..inputs import InputError
+from ..contracts.base import Contract
+from ..hedging.scenario import Scenario
+from ..inputs import InputError, suggest
 from ..markets.base import Market
 from ..pricing.black_scholes import BlackScholes
 from ..pricing.pricer import Model
@@ -17,23 +23,185 @@ Lever = Literal["participation", "cap", "monthly_fee"]
 
 LEVER_NAMES: dict[Lever, str] = {"participation": "participation", "cap": "cap", "monthly_fee": "monthly fee"}
 
+_C = TypeVar("_C", bound=Contract)
+
 # Value need not be monotone: under a cap, more participation also deepens the losses that the guarantee lets through.
-# So the range is walked upwards, in steps that are finest near its start, until the value crosses the deposit.
+# So the range is walked upwards, in steps that are finest near its start, until the value crosses the target.
 _STEPS = np.append(0, np.geomspace(0.01, 1, 21))
 _EXACT = 1e-12
+_NOT_TERMS = ("quantity", "premium", "implied_volatility")
 
 
 class NoFairTermsError(InputError):
-    """No accepted value of the lever makes the contract worth its deposit. The message says why."""
+    """No accepted value of the key meets the target. The message says what can be reached."""
+
+
+class Search(NamedTuple):
+    solution: float | None
+    """The lowest setting that meets the target."""
+    tried: tuple[float, float]
+    """The least and the most that the contract accepts."""
+    reached: tuple[float, float]
+    """If there is no solution, the least and the most that those give."""
+
+
+def solvable(kind: type[Contract]) -> tuple[str, ...]:
+    """The keys that hold one real number and bear on the value."""
+    fields = kind.model_fields.items()
+    real = (name for name, info in fields if float in (info.annotation, *get_args(info.annotation)))
+    return tuple(name for name in real if name not in _NOT_TERMS)
+
+
+def solve(
+    contract: _C, key: str, model: Model, market: Market, value: float | None = None, budget: float | None = None
+) -> _C:
+    """The contract with `key` set so that one unit is worth `value`, or a segment's options cost `budget`.
+
+    With neither, the value is the contract's `par`. Where several settings do, it is the lowest.
+
+    >>> from ..contracts import IndexLinked
+    >>> from ..markets import BlackScholesMarket
+    >>> market = BlackScholesMarket(spot=100, rate=0.045, drift=0.07, volatility=0.2)
+    >>> round(solve(IndexLinked(term=7), "cap", market.pricing_model, market, budget=0.04).cap, 4)
+    0.0904
+    """
+    found = search(contract, key, model, market, value, budget)
+    if found.solution is not None:
+        return contract.replace(**{key: found.solution})
+    info = type(contract).model_fields[key]
+    name, is_rate = str(info.title).lower(), isinstance(extra := info.json_schema_extra, dict) and extra["unit"] == "%"
+    low, high = (_shown(each, is_rate) for each in found.tried)
+    target, what = (_target(contract, value), "value") if budget is None else (budget, "option budget")
+    wanted, least, most = (_shown(each, contract.deposit == 1) for each in (target, *found.reached))
+    reach = f"the {what}s that can be reached run from {least} to {most}" if least != most else f"it stays at {most}"
+    raise NoFairTermsError(f"No {name} meets the {what} of {wanted}: as the {name} goes from {low} to {high}, {reach}.")
+
+
+def search(
+    contract: Contract, key: str, model: Model, market: Market, value: float | None = None, budget: float | None = None
+) -> Search:
+    """As `solve`, but with no error if the target is out of reach."""
+    if key not in (keys := solvable(type(contract))):
+        raise InputError(f"is not a term of '{contract.kind}' that can be solved for. {suggest(key, keys)}", key)
+    if value is not None and budget is not None:
+        raise InputError("cannot be given together with a value: each sets the target.", "budget")
+    target = _target(contract, value) if budget is None else budget
+    if not math.isfinite(target):
+        raise InputError("must be a finite number.", "value" if budget is None else "budget")
+    if budget is None and contract.needs_black_scholes and not isinstance(model, BlackScholes):
+        raise InputError(f"must be 'black-scholes': no other has a closed form for '{contract.kind}'.", "model")
+
+    @cache
+    def excess(setting: float) -> float:
+        trial = _with(contract, key, setting)
+        return (
+            float(trial.value(model, market).price) if budget is None else trial.option_cost(model, market)
+        ) - target
+
+    low, high = _accepted(contract, key)
+    # A strike or a term spans many powers of ten.
+    settings = np.geomspace(low, high, 55) if low > 0 and high > 1e4 * low else low + (high - low) * _STEPS
+    solution, excesses = _lowest_root(excess, np.clip(settings, low, high))
+    return Search(solution, (low, high), (target + min(excesses), target + max(excesses)))
+
+
+def _lowest_root(excess: Callable[[float], float], settings: Floats) -> tuple[float | None, list[float]]:
+    """The root if there is one, and the values met on the way."""
+    from scipy.optimize import brentq, minimize_scalar
+
+    def root(left: float, right: float) -> float:
+        return float(brentq(excess, left, right, xtol=_EXACT, rtol=1e-10, maxiter=500))
+
+    excesses = [excess(float(settings[0]))]
+    if abs(excesses[0]) < _EXACT:
+        return float(settings[0]), excesses
+    for left, right in pairwise(settings.tolist()):
+        excesses.append(excess(right))
+        if excesses[-1] * excesses[0] <= 0:
+            return root(left, right), excesses
+    # A peak between two steps may still reach the target.
+    nearest = int(np.argmin(np.abs(excesses)))
+    if 0 < nearest < len(settings) - 1 and abs(excesses[nearest]) < abs(excesses[nearest + 1]) - 1e-9:
+        around, side = (settings[nearest - 1], settings[nearest + 1]), math.copysign(1, excesses[0])
+        peak = minimize_scalar(lambda setting: side * excess(setting), bounds=around, method="bounded").x
+        excesses.append(excess(peak))
+        if excesses[-1] * side <= 0:
+            return root(around[0], peak), excesses
+    return None, excesses
+
+
+def _target(contract: Contract, value: float | None) -> float:
+    if value is None and (value := contract.par) is None:
+        raise InputError(f"is needed: '{contract.kind}' has no deposit that it should be worth.", "value")
+    return value
+
+
+def _with(contract: Contract, key: str, setting: float) -> Contract:
+    try:
+        return contract.replace(**{key: float(setting)})
+    except InputError as error:
+        raise InputError(f"cannot be solved for, as the other terms do not let it vary ({error})", key) from None
+
+
+def _accepted(contract: Contract, key: str) -> tuple[float, float]:
+    """The key's own range, less what the other terms rule out, as a floor does the caps below it."""
+    limits = type(contract).model_fields[key].metadata
+    low, high = (float(next(getattr(each, end) for each in limits if hasattr(each, end))) for end in ("ge", "le"))
+
+    def accepts(setting: float) -> bool:
+        try:
+            _with(contract, key, setting)
+        except InputError:
+            return False
+        return True
+
+    def edge(bound: float, inside: float) -> float:
+        if accepts(bound):
+            return bound
+        for _ in range(60):
+            middle = (bound + inside) / 2
+            inside, bound = (middle, bound) if accepts(middle) else (inside, middle)
+        return inside
+
+    inside = high if getattr(contract, key) is None else getattr(contract, key)
+    least, most = edge(low, inside), edge(high, inside)
+    if most - least <= 1e-3 * abs(inside) + _EXACT:
+        # There is no room, and this raises the reason.
+        _with(contract, key, low if least != low else high)
+    return least, most
+
+
+def _shown(number: float, is_rate: bool) -> str:
+    if is_rate:
+        return f"{round(100 * number, 8) + 0:,.5g}%"
+    return f"{round(number, 10) + 0:,.10g}" if abs(number) >= 1e5 else f"{round(number, 10) + 0:,.6g}"
+
+
+def solve_scenario(
+    scenario: Scenario, key: str, value: float | None = None, budget: float | None = None
+) -> dict[str, Any]:
+    """`solve` by the first hedger's model, as plain values ready for JSON."""
+    market, hedge, key = scenario.market, scenario.hedges[0], key.removeprefix("contract.")
+    if hedge.volatility_source != "fixed":
+        raise InputError("must be 'fixed' to solve: a term is set at one volatility.", "hedges[1].volatility_source")
+    model = hedge.belief(market)
+    solved = solve(scenario.contract, key, model, market, value, budget)
+    found = {"key": key, "solution": getattr(solved, key), "value": float(solved.value(model, market).price)}
+    if budget is None:
+        return found
+    found["option_cost"] = solved.option_cost(model, market)
+    if (own := market.pricing_model) not in (None, model) and solved.can_be_bought_under(own):
+        found["solution_at_market_prices"] = search(solved, key, own, market, budget=budget).solution
+    return found
 
 
 def levers(kind: type[Annuity]) -> tuple[Lever, ...]:
-    """What can be solved for in a kind of annuity, the usual one first."""
+    """What is usually solved for in a kind of annuity, the most usual first."""
     return tuple(lever for lever in LEVER_NAMES if lever in kind.model_fields)
 
 
 def fair(contract: Annuity, lever: Lever, model: Model, market: Market) -> Annuity:
-    """The contract with `lever` at the lowest value for which `model` prices one unit at 1.
+    """`solve` for an annuity's deposit, with advice where nothing is fair.
 
     >>> from ..markets import BlackScholesMarket
     >>> market = BlackScholesMarket(spot=100, rate=0.02, drift=0.06, volatility=0.19)
@@ -41,44 +209,19 @@ def fair(contract: Annuity, lever: Lever, model: Model, market: Market) -> Annui
     >>> round(fair(contract, "participation", market.pricing_model, market).participation, 6)
     0.572255
     """
-    from scipy.optimize import brentq
-
     if lever not in (offered := levers(type(contract))):
         raise InputError(f"is not a term of '{contract.kind}'. Solve for {' or '.join(offered)}.", lever)
-    if contract.needs_black_scholes and not isinstance(model, BlackScholes):
-        raise InputError(f"must be 'black-scholes': no other has a closed form for '{contract.kind}'.", "model")
-
-    def at(setting: float) -> Annuity:
-        return contract.replace(**{lever: float(setting)})
-
-    def excess(setting: float) -> float:
-        return float(at(setting).value(model, market).price) - 1
-
-    low, high = _range(contract, lever)
-    excesses = [excess(low)]
-    if abs(excesses[0]) < _EXACT:
-        return at(low)
-    for left, right in pairwise(np.minimum(low + (high - low) * _STEPS, high)):
-        excesses.append(excess(right))
-        if excesses[-1] * excesses[0] <= 0:
-            return at(brentq(excess, left, right, xtol=_EXACT))
-    raise NoFairTermsError(_why_none(lever, low, high, 1 + min(excesses, key=abs)))
-
-
-def _range(contract: Annuity, lever: Lever) -> tuple[float, float]:
-    """What the contract accepts."""
-    limits = type(contract).model_fields[lever].metadata
-    high = next(limit.le for limit in limits if hasattr(limit, "le"))
-    return (max(contract.floor, 0) if lever == "cap" and isinstance(contract, AnnualReset) else 0.0), high
-
-
-def _why_none(lever: Lever, low: float, high: float, nearest: float) -> str:
+    solution, (low, high), (least, most) = search(contract, lever, model, market)
+    if solution is not None:
+        return contract.replace(**{lever: solution})
     name = LEVER_NAMES[lever]
     opening = f"No fair {name} exists: at every {name} from {100 * low:g}% to {100 * high:,g}% the contract is worth"
-    if nearest > 1:
-        return (
-            f"{opening} at least {100 * nearest:.5g}% of the deposit. "
+    if least > 1:
+        raise NoFairTermsError(
+            f"{opening} at least {100 * least:.5g}% of the deposit. "
             "The guarantee costs more than the deposit can earn: lower it, or raise the interest rate."
         )
     cure = {"participation": "the cap or the guarantee", "cap": "the participation", "monthly_fee": "the guarantee"}
-    return f"{opening} at most {100 * nearest:.5g}% of the deposit. Raise {cure[lever]}, or lower the dividend yield."
+    raise NoFairTermsError(
+        f"{opening} at most {100 * most:.5g}% of the deposit. Raise {cure[lever]}, or lower the dividend yield."
+    )

@@ -7,6 +7,8 @@ import numpy as np
 
 from ..arrays import Floats, Rows
 from ..inputs import spec
+from ..markets.base import Market
+from ..pricing.pricer import Model
 from .base import term_spec
 from .european import EuropeanContract
 from .legs import Leg, Legs
@@ -83,6 +85,9 @@ class PointToPoint(EuropeanContract):
     @property
     def deposit(self) -> float:
         return 1.0
+
+    def option_cost(self, model: Model, market: Market) -> float:
+        return float(self.value(model, market).price) - math.exp(-market.rate * self.term)
 
     def funded(self, view: View, rows: Rows) -> Floats:
         return Legs(self.guaranteed).greeks(view.pricer, view.state(rows), view.terms(rows, self.term)).price

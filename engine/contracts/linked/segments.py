@@ -165,6 +165,14 @@ class Segmented(Contract):
         opening = Progress(State(ones, ones - 1, variance), left, left / credit.fixings, start, start, levels)
         return credit.greeks(pricer, opening)
 
+    def option_cost(self, model: Model, market: Market) -> float:
+        """One segment needs no independence, so any model with a price for it will do."""
+        if not self.can_be_bought_under(model):
+            raise InputError("must be 'black-scholes': no other has a price for a monthly method.", "model")
+        return float(
+            self.fresh(Pricer(model, market.rate, market.dividend)).price.item() - np.exp(-market.rate * self.length)
+        )
+
     def payoff(self, view: View) -> Floats:
         return self.chain(view).accounts[-1]
 

@@ -5,8 +5,8 @@ import pytest
 from scipy.special import ndtri
 
 from hedgelab.engine import BlackScholes, Heston, InputError
-from hedgelab.engine.analysis.fair_terms import NoFairTermsError, fair
-from hedgelab.engine.contracts import AnnualReset, PointToPoint, VariableAnnuity
+from hedgelab.engine.analysis.fair_terms import NoFairTermsError, fair, search, solve
+from hedgelab.engine.contracts import AnnualReset, Call, Guarantee, IndexLinked, PointToPoint, VariableAnnuity
 from hedgelab.engine.markets import BlackScholesMarket
 
 MARKET = BlackScholesMarket(spot=100, rate=0.02, drift=0.0637, volatility=0.19)
@@ -83,3 +83,86 @@ def test_what_cannot_be_solved_is_refused():
         fair(POINT, "monthly_fee", MODEL, MARKET)
     with pytest.raises(InputError, match="closed form"):
         fair(AnnualReset(term=5, participation=1), "cap", HESTON, MARKET)
+
+
+TODAYS = BlackScholesMarket(spot=100, rate=0.045, drift=0.07, volatility=0.2)
+CAPPED = IndexLinked(term=7, cap=0.06)
+
+
+def test_what_a_six_percent_cap_costs_and_what_cap_four_percent_buys():
+    assert CAPPED.option_cost(TODAYS.pricing_model, TODAYS) == pytest.approx(0.02818, abs=5e-6)
+    assert solve(CAPPED, "cap", TODAYS.pricing_model, TODAYS, budget=0.04).cap == pytest.approx(0.0904, abs=5e-5)
+
+
+@pytest.mark.parametrize(
+    ("contract", "key"),
+    [
+        (CAPPED, "cap"),
+        (CAPPED.replace(participation=0.7), "participation"),
+        (CAPPED.replace(spread=0.02), "spread"),
+        (CAPPED.replace(floor=-0.07), "floor"),
+        (CAPPED.replace(buffer=0.12, method="dual-direction"), "buffer"),
+        (IndexLinked(term=2, method="trigger", trigger_rate=0.07), "trigger_rate"),
+        (IndexLinked(term=2, method="monthly-sum", cap=0.02), "cap"),
+        (AnnualReset(term=5, participation=1, cap=0.08, floor=0.02), "floor"),
+        (POINT.replace(guaranteed_rate=0.01), "guaranteed_rate"),
+    ],
+)
+def test_a_term_is_found_again_from_its_value_and_from_its_option_cost(contract, key):
+    targets = {"value": contract.value(MODEL, TODAYS).price, "budget": contract.option_cost(MODEL, TODAYS)}
+    for name, target in targets.items():
+        solved = solve(contract.replace(**{key: 0.001}), key, MODEL, TODAYS, **{name: target})
+        assert getattr(solved, key) == pytest.approx(getattr(contract, key), rel=1e-6)
+
+
+def test_any_real_key_of_any_contract_can_be_solved_for():
+    call = Call(term=1, strike=100)
+    assert solve(call, "strike", MODEL, MARKET, MODEL.price(100, 117, 1, 0.02)).strike == pytest.approx(117)
+    assert solve(call, "term", HESTON, MARKET, HESTON.price(100, 100, 0.3, 0.02)).term == pytest.approx(0.3)
+
+
+def test_a_guarantees_fair_fee_takes_few_valuations(monkeypatch):
+    valued, value = [], Guarantee.value
+    monkeypatch.setattr(Guarantee, "value", lambda *arguments: valued.append(1) or value(*arguments))
+    market = TODAYS.replace(rate=0.05)
+    solved = solve(Guarantee(term=10, withdrawal=0.1), "fee", market.pricing_model, market)
+    assert solved.fee == pytest.approx(95.81e-4, abs=5e-6)
+    assert len(valued) <= 10
+
+
+def test_a_budget_is_met_under_a_smile_though_the_value_needs_black_scholes():
+    cap = solve(CAPPED, "cap", HESTON, TODAYS, budget=0.04).cap
+    assert HESTON.price(1, [1, 1 + cap], 1, 0.045) @ [1, -1] == pytest.approx(0.04)
+
+
+def test_a_peak_between_two_steps_is_found():
+    contract = POINT.replace(cap=0.5, guaranteed_share=0.5)
+    values = [contract.replace(participation=each).value(MODEL, TODAYS).price for each in np.linspace(0, 10, 501)]
+    assert 0 < np.argmax(values) < 500
+    assert search(contract, "participation", MODEL, TODAYS, max(values)).solution is not None
+
+
+def test_it_says_which_budgets_can_be_reached():
+    # From no credit at all to an uncapped call.
+    most = 100 * TODAYS.pricing_model.price(1, 1, 1, 0.045)
+    with pytest.raises(NoFairTermsError, match=f"option budget of 12%.* from 0% to {most:.5g}%"):
+        solve(CAPPED, "cap", TODAYS.pricing_model, TODAYS, budget=0.12)
+
+
+@pytest.mark.parametrize(
+    ("contract", "key", "target", "message"),
+    [
+        (CAPPED, "caps", {}, "Did you mean 'cap'"),
+        (CAPPED, "quantity", {}, "quantity: is not a term"),
+        (CAPPED, "term", {}, "term: cannot be solved for.*whole number"),
+        (CAPPED, "trigger_rate", {}, "trigger_rate: cannot be solved for.*method"),
+        (CAPPED.replace(buffer=0.1), "floor", {}, "floor: cannot be solved for.*buffer"),
+        (IndexLinked(term=1, method="trigger", trigger_rate=0.1), "spread", {}, "spread: cannot be solved for"),
+        (CAPPED, "cap", {"value": math.nan}, "value: must be a finite"),
+        (Call(term=1, strike=100), "strike", {}, "value: is needed"),
+        (Call(term=1, strike=100), "strike", {"budget": 0.04}, "budget: is for an indexed annuity"),
+    ],
+)
+def test_a_question_that_makes_no_sense_is_refused(contract, key, target, message):
+    with pytest.raises(InputError, match=message):
+        solve(contract, key, MODEL, TODAYS, **target)
