@@ -152,3 +152,13 @@ def test_the_html_report_stands_alone_and_names_stay_text(hedgelab, tricky):
 def test_the_csv_defuses_a_name_that_a_spreadsheet_would_run(hedgelab, tricky):
     hedgelab("run", tricky, "--out", out := tricky.with_suffix(".csv"))
     assert list(pd.read_csv(out).columns) == ["path", "'=1+1", *TRICKY[1:]]
+
+
+def test_solve_finds_a_term_or_says_what_can_be_reached(hedgelab):
+    file = EXAMPLES / "indexed-annuity.toml"
+    found = json.loads(hedgelab("solve", file, "--for", "cap", "--budget", 0.04, "--json")[1])
+    assert (found["key"], found["option_cost"]) == ("cap", pytest.approx(0.04))
+    assert found["solution_at_market_prices"] < found["solution"]
+    assert json.loads(hedgelab("solve", file, "--for", "cap", "--json")[1])["value"] == pytest.approx(1)
+    code, _, error = hedgelab("solve", file, "--for", "participation", "--budget", 0.2)
+    assert (code, "can be reached" in error) == (2, True)
