@@ -1,6 +1,7 @@
 """The `hedgelab` command. Heavy modules are imported by the commands that need them, so that it starts quickly."""
 
 import argparse
+import codecs
 import datetime
 import json
 import os
@@ -14,6 +15,7 @@ from typing import Any, NoReturn
 _BAD_INPUT = 2
 _INTERRUPTED = 130
 _PIPE_CLOSED = 141
+_STAND_INS = {"−": "-", "–": "-", "±": "+/-", "×": "x", "“": '"', "”": '"', "’": "'", "²": "^2", "…": "..."}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -54,11 +56,18 @@ def _parser() -> argparse.ArgumentParser:
         return sub
 
     run = command(_run, "run a scenario file", "a scenario in TOML")
-    run.add_argument(
-        "--out", type=Path, metavar="FILE", help="also write a report: .xlsx, .html, or .csv for the errors"
+    compare = command(_compare, "run two scenario files, and say how each hedge's figures change")
+    compare.add_argument("before", metavar="BEFORE", help="the baseline")
+    compare.add_argument("after", metavar="AFTER", help="the scenario to set against it")
+    compare.add_argument(
+        "--hold", action="store_true", help="price and hedge AFTER as if the market were that of BEFORE"
     )
-    run.add_argument("--no-cache", action="store_true", help="neither read nor write the cache")
-    run.add_argument("--scheduler", metavar="ADDRESS", help="run on the Dask cluster at tcp://HOST:PORT")
+    for sub in (run, compare):
+        sub.add_argument(
+            "--out", type=Path, metavar="FILE", help="also write a report: .xlsx, .html, or .csv for the errors"
+        )
+        sub.add_argument("--no-cache", action="store_true", help="neither read nor write the cache")
+        sub.add_argument("--scheduler", metavar="ADDRESS", help="run on the Dask cluster at tcp://HOST:PORT")
 
     solve = command(_solve, "find the term at which a contract is fair, or fits a budget", "a scenario in TOML")
     solve.add_argument("--for", dest="key", required=True, metavar="KEY", help="the contract's key, such as cap or fee")
@@ -118,23 +127,28 @@ def _progress_bar() -> Iterator[None]:
         yield
 
 
-def _run(options: argparse.Namespace) -> None:
+def _simulate(options: argparse.Namespace, *scenarios: Any) -> list[Any]:
     from .cache import cached
-    from .engine import InputError, load_scenario, simulate
-    from .engine.hedging.result import as_json
+    from .engine import InputError, simulate
 
     if options.out and options.out.suffix.lower() not in (".xlsx", ".html", ".csv"):
         raise InputError(f"must end in .xlsx, .html or .csv, not '{options.out.name}'.", "--out")
     if options.out and not options.out.parent.is_dir():
         raise InputError(f"there is no folder {options.out.parent}.", "--out")
-    scenario = load_scenario(options.file)
     with ExitStack() as stack:
         if options.scheduler is not None:
             from .engine.hedging.cluster import on_cluster
 
             stack.enter_context(on_cluster(options.scheduler))
         stack.enter_context(_progress_bar())
-        result = simulate(scenario) if options.no_cache else cached(simulate, scenario)
+        return [simulate(each) if options.no_cache else cached(simulate, each) for each in scenarios]
+
+
+def _run(options: argparse.Namespace) -> None:
+    from .engine import load_scenario
+    from .engine.hedging.result import as_json
+
+    (result,) = _simulate(options, load_scenario(options.file))
     if options.out:
         from .reports.files import write_report
 
@@ -142,11 +156,35 @@ def _run(options: argparse.Namespace) -> None:
     if options.json:
         return _print_json(as_json(result))
 
-    from .reports import distributions, text
+    from .reports.terminal import result_text
 
-    print(f"Hedging error on {result.paths:,} paths, in present value ({text.LOSS})\n")
-    print(distributions.figures_table(result).to_string(index=False))
-    return print("", distributions.finding(result), *result.notes, sep="\n")
+    return print(result_text(result))
+
+
+def _compare(options: argparse.Namespace) -> None:
+    from .engine import InputError, load_scenario
+    from .engine.analysis.compare import as_json, compare, with_hedgers_held, with_price_held
+
+    def loaded(file: str) -> Any:
+        try:
+            return load_scenario(file)
+        except InputError as error:
+            raise InputError(str(error), file) from None
+
+    before, after = loaded(options.before), loaded(options.after)
+    if options.hold:
+        after = with_price_held(before, with_hedgers_held(before, after))
+    found = compare(*_simulate(options, before, after))
+    if options.out:
+        from .reports.files import write_report
+
+        write_report(found.after, f"{Path(options.after).stem} against {Path(options.before).stem}", options.out, found)
+    if options.json:
+        return _print_json(as_json(found))
+
+    from .reports.terminal import comparison_text
+
+    return print(comparison_text(found))
 
 
 def _solve(options: argparse.Namespace) -> None:
@@ -222,11 +260,17 @@ def _refuse(message: str) -> int:
     return _BAD_INPUT
 
 
+def _nearest(error: Any) -> tuple[str, int]:
+    return "".join(_STAND_INS.get(each, "?") for each in error.object[error.start : error.end]), error.end
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(arguments)
-    if hasattr(sys.stdout, "reconfigure"):
-        # A Windows console or pipe may lack a character of a name.
-        sys.stdout.reconfigure(errors="replace")
+    if hasattr(sys.stdout, "reconfigure") and hasattr(sys.stderr, "reconfigure"):
+        # A Windows console or pipe may lack a minus sign, or a character of a name.
+        codecs.register_error("nearest", _nearest)
+        for stream in (sys.stdout, sys.stderr):
+            stream.reconfigure(errors="nearest")
 
     from .engine.inputs import AmbiguousError, InputError
 

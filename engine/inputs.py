@@ -5,9 +5,11 @@ A field is declared once, with `spec`. That gives the scenario key, the cache ke
 
 import difflib
 from collections.abc import Iterable, Sequence
-from typing import Any, Self
+from functools import cache
+from typing import Annotated, Any, Literal, Self, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
 
@@ -83,6 +85,27 @@ class Inputs(BaseModel):
         """A validated copy with some fields changed."""
         kept = {name: getattr(self, name) for name in self.model_fields_set}
         return type(self)(**{**kept, **changes})
+
+
+def parts_of(annotation: Any) -> list[Any]:
+    """The annotation and everything inside it."""
+    origin, inner = get_origin(annotation), get_args(annotation)
+    if origin is Literal:
+        return [annotation]
+    return [annotation, *(part for each in (inner[:1] if origin is Annotated else inner) for part in parts_of(each))]
+
+
+@cache
+def specs_of(model: type[Inputs], name: str) -> tuple[Any, ...]:
+    """The field's own `spec`, and then those of the types inside it, as an optional field or a pair has."""
+    info = model.model_fields[name]
+    inner = (each for part in parts_of(info.annotation) if get_origin(part) is Annotated for each in part.__metadata__)
+    return (info, *(each for each in inner if isinstance(each, FieldInfo)))
+
+
+def described(model: type[Inputs], name: str) -> Any:
+    """What holds a field's title, help and unit."""
+    return next((each for each in specs_of(model, name) if each.title), model.model_fields[name])
 
 
 def suggest(word: object, known: Iterable[str]) -> str:

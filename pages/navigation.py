@@ -8,7 +8,7 @@ import streamlit as st
 
 from ..engine import InputError
 from ..engine.hedging.warm_up import warm_up
-from .components.page import Page, explain
+from .components.page import Page
 from .components.site import PAGES, target
 
 _STYLE = f"<style>{Path(__file__).with_name('style.css').read_text('utf-8')}</style>"
@@ -37,7 +37,7 @@ def _show(name: str) -> None:
     try:
         import_module(f".{name}.page", __package__).show(page)
     except InputError as error:
-        explain(error)
+        page.explain(error)
     except Exception:
         logging.getLogger("hedgelab").exception("the page %s failed", name)
         st.error(

@@ -8,9 +8,16 @@ import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
-from .palette import GREY, PRINTED, faded
+from . import text as words
+from .palette import GREY, LOSS, PRINTED, faded
 
-HEIGHT = 380
+HEIGHT = 330
+CONFIG = {
+    "displaylogo": False,
+    "showSendToCloud": False,
+    # A full toolbar covers the legend. Dragging still zooms.
+    "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d", "zoom2d", "pan2d", "zoomIn2d", "zoomOut2d"],
+}
 # Groups flow like words, whereas plain entries are all as wide as the longest, and on a phone take a line each.
 _LEGEND = {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "grouped", "tracegroupgap": 0}
 
@@ -31,19 +38,40 @@ def date_axis(title: str) -> dict[str, Any]:
 
 
 def chart(x: str | dict[str, Any], y: str | dict[str, Any], height: int = HEIGHT, **layout: Any) -> go.Figure:
-    """An empty chart. An axis is a title, or the result of `axis`."""
+    """An empty chart. An axis is a title or an `axis`. If it says which sign is a loss, that is marked."""
+    axes = {"x": axis(x) if isinstance(x, str) else x, "y": axis(y) if isinstance(y, str) else y}
+    marks = [
+        loss_mark(name, side)
+        for name, each in axes.items()
+        for side, phrase in ((1, words.LOSS), (-1, words.PROFIT))
+        if phrase in each["title"]["text"]
+    ]
     return go.Figure(
         layout={
-            "xaxis": axis(x) if isinstance(x, str) else x,
-            "yaxis": axis(y) if isinstance(y, str) else y,
+            "xaxis": axes["x"],
+            "yaxis": axes["y"],
             "height": height,
             "margin": {"l": 8, "r": 12, "t": 16, "b": 8},
             "legend": _LEGEND,
             "hoverlabel": {"namelength": -1},
             "showlegend": True,
+            "annotations": marks,
             **layout,
         }
     )
+
+
+def loss_mark(along: str, side: int, panel: str = "") -> dict[str, Any]:
+    """An annotation in the corner towards which losses grow: `side` is 1 for the right or the top."""
+    text, x, y = {
+        ("x", 1): ("Loss →", 1, 1),
+        ("x", -1): ("← Loss", 0, 1),
+        ("y", 1): ("↑ Loss", 0, 1),
+        ("y", -1): ("↓ Loss", 0, 0),
+    }[along, side]
+    corner = {"xanchor": "right" if x else "left", "yanchor": "top" if y else "bottom"}
+    place = {"x": x, "y": y, "xref": f"x{panel} domain", "yref": f"y{panel} domain", **corner}
+    return {"text": f"<b>{text}</b>", "showarrow": False, "font": {"color": LOSS, "size": 13}, **place}
 
 
 def _entry(name: str | None) -> dict[str, Any]:

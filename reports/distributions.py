@@ -10,17 +10,21 @@ import plotly.graph_objects as go
 from ..engine.arrays import Floats
 from ..engine.hedging.result import HedgeResult, Result
 from ..engine.hedging.risk import Histogram, histogram
+from ..engine.hedging.strategies.passive import no_hedge
 from ..engine.hedging.traces import Trace
 from . import charts, text
-from .palette import faded, hedge_colours
+from .palette import BASELINE, faded, hedge_colours
+from .units import Unit, units_of
 
 ERROR_AXIS = f"Hedging error ({text.LOSS})"
 # As a share of the premium: what interpolated prices can be off by.
 _DUST = 1e-5
+# Beyond this ratio of SDs, shared bins would leave the wider one flat or the narrower a spike.
+_WIDER = 2.5
 
 
 class Sample(NamedTuple):
-    """One distribution to draw. A `background` one does not stretch the axes, and its clipped tails are counted."""
+    """One distribution to draw. A `background` one gets a panel of its own if it would flatten the others."""
 
     name: str
     values: Floats
@@ -35,10 +39,10 @@ class Drawn(NamedTuple):
     caption: str
 
 
-def samples_of(result: Result, scale: float = 1.0) -> list[Sample]:
+def samples_of(result: Result, scale: float = 1.0, colours: Mapping[str, str] | None = None) -> list[Sample]:
     """Beside real hedges, doing nothing is background."""
-    hedges, colours = result.scenario.hedges, hedge_colours(result.scenario.hedges)
-    any_hedged = any(hedge.strategy != "none" for hedge in hedges)
+    hedges, colours = result.scenario.hedges, colours or hedge_colours(result.scenario.hedges)
+    any_hedged = any(hedge.hedges for hedge in hedges)
     return [
         Sample(
             each.name,
@@ -46,7 +50,7 @@ def samples_of(result: Result, scale: float = 1.0) -> list[Sample]:
             colours[each.name],
             each.error.var * scale,
             each.error.cte * scale,
-            any_hedged and hedge.strategy == "none",
+            any_hedged and not hedge.hedges,
         )
         for hedge, each in zip(hedges, result.hedges, strict=True)
     ]
@@ -95,69 +99,72 @@ def _tail_marks(samples: Sequence[Sample]) -> list[float]:
 
 
 def overlaid(samples: Sequence[Sample], x_title: str = ERROR_AXIS, height: int = charts.HEIGHT) -> Drawn:
-    """Histograms on shared bins."""
-    front = [sample for sample in samples if not sample.background] or list(samples)
-    bins = histogram(
-        [each.values for each in samples],
-        bins=_bin_count(samples, 80),
-        spanning=[each.values for each in front],
-        include=_tail_marks(front),
-    )
-    top = max(
-        shares.max()
-        for sample, shares in zip(samples, bins.shares, strict=True)
-        if not sample.background or len(front) == len(samples)
-    )
-    figure = charts.chart(x_title, charts.axis("Share of paths", percent=True, range=[0, 1.08 * top]), height)
-    for sample, shares in zip(samples, bins.shares, strict=True):
-        _draw(figure, sample, bins.edges, shares, 0.6 * top)
-    return Drawn(figure, _caption(samples, [bins]))
+    """Histograms on shared bins. Where doing nothing is far wider than the hedges, it gets a panel beside theirs."""
+    behind, front = ([each for each in samples if each.background == wanted] for wanted in (True, False))
+    if not (behind and front) or max(np.std(each.values) for each in behind) < _WIDER * max(
+        np.std(each.values) for each in front
+    ):
+        return _panels([samples], x_title, height)
+    figure, caption = _panels([behind, front], x_title, height)
+    low, high = figure.layout.xaxis2.range
+    shade = {"fillcolor": faded(front[-1].colour, 0.18), "line": {"width": 0}, "layer": "below"}
+    figure.add_shape(type="rect", x0=low, x1=high, y0=0, y1=1, yref="y domain", **shade)
+    return Drawn(figure, f"The right panel magnifies the shaded strip of the left. {caption}")
 
 
 def separate(samples: Sequence[Sample], x_title: str = ERROR_AXIS, height: int = charts.HEIGHT) -> Drawn:
-    """Small multiples, two abreast, each on its own scale: for errors that differ a hundredfold."""
-    columns = min(len(samples), 2)
-    rows = -(-len(samples) // columns)
-    grid = {"rows": rows, "columns": columns, "pattern": "independent", "xgap": 0.2, "ygap": 0.24}
-    figure = charts.chart("", "", max(height, 170 * rows), grid=grid)
-    bins = [
-        histogram([sample.values], bins=_bin_count([sample], 50), include=_tail_marks([sample])) for sample in samples
-    ]
-    for index, (sample, own) in enumerate(zip(samples, bins, strict=True)):
-        suffix = str(index + 1) if index else ""
-        figure.layout[f"xaxis{suffix}"] = charts.axis("", nticks=6)
-        figure.layout[f"yaxis{suffix}"] = charts.axis(
-            "" if index % columns else "Share of paths", percent=True, nticks=4, rangemode="tozero"
+    """Small multiples, each on its own scale: for errors that differ a hundredfold."""
+    figure, caption = _panels([[sample] for sample in samples], x_title, height)
+    return Drawn(figure, f"Each panel has its own scale. {caption}")
+
+
+def _panels(groups: Sequence[Sequence[Sample]], x_title: str, height: int) -> Drawn:
+    """Two abreast. The samples of a group share their bins."""
+    alone, columns = len(groups) == 1, min(len(groups), 2)
+    rows = -(-len(groups) // columns)
+    grid = {"rows": rows, "columns": columns, "pattern": "independent", "xgap": 0.16, "ygap": 0.24}
+    figure = charts.chart("", "", max(height, 165 * rows), **({} if alone else {"grid": grid}))
+    bins, marks = [], []
+    for index, group in enumerate(groups):
+        own = histogram(
+            [each.values for each in group], _bin_count(group, 80 if alone else 56), include=_tail_marks(group)
         )
-        _draw(figure, sample, own.edges, own.shares[0], own.shares.max(), xaxis=f"x{suffix}", yaxis=f"y{suffix}")
-    figure.add_annotation(
-        text=charts.plain(x_title),
-        xref="paper",
-        yref="paper",
-        x=0.5,
-        y=0,
-        yshift=-50,
-        showarrow=False,
-        font={"size": 14},
-    )
-    figure.update_layout(margin={"b": 56})
-    return Drawn(figure, f"Each panel has its own scale. {_caption(samples, bins)}")
+        suffix, top = str(index + 1) if index else "", own.shares.max()
+        figure.layout[f"xaxis{suffix}"] = charts.axis(
+            x_title if alone else "", range=own.edges[[0, -1]].tolist(), tickangle=0
+        )
+        y_title = "" if index % columns else "Share of paths"
+        figure.layout[f"yaxis{suffix}"] = charts.axis(y_title, percent=True, nticks=5, range=[0, 1.12 * top])
+        for sample, shares in zip(group, own.shares, strict=True):
+            _draw(figure, sample, own.edges, shares, 0.6 * top, xaxis=f"x{suffix}", yaxis=f"y{suffix}")
+        marks.append(charts.loss_mark("x", -1 if text.PROFIT in x_title else 1, suffix))
+        bins.append(own)
+    if not alone:
+        place = {"xref": "paper", "yref": "paper", "x": 0.5, "y": 0, "yshift": -48}
+        marks.append({"text": charts.plain(x_title), "showarrow": False, "font": {"size": 14}, **place})
+        figure.update_layout(margin={"b": 54})
+    figure.update_layout(annotations=marks)
+    return Drawn(figure, _caption([sample for group in groups for sample in group], bins))
 
 
 def profit_fan(
-    traces: Sequence[Trace],
-    colours: Mapping[str, str],
-    y_title: str = "P&L so far (negative is a loss)",
-    scale: float = 1.0,
+    traces: Sequence[Trace], colours: Mapping[str, str], unit: Unit | None = None, earlier: Trace | None = None
 ) -> Drawn:
-    """With one hedge, a few sample paths too."""
-    figure = charts.chart("Years since the sale", y_title)
+    """With one hedge, a few sample paths too. `earlier` is a baseline's."""
+    unit = unit or Unit()
+    figure = charts.chart("Years from today", unit.axis("P&L", text.PROFIT))
     for trace in traces:
-        charts.fan(figure, trace.times, trace.bands * scale, trace.name, colours[trace.name])
+        charts.fan(figure, trace.times, trace.bands * unit.scale, trace.name, colours[trace.name])
         if len(traces) == 1:
-            charts.spaghetti(figure, trace.times, trace.samples[:12] * scale, "Sample paths", colours[trace.name])
+            charts.spaghetti(figure, trace.times, trace.samples[:12] * unit.scale, "Sample paths", colours[trace.name])
+    caption = "In present value. The line is the median; the bands hold the middle 50% and 90% of paths."
+    if earlier:
+        for band, name in ((0, None), (2, "Baseline"), (-1, None)):
+            values = earlier.bands[band] * unit.scale
+            charts.line(figure, earlier.times, values, name, BASELINE, dash="dash", width=1.5, legendgroup="Baseline")
+        caption += " Dashed lines are the baseline's median and middle 90%."
     charts.rule(figure, y=0)
-    return Drawn(figure, "In present value. The line is the median; the bands hold the middle 50% and 90% of paths.")
+    return Drawn(figure, caption)
 
 
 def figures_table(result: Result, scale: float = 1.0) -> pd.DataFrame:
@@ -165,7 +172,7 @@ def figures_table(result: Result, scale: float = 1.0) -> pd.DataFrame:
     rows = []
     any_costs = any(hedge.costs for hedge in result.hedges)
     for hedge in result.hedges:
-        row = {"Hedge": hedge.name, "Premium": text.number(hedge.premium * scale, 5)}
+        row = {"Hedge": hedge.name}
         for name, label in text.figure_names(result.scenario.level).items():
             factor = 1.0 if name == "skewness" else scale
             value = getattr(hedge.error, name) * factor
@@ -175,12 +182,12 @@ def figures_table(result: Result, scale: float = 1.0) -> pd.DataFrame:
                 row[label] = text.on_scale(value, 1.0 if name == "skewness" else hedge.error.sd * scale)
         if any_costs:
             row["Trading costs"] = text.with_error(hedge.costs * scale, (hedge.costs_standard_error or 0) * scale)
-        rows.append(row)
+        rows.append(row | {"Premium": text.number(hedge.premium * scale, 5)})
     return pd.DataFrame(rows)
 
 
 def _safer_in_the_tail(result: Result, best: HedgeResult) -> str:
-    """Costs and mispricing shift a distribution without widening it, so the least spread can hide the better hedge."""
+    """The hedge in focus need not be the best of those compared."""
     safest = min(result.hedges, key=lambda hedge: hedge.error.cte)
     noise = [text.part(each.standard_error, "cte") or each.error.sd / 40 for each in (safest, best)]
     if best.error.cte - safest.error.cte <= 2 * sum(noise) + 1e-9 * abs(best.premium):
@@ -188,28 +195,33 @@ def _safer_in_the_tail(result: Result, best: HedgeResult) -> str:
     return f" “{safest.name}” has the lowest {text.figure_names(result.scenario.level)['cte']}."
 
 
-def finding(result: Result) -> str:
-    """The result in a sentence, about the hedge with the smallest sd."""
-    scenario = result.scenario
-    best = min(result.hedges, key=lambda hedge: hedge.error.sd)
-    idle = [each for each, hedge in zip(result.hedges, scenario.hedges, strict=True) if hedge.strategy == "none"]
-    sd, var = text.rounded(best.error.sd, text.part(best.standard_error, "sd")), best.error.var
-    dust = max(_DUST * abs(best.premium), 1e-12)
-    if best.error.sd < dust:
-        ending = (
-            f"{'gains' if var < 0 else 'loses'} {text.number(abs(var), 3)}" if abs(var) > 3 * dust else "breaks even"
-        )
-        return f"“{best.name}” leaves no spread to speak of, and {ending}."
-    if idle and best.error.sd < 0.995 * idle[0].error.sd:
-        removed = 1 - best.error.sd / idle[0].error.sd
-        share = "over 99.9%" if removed > 0.999 else text.percent(removed, 0 if removed < 0.99 else 1)
-        opening = f"“{best.name}” removes {share} of the spread"
-    elif len(result.hedges) > 1:
-        opening = f"“{best.name}” leaves the least spread, an SD of {sd}"
-    else:
-        opening = f"“{best.name}” leaves an SD of {sd}"
-    amount = text.rounded(abs(var), best.standard_error.var) if best.standard_error else text.number(abs(var), 3)
-    if abs(best.premium) > 1e-3 * abs(var) and abs(var) > 1e-9 * abs(best.premium):
-        amount += f", or {text.number(100 * abs(var / best.premium), 2)}% of the premium"
-    tail = f"it loses more than {amount}" if var >= 0 else f"it gains less than {amount}"
-    return f"{opening}; {text.odds(scenario.level)} {tail}.{_safer_in_the_tail(result, best)}"
+def _spread(result: Result, hedge: int, unit: Unit) -> str:
+    own = result.hedges[hedge]
+    sd = unit.long(own.error.sd, text.part(own.standard_error, "sd"))
+    kinds = [each.strategy for each in result.scenario.hedges]
+    idle = no_hedge(result.scenario.contract).strategy
+    if idle not in kinds or not result.scenario.hedges[hedge].hedges:
+        return f"leaves an SD of {sd}"
+    left = own.error.sd / max(result.hedges[kinds.index(idle)].error.sd, 1e-300)
+    if left > 0.995:
+        return f"{'adds risk, leaving' if own.adds_risk else 'removes none of the spread, leaving'} an SD of {sd}"
+    return f"removes {'over 99.9%' if left < 0.001 else text.percent(1 - left, 0 if left > 0.01 else 1)} of the spread"
+
+
+def finding(result: Result, hedge: int, unit: Unit | None = None) -> str:
+    """The result in a sentence, about one hedge."""
+    own, offered = result.hedges[hedge], units_of(result, hedge)
+    unit, var, mean = unit or offered["money"], own.error.var, own.error.mean
+    dust = max(_DUST * abs(own.premium), 1e-12)
+    if own.error.sd < dust:
+        ending = f"{'gains' if var < 0 else 'loses'} {unit.long(abs(var))}" if abs(var) > 3 * dust else "breaks even"
+        return f"“{own.name}” leaves no spread to speak of, and {ending}."
+    opening = f"“{own.name}” {_spread(result, hedge, unit)}"
+    noise = text.part(own.standard_error, "mean")
+    if abs(mean) > max(own.error.sd / 4, 3 * (noise or 0)):
+        opening += f" and {'loses' if mean > 0 else 'gains'} {unit.short(abs(mean), noise)} on average"
+    amount = unit.long(abs(var), text.part(own.standard_error, "var"))
+    if not unit.base and (yardstick := offered.get("options")) and 1e-3 < abs(var) * yardstick.scale < 1e5:
+        amount += f", or {yardstick.long(abs(var), digits=2)}"
+    tail = f"it loses at least {amount}" if var >= 0 else f"it gains at most {amount}"
+    return f"{opening}; {text.odds(result.scenario.level)} {tail}.{_safer_in_the_tail(result, own)}"

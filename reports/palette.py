@@ -1,6 +1,6 @@
 """One palette, after Okabe and Ito, that reads on light and on dark. The theme's configuration repeats it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from ..engine.hedging.hedge import Hedge
 
@@ -18,6 +18,7 @@ PALETTE = (BLUE, ORANGE, GREEN, VERMILION, PINK, SKY, VIOLET, OLIVE, BROWN, GREY
 
 BLACK_SCHOLES, HESTON = BLUE, ORANGE
 LOSS, GAIN = VERMILION, BLUE
+BASELINE = "#7d8aa0"
 PRINTED = GREY
 """A paper's printed values, drawn as open diamonds."""
 
@@ -38,17 +39,21 @@ _HOMES = {
 }
 
 
-def hedge_colours(hedges: Iterable[Hedge]) -> dict[str, str]:
-    """By name. Each strategy has its own colour on every page; a second hedge of a kind takes a free one."""
+def hedge_colours(hedges: Iterable[Hedge], kept: Mapping[str, str] | None = None) -> dict[str, str]:
+    """By name. Each strategy has its own colour on every page; a second hedge of a kind takes a free one.
+
+    Those in `kept` keep theirs, so that changing one hedge does not recolour another.
+    """
     homes = {
         hedge.name: ORANGE if hedge.strategy == "delta" and hedge.static_years else _HOMES.get(hedge.strategy, SKY)
         for hedge in hedges
     }
-    free = [colour for colour in PALETTE if colour not in homes.values()]
-    colours: dict[str, str] = {}
+    colours = dict(kept or {})
+    free = [colour for colour in PALETTE if colour not in (*homes.values(), *colours.values())]
     for name, home in homes.items():
-        colours[name] = free.pop(0) if home in colours.values() and free else home
-    return colours
+        if name not in colours:
+            colours[name] = free.pop(0) if home in colours.values() and free else home
+    return {name: colours[name] for name in homes}
 
 
 def faded(colour: str, opacity: float) -> str:

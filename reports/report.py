@@ -7,17 +7,24 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
+from ..engine.analysis.compare import Comparison
 from ..engine.arrays import Floats
 from ..engine.hedging.result import Result
+from ..engine.hedging.scenario import Scenario
 from ..engine.hedging.scenario_file import flatten
 from ..engine.hedging.traces import Trace
-from . import distributions
+from . import comparison, distributions
+from .inputs import Input, differences, in_words, inputs_of
 from .palette import hedge_colours
+from .story import assumed, story
+from .units import Unit
 
-CONVENTIONS = (
-    "Hedging error is the present value of the payoff and trading costs, less gains on the hedge and the premium. "
-    "Positive is a loss. Figures after ± are standard errors. Rates and volatilities are fractions: 0.2 is 20%."
-)
+BEFORE_AND_AFTER, CHANGED, HEADLINES = "Before and after", "What was changed", "Headline figures"
+
+
+def usual_focus(scenario: Scenario) -> int:
+    """The last hedge that hedges, since a list runs from doing nothing to what is proposed."""
+    return max(range(len(scenario.hedges)), key=lambda place: (scenario.hedges[place].hedges, place))
 
 
 def errors_of(result: Result) -> dict[str, Floats]:
@@ -27,9 +34,16 @@ def errors_of(result: Result) -> dict[str, Floats]:
 @dataclass
 class Report:
     title: str
+    story: str = ""
+    assumed: str = ""
+    """What the story leaves out, and what differs from a baseline."""
     finding: str = ""
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    """Those of the notes that even a memo must carry."""
     inputs: dict[str, Any] = field(default_factory=dict)
+    labels: dict[str, Input] = field(default_factory=dict)
+    """The inputs as people say them."""
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     """As they are shown."""
     data: dict[str, pd.DataFrame] = field(default_factory=dict)
@@ -37,23 +51,46 @@ class Report:
     charts: dict[str, tuple[go.Figure, str]] = field(default_factory=dict)
     """By title, with a caption."""
     errors: dict[str, Floats] = field(default_factory=dict)
-    """Simulated outcomes by name, one per path."""
+    """Simulated outcomes by name, one per path, in money."""
+    unit: Unit = field(default_factory=Unit)
+    """Of the tables and charts of hedging error."""
+    colours: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def conventions(self) -> str:
+        return (
+            "Hedging error is the present value of the payoff and trading costs, less gains on the hedge and the "
+            f"premium. Positive is a loss. Amounts are {self.unit.words}, and figures after ± are standard errors."
+        )
 
     def about(self) -> dict[str, Any]:
         return {"Hedge Lab version": version("hedgelab"), **self.inputs}
 
     def add_result(self, result: Result, traces: tuple[Trace, ...] = ()) -> None:
-        """Add what the report lacks of a simulation: its inputs, figures, errors and main charts."""
-        self.finding = self.finding or distributions.finding(result)
+        """Add what the report lacks of a simulation: its story, inputs, figures, errors and main charts."""
+        hedge, scenario = usual_focus(result.scenario), result.scenario
+        self.story = self.story or story(result, hedge)
+        self.assumed = self.assumed or assumed(result)
+        self.finding = self.finding or distributions.finding(result, hedge)
         self.notes += [note for note in result.notes if note not in self.notes]
-        self.inputs = self.inputs | flatten(result.scenario)
-        self.tables.setdefault("Figures", distributions.figures_table(result))
+        self.inputs = self.inputs | flatten(scenario)
+        self.labels = self.labels | inputs_of(scenario)
+        self.tables.setdefault("Figures", distributions.figures_table(result, self.unit.scale))
         self.data["Figures"] = result.summary().reset_index()
         self.errors = self.errors or errors_of(result)
+        colours = self.colours or hedge_colours(scenario.hedges)
+        samples = distributions.samples_of(result, self.unit.scale, colours)
         self.charts.setdefault(
-            "Distribution of hedging error", distributions.overlaid(distributions.samples_of(result))
+            "Distribution of hedging error", distributions.overlaid(samples, self.unit.axis("Hedging error"))
         )
         if traces:
-            self.charts.setdefault(
-                "P&L over time", distributions.profit_fan(traces, hedge_colours(result.scenario.hedges))
-            )
+            self.charts.setdefault("P&L over time", distributions.profit_fan(traces, colours, self.unit))
+
+    def add_comparison(self, found: Comparison, hedge: int) -> None:
+        """Call it before `add_result`, whose finding it replaces."""
+        changed = differences(inputs_of(found.before.scenario), inputs_of(found.after.scenario))
+        self.assumed = f"{assumed(found.after)} {in_words(changed)}"
+        self.finding = comparison.finding(found, hedge, self.unit)
+        self.notes += [note for note in found.notes if note not in self.notes]
+        self.tables[BEFORE_AND_AFTER] = comparison.comparison_table(found, self.unit.scale)
+        self.tables[CHANGED] = changed

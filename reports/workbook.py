@@ -1,6 +1,8 @@
 """A report as an Excel workbook, and errors as CSV. In both, text is never taken for a formula."""
 
+import base64
 import datetime
+import html
 import io
 import math
 import re
@@ -11,6 +13,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import plotly.graph_objects as go
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
@@ -19,9 +22,11 @@ from openpyxl.utils import get_column_letter
 
 from ..engine.arrays import Floats
 from ..engine.hedging.risk import histogram
-from .report import CONVENTIONS, Report
+from .cells import Number, as_numbers, read_figure
+from .report import Report
 
 _ROWS_A_SHEET = 1_000_000
+_RAW = "Errors, their histogram and the figures in full are in money. Among the inputs, 0.2 is 20%."
 
 
 def errors_csv(errors: Mapping[str, Floats]) -> bytes:
@@ -32,6 +37,10 @@ def errors_csv(errors: Mapping[str, Floats]) -> bytes:
 
 
 def _cell(sheet: Any, value: Any, bold: bool) -> Any:
+    if isinstance(value, Number):
+        cell = WriteOnlyCell(sheet, value.value)
+        cell.number_format = value.format
+        return cell
     value = value.item() if isinstance(value, np.number | np.bool) else value
     if value is None or value is pd.NaT or (isinstance(value, float) and not math.isfinite(value)):
         return None
@@ -58,12 +67,37 @@ def _add_sheet(
         sheet.append([_cell(sheet, value, False) for value in row])
 
 
+def _values(trace: Any, name: str) -> list[Any]:
+    """Plotly holds an array as base64 once its figure has been converted or copied."""
+    values = trace[name]
+    if isinstance(values, dict):
+        shape = [int(each) for each in values.get("shape", "-1").split(",")]
+        values = np.frombuffer(base64.b64decode(values["bdata"]), values["dtype"]).reshape(shape)
+    return [] if values is None else values.tolist() if isinstance(values, np.ndarray) else list(values)
+
+
+def _along(figure: go.Figure, trace: Any, name: str) -> list[Any]:
+    """Dates travel as milliseconds, and a grid's cells as places with labels."""
+    values, axis = _values(trace, name), figure.layout[f"{name}axis"]
+    if axis.type == "date":
+        return [pd.Timestamp(each, unit="ms") if isinstance(each, float) else pd.Timestamp(each) for each in values]
+    if trace.type == "heatmap" and axis.ticktext:
+        return [getattr(read_figure(label), "value", label) for label in axis.ticktext]
+    return values
+
+
 def _chart_points(report: Report) -> Iterator[tuple[Any, ...]]:
     for title, (figure, _) in report.charts.items():
         for trace in figure.data:
-            if trace.type in ("scatter", "bar", "waterfall") and trace.name and trace.hoverinfo != "skip":
-                name = trace.name.replace("&lt;", "<").replace("&gt;", ">").replace("&amp;", "&")
-                yield from ((title, name, x, y) for x, y in zip(trace.x, trace.y, strict=False))
+            if trace.hoverinfo == "skip":
+                continue
+            name = html.unescape(trace.name or getattr(trace, "legendgroup", None) or "")
+            xs, ys = (_along(figure, trace, axis) for axis in "xy")
+            if trace.type in ("heatmap", "contour", "surface"):
+                rows = zip(ys, _values(trace, "z"), strict=True)
+                yield from ((title, name, x, y, z) for y, row in rows for x, z in zip(xs, row, strict=True))
+            else:
+                yield from ((title, name, x, y) for x, y in zip(xs, ys, strict=False))
 
 
 def to_workbook(report: Report, most_paths: float = math.inf) -> bytes:
@@ -75,11 +109,16 @@ def to_workbook(report: Report, most_paths: float = math.inf) -> bytes:
     )
     remarks = [
         ("Title", report.title),
+        ("Story", f"{report.story} {report.assumed}".strip()),
         ("Finding", report.finding),
-        *(("Note", note) for note in (*report.notes, *cut, CONVENTIONS)),
+        *(("Note", note) for note in (*report.notes, *cut, report.conventions, _RAW)),
     ]
-    _add_sheet(book, "Inputs", ("Input", "Value"), chain(report.about().items(), remarks), width=34)
-    for title, table in (report.tables | report.data).items():
+    inputs = ((key, value, *report.labels.get(key, ())) for key, value in report.about().items())
+    _add_sheet(book, "Inputs", ("Input", "Value", "Name", "As shown"), chain(inputs, remarks), width=34)
+    shown = {title: as_numbers(table) for title, table in report.tables.items()}
+    for title, table in (
+        shown | {f"{title}, in full" if title in shown else title: data for title, data in report.data.items()}
+    ).items():
         _add_sheet(book, title, table.columns, table.itertuples(index=False))
     if report.errors:
         names, samples = list(report.errors), list(report.errors.values())
@@ -91,6 +130,6 @@ def to_workbook(report: Report, most_paths: float = math.inf) -> bytes:
             columns = (sample[first : numbers[-1]].tolist() for sample in samples)
             _add_sheet(book, "Errors", ["path", *names], zip_longest(numbers, *columns))
     if report.charts:
-        _add_sheet(book, "Chart data", ("Chart", "Series", "x", "y"), _chart_points(report), width=28)
+        _add_sheet(book, "Chart data", ("Chart", "Series", "x", "y", "z"), _chart_points(report), width=28)
     book.save(buffer := io.BytesIO())
     return buffer.getvalue()

@@ -11,7 +11,7 @@ import pytest
 
 from hedgelab.cli import main
 from hedgelab.engine import load_scenario, simulate
-from hedgelab.pages.components.forms.scenario import CONTRACTS, MARKETS, STRATEGIES
+from hedgelab.pages.components.forms.parts import CONTRACTS, MARKETS, STRATEGIES
 
 ROOT = Path(__file__).parents[1]
 DOCS = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

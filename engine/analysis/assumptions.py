@@ -3,13 +3,11 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, get_args
-
-from pydantic.fields import FieldInfo
+from typing import Any
 
 from ..hedging.scenario import Scenario
 from ..hedging.strategies.with_options import OptionHedge
-from ..inputs import Inputs
+from ..inputs import Inputs, described
 from ..pricing.heston import Heston
 
 # At the usual size of 5%, a quantity with uneven stops is doubled and halved.
@@ -51,16 +49,10 @@ class Assumption:
         return kind(round(min(max(self.value + steps * step, low), high), 10))
 
 
-def _described(info: FieldInfo) -> FieldInfo:
-    """An optional field may carry its description inside its type."""
-    inner = (each for part in get_args(info.annotation) for each in getattr(part, "__metadata__", ()))
-    return info if info.title else next((each for each in inner if getattr(each, "title", None)), info)
-
-
 def _numbers(prefix: str, inputs: Inputs) -> Iterator[tuple[str, str, float, Any]]:
     """The key, label, value and `spec` of each number that is set."""
-    for name, field in type(inputs).model_fields.items():
-        value, info = getattr(inputs, name), _described(field)
+    for name, value in inputs:
+        info = described(type(inputs), name)
         label, extra = str(info.title), info.json_schema_extra
         if isinstance(value, Inputs):
             for key, inner, number, its_spec in _numbers(f"{prefix}{name}.", value):
@@ -87,7 +79,7 @@ def _idle(scenario: Scenario, hedge: int) -> Iterator[str]:
         yield "hedge.static_years"
     if not own.rebalanced:
         yield "hedge.rebalances"
-    if own.strategy == "none":
+    if not own.hedges:
         yield "hedge.cost"
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -32,6 +32,10 @@ class Convergence:
     slope: float | None
     """None where fewer than two counts leave any error to fit."""
     fitted: Floats | None
+
+    def scaled(self, factor: float) -> "Convergence":
+        errors, fitted = (None if each is None else each * factor for each in (self.standard_error, self.fitted))
+        return replace(self, sd=self.sd * factor, standard_error=errors, fitted=fitted)
 
 
 def fit_order(counts: Floats, sizes: Floats) -> tuple[float, Floats] | tuple[None, None]:

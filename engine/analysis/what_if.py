@@ -1,19 +1,20 @@
 """How one hedge's CTE moves with each assumption, and with any two, on the same random numbers."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats
 from ..hedging.plan import Job, Plan
-from ..hedging.risk import figures, paired_errors
+from ..hedging.risk import paired_errors, tail
 from ..hedging.runner import run
 from ..hedging.scenario import Scenario
 from ..inputs import InputError, Inputs
 from .assumptions import Assumption, assumptions
 from .budget import WORK, affordable_blocks, setup_of
+from .compare import price_in
 
 Changes = Mapping[str, float]
 
@@ -23,13 +24,22 @@ _HALVINGS = 4
 _SHARE = 0.5
 
 
+class Response(NamedTuple):
+    """How the seller answers a change in the market or the hedge. By default, not at all."""
+
+    knows: bool = False
+    """The hedger's model moves as far as the market's own parameter did."""
+    reprices: bool = False
+    """It is sold at its new value. Otherwise only a change in what is sold, or in the spot, moves the price."""
+
+
 class Outcome(NamedTuple):
-    """`gap` says why there is no CTE, and is otherwise empty."""
+    """`gap` says why there is no change in CTE, and is otherwise empty."""
 
     value: float
-    cte: float | None
+    change: float | None
     standard_error: float | None
-    """Of the change in CTE. None on a price history."""
+    """None on a price history."""
     gap: str = ""
 
 
@@ -42,8 +52,6 @@ class Bar(NamedTuple):
 @dataclass(frozen=True)
 class Tornado:
     paths: int
-    cte: float
-    standard_error: float | None
     bars: tuple[Bar, ...]
     """The widest first."""
 
@@ -53,8 +61,8 @@ class Grid:
     paths: int
     across: Floats
     up: Floats
-    cte: Floats
-    """(up x across), with NaN in the gaps."""
+    change: Floats
+    """In CTE: (up x across), with NaN in the gaps."""
     gaps: dict[tuple[int, int], str]
     """Why each cell that cannot run cannot."""
 
@@ -74,12 +82,8 @@ def _set(inputs: Any, keys: Sequence[tuple[list[str], float]]) -> Any:
     return inputs.replace(**changes)
 
 
-def varied(scenario: Scenario, hedge: int, changes: Changes, knows: bool) -> Plan:
-    """One hedge with some assumptions changed.
-
-    A hedger who `knows` moves the model, and with it the premium, as far as the market's own parameter moved.
-    Otherwise the model stays as it is today.
-    """
+def varied(scenario: Scenario, hedge: int, changes: Changes, response: Response) -> Plan:
+    """One hedge with some assumptions changed."""
     market, current = scenario.market, scenario.hedges[hedge]
 
     def changed(part: str, inputs: Inputs) -> Any:
@@ -87,21 +91,25 @@ def varied(scenario: Scenario, hedge: int, changes: Changes, knows: bool) -> Pla
         return _set(inputs, keys)
 
     new_market, contract = changed("market", market), changed("contract", scenario.contract)
-    believed = current.belief(market).model_dump() if current.volatility_source == "fixed" else {}
-    believed |= {name: value for name in believed if (value := changes.get(f"hedge.{name}")) is not None}
+    as_it_was = current.belief(market).model_dump() if current.volatility_source == "fixed" else {}
+    believed = {name: changes.get(f"hedge.{name}", value) for name, value in as_it_was.items()}
     for name in believed:
-        if knows and f"market.{name}" in changes and f"hedge.{name}" not in changes:
+        if response.knows and f"market.{name}" in changes and f"hedge.{name}" not in changes:
             believed[name] = round(believed[name] + getattr(new_market, name) - getattr(market, name), 12)
     new_hedge = changed("hedge", current).replace(model=current.model_name(market), **believed)
     if (prices := market.regular_steps(contract.term)) and "hedge.rebalances" not in changes:
         # Over a shorter term, a hedge that trades at every price has fewer to trade at.
         new_hedge = new_hedge.replace(rebalances=min(new_hedge.rebalances, prices))
-    return Plan.of(new_market, [Job(contract, new_hedge)], scenario.paths, scenario.seed)
+    plan = Plan.of(new_market, [Job(contract, new_hedge)], scenario.paths, scenario.seed)
+    if response.reprices:
+        return plan
+    seller = current.replace(model=current.model_name(market), **as_it_was)
+    return replace(plan, jobs=(plan.jobs[0]._replace(premium=price_in(market, new_market, contract, seller)),))
 
 
-def _planned(scenario: Scenario, hedge: int, changes: Changes, knows: bool) -> Plan | InputError:
+def _planned(scenario: Scenario, hedge: int, changes: Changes, response: Response) -> Plan | InputError:
     try:
-        return varied(scenario, hedge, changes, knows)
+        return varied(scenario, hedge, changes, response)
     except InputError as error:
         return error
 
@@ -121,7 +129,7 @@ def _errors(plans: Sequence[Plan | InputError]) -> Iterator[Floats | InputError]
 
 
 def _nearest_step(
-    scenario: Scenario, hedge: int, assumption: Assumption, size: float, knows: bool
+    scenario: Scenario, hedge: int, assumption: Assumption, size: float, response: Response
 ) -> tuple[float, Plan | InputError]:
     """The value one step away, or as far that way as can run."""
     wanted = assumption.moved(size)
@@ -129,19 +137,22 @@ def _nearest_step(
         return wanted, InputError("It is at the end of its range.")
     attempts = dict.fromkeys(assumption.moved(size / 2**halvings) for halvings in range(_HALVINGS + 1))
     for value in (each for each in attempts if each != assumption.value):
-        if isinstance(plan := _planned(scenario, hedge, {assumption.key: value}, knows), Plan):
+        if isinstance(plan := _planned(scenario, hedge, {assumption.key: value}, response), Plan):
             return value, plan
-    return wanted, _planned(scenario, hedge, {assumption.key: wanted}, knows)
+    return wanted, _planned(scenario, hedge, {assumption.key: wanted}, response)
 
 
-def tornado(scenario: Scenario, hedge: int, size: float = 0.05, knows: bool = False) -> Tornado:
-    """Each assumption a step down and a step up. See `Assumption.moved` for `size`."""
+def tornado(scenario: Scenario, hedge: int, size: float, response: Response) -> Tornado:
+    """Each assumption a step down and a step up. See `Assumption.moved` for `size`.
+
+    It may use fewer paths than the scenario has. So it gives changes, which they measure well, and no CTE of its own.
+    """
     offered, level, independent = assumptions(scenario, hedge), scenario.level, scenario.market.independent_paths
-    steps = [_nearest_step(scenario, hedge, each, side * size, knows) for each in offered for side in (-1, 1)]
-    samples = _errors([varied(scenario, hedge, {}, knows), *(plan for _, plan in steps)])
+    steps = [_nearest_step(scenario, hedge, each, side * size, response) for each in offered for side in (-1, 1)]
+    samples = _errors([varied(scenario, hedge, {}, response), *(plan for _, plan in steps)])
     if isinstance(base := next(samples), InputError):
         raise base
-    today, uncertainty = figures(base, level)
+    today = tail(base, level).cte
 
     outcomes = []
     for (value, _), errors in zip(steps, samples, strict=True):
@@ -149,24 +160,24 @@ def tornado(scenario: Scenario, hedge: int, size: float = 0.05, knows: bool = Fa
             outcomes.append(Outcome(value, None, None, str(errors)))
         else:
             noise = paired_errors(errors, base, level).cte if independent else None
-            outcomes.append(Outcome(value, figures(errors, level)[0].cte, noise))
+            outcomes.append(Outcome(value, tail(errors, level).cte - today, noise))
 
     def width(bar: Bar) -> float:
-        return float(np.ptp([today.cte, *(side.cte for side in (bar.low, bar.high) if side.cte is not None)]))
+        return float(np.ptp([0, bar.low.change or 0, bar.high.change or 0]))
 
     bars = sorted(map(Bar, offered, outcomes[::2], outcomes[1::2]), key=width, reverse=True)
-    return Tornado(len(base), today.cte, uncertainty.cte if independent else None, tuple(bars))
+    return Tornado(len(base), tuple(bars))
 
 
-def grid(scenario: Scenario, hedge: int, across: str, up: str, size: float = 0.05, knows: bool = False) -> Grid:
-    """CTE over two assumptions, named by their keys, to a few steps on each side of today's values."""
+def grid(scenario: Scenario, hedge: int, across: str, up: str, size: float, response: Response) -> Grid:
+    """The change in CTE over two assumptions, named by their keys, to a few steps on each side of today's values."""
     offered = {each.key: each for each in assumptions(scenario, hedge)}
     if across == up or not {across, up} <= offered.keys():
         raise InputError(f"Choose two different assumptions from: {', '.join(offered)}.")
     # Fewer paths save nothing on pricing tables, so a map that needs new ones for every cell has fewer cells.
     for reach in (3, 2, 1):
         xs, ys = (sorted({offered[key].moved(size, n) for n in range(-reach, reach + 1)}) for key in (across, up))
-        plans = [_planned(scenario, hedge, {across: x, up: y}, knows) for y in ys for x in xs]
+        plans = [_planned(scenario, hedge, {across: x, up: y}, response) for y in ys for x in xs]
         if setup_of(_runnable(plans)) < WORK:
             break
 
@@ -175,6 +186,7 @@ def grid(scenario: Scenario, hedge: int, across: str, up: str, size: float = 0.0
         if isinstance(errors, InputError):
             gaps[row, column] = str(errors)
         else:
-            cte[row, column] = figures(errors, scenario.level)[0].cte
+            cte[row, column] = tail(errors, scenario.level).cte
             counts.append(len(errors))
-    return Grid(min(counts, default=0), np.array(xs, float), np.array(ys, float), cte, gaps)
+    today = cte[ys.index(offered[up].value), xs.index(offered[across].value)]
+    return Grid(min(counts, default=0), np.array(xs, float), np.array(ys, float), cte - today, gaps)

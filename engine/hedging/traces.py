@@ -99,4 +99,12 @@ def walk(scenario: Scenario, hedge: int, path: int) -> pd.DataFrame:
     table["cost"] = abs(quantity) * ledger.flows(by_date=True)[1][:, 0] / desk.discount
     table["cash"] = (profit + liability) / desk.discount - invested
     table["liability"] = liability / desk.discount
-    return pd.DataFrame({**table, "pnl": profit})
+    table["pnl"] = profit
+    # Sums of large amounts leave dust where the answer is zero.
+    dust = 1e-10 * max(np.abs(liability).max(), np.abs(invested).max())
+    for name in ("cash", "liability", "pnl"):
+        table[name] = np.where(np.abs(table[name]) < dust, 0.0, table[name])
+    for name in ("shares", "proxy", "traded", "options"):
+        if name in table:
+            table[name] = np.where(np.abs(table[name]) < 1e-7 * np.abs(table[name]).max(), 0.0, table[name])
+    return pd.DataFrame(table)

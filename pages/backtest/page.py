@@ -2,10 +2,13 @@
 
 from functools import partial
 
-from ...engine import simulate
+import pandas as pd
+
 from ...engine.analysis.backtest import episodes, worst_episodes
 from ...reports import text
-from ..components.page import Headline, Page, headlines_of
+from ..components.case import Case
+from ..components.page import Headline, Page
+from ..views.tabs import lab_views
 from . import tabs as views
 from .models import against_models
 from .sidebar import backtest_scenario
@@ -33,40 +36,35 @@ EXERCISES = (
 )
 
 
-def show(page: Page) -> None:
-    scenario = backtest_scenario(page)
-    result = page.compute(simulate, scenario)
-    table, (hedge, idle) = episodes(result), result.hedges
-    worst = worst_episodes(table, 1).iloc[0]
+def _finding(case: Case, table: pd.DataFrame, worst: pd.Series) -> str:
+    outcome = f"{'lost' if worst['error'] > 0 else 'still gained'} {case.unit.long(abs(worst['error']))}"
+    return (
+        f"Sold on each of {case.result.paths:,} dates, the hedged contract lost money on "
+        f"{text.percent((table['error'] > 0).mean(), 0)} of them; the worst sale, on "
+        f"{text.day(worst['sold'])}, {outcome}."
+    )
 
-    outcome = (
-        f"lost {text.number(worst['error'], 3)}"
-        if worst["error"] > 0
-        else f"still gained {text.number(-worst['error'], 3)}"
-    )
-    page.finding(
-        f"Sold on each of {result.paths:,} dates from {table['sold'].iloc[0]:%Y} to {table['sold'].iloc[-1]:%Y}, "
-        f"the hedged contract lost money on {text.percent((table['error'] > 0).mean(), 0)} of them; the worst sale, on "
-        f"{text.day(worst['sold'])}, {outcome} on a premium that averaged {text.number(abs(hedge.premium), 3)}."
-    )
-    figures = (
-        hedged._replace(detail=f"{unhedged.value} unhedged")
-        for hedged, unhedged in zip(
-            headlines_of(hedge, scenario.level), headlines_of(idle, scenario.level), strict=True
-        )
-    )
-    page.headlines(
-        [
-            *figures,
-            Headline(
-                "Worst sale",
-                text.on_scale(worst["error"], hedge.error.sd),
-                text.day(worst["sold"]),
-                "The largest error of any start date. Each sale's price is rescaled to start at 100.",
-            ),
+
+def _headlines(case: Case, worst: pd.Series) -> list[Headline]:
+    figures = case.risk()
+    if not case.baseline():
+        idle = (case.figure(name, hedge=1) for name in ("mean", "sd", "var", "cte"))
+        figures = [
+            hedged._replace(detail=f"{hedged.detail}; {other.value} unhedged".lstrip("; "))
+            for hedged, other in zip(figures, idle, strict=True)
         ]
+    help = f"The largest error of any date of sale: {text.day(worst['sold'])}."
+    largest = case.amount(
+        "Worst sale", lambda result: float(result.hedges[0].errors.max()), help, text.day(worst["sold"])
     )
-    page.notes(result.notes[1:], warn=True)
+    return [*figures, largest]
+
+
+def show(page: Page) -> None:
+    case = Case.of(page, backtest_scenario(page), focus=0)
+    scenario, result, table = case.scenario, case.result, episodes(case.result)
+    worst = worst_episodes(table, 1).iloc[0]
+    case.open(_headlines(case, worst), _finding(case, table, worst))
     page.views(
         {
             "dates": ("By start date", partial(views.by_start_date, page, result, table)),
@@ -74,5 +72,6 @@ def show(page: Page) -> None:
             "model": ("History against model", partial(against_models, page, result)),
             "data": ("The data", partial(views.the_data, page, scenario)),
         }
+        | lab_views(case, "distribution", "effectiveness")
     )
     page.finish(METHOD, EXERCISES, result)

@@ -5,13 +5,18 @@ from typing import Any
 from ...engine.contracts.european import Put
 from ...engine.hedging.hedge import Hedge
 from ...engine.hedging.scenario import Scenario
+from ...engine.hedging.strategies.passive import no_hedge
 from ...engine.markets.history import HistoryMarket
+from ...reports.report import usual_focus
 from ..components.controls import Preset
 from ..components.fields import field, fields
 from ..components.forms.data import history_form
 from ..components.forms.implied import implied_form
-from ..components.forms.scenario import CONTRACTS, STRATEGIES, contract_form
+from ..components.forms.parameters import part_parameters, priced_at
+from ..components.forms.parts import CONTRACTS, STRATEGIES, contract_form
+from ..components.in_hand import hold, take_up
 from ..components.page import Page
+from ..components.typed import Range
 from ..components.uploads import AwaitingError
 
 _QUARTER = {"contract.kind": "put", "contract.term": 0.25}
@@ -37,6 +42,7 @@ _SOURCES = {
     "file": "Uploaded implied series",
 }
 _STRATEGIES = {tag: STRATEGIES[tag].label for tag in ("delta", "leland", "whalley-wilmott")}
+_MARKET_KEYS = ("spot", "rate", "dividend")
 _CONTRACTS = {"put": Put} | {tag: kind for tag, kind in CONTRACTS.items() if tag != "book"}
 
 
@@ -54,16 +60,37 @@ def _volatility(page: Page) -> tuple[dict[str, Any], dict[str, Any]]:
     return {"implied": "vix"} if source == "vix" else implied_form(page), {"volatility_source": "implied"}
 
 
+def _takes(scenario: Scenario) -> dict[str, Any]:
+    """The contract and the last hedge's terms. Its market is the history."""
+    if scenario.contract.kind not in _CONTRACTS:
+        return {}
+    hedge, market = scenario.hedges[usual_focus(scenario)], scenario.market
+    values = part_parameters(scenario, "contract.") | {f"market.{name}": getattr(market, name) for name in _MARKET_KEYS}
+    every = max(round(252 * scenario.contract.term / hedge.rebalances), 1) if hedge.rebalanced else 1
+    volatility = priced_at(scenario)
+    belief = {} if volatility is None else {"source": "fixed", "hedge.volatility": volatility}
+    return values | belief | {"every": every, "hedge.cost": hedge.cost}
+
+
 def backtest_scenario(page: Page) -> Scenario:
     """The hedge, and then doing nothing at the same premium."""
     controls = page.controls
+    take_up(page, _takes)
     with page.sidebar:
         controls.preset(PRESETS)
         history, market = history_form(page)
         kind, terms = contract_form(page, _CONTRACTS)
         observed, belief = _volatility(page)
         help = "Rows of the history between trades. In daily data, 5 is a week and 21 a month."
-        every = controls.number("every", "Rebalance every", 1, stops=(1, 2, 3, 5, 10, 21, 63), unit="rows", help=help)
+        every = controls.number(
+            "every",
+            "Rebalance every",
+            1,
+            stops=(1, 2, 3, 5, 10, 21, 63),
+            unit="rows",
+            within=Range(1, 10_000),
+            help=help,
+        )
         hedge = {"cost": field(controls, Hedge, "cost", "hedge.", 0.0005), **belief}
     with page.more:
         tag = controls.choice("hedge.strategy", "Strategy", _STRATEGIES, help="How the shares held follow delta.")
@@ -73,18 +100,21 @@ def backtest_scenario(page: Page) -> Scenario:
             [name for name in STRATEGIES[tag].model_fields if name not in Hedge.model_fields],
             "hedge.",
         )
-        market |= fields(controls, HistoryMarket, ("rate", "dividend"), "market.")
+        market |= fields(controls, HistoryMarket, _MARKET_KEYS, "market.")
         settings = fields(controls, Scenario, ["level"])
 
     if observed == {"implied_file": None}:
         raise AwaitingError("Upload a series of implied volatilities in the sidebar, such as Cboe's VIX history.")
     rebalances = max(round(terms["term"] * history.per_year / every), 1)
+    contract = kind(**terms)
     tables: dict[str, Any] = {
-        "market": HistoryMarket(spot=100, **market, **observed),
-        "contract": kind(**terms),
+        "market": HistoryMarket(**market, **observed),
+        "contract": contract,
         "hedges": [
             {"name": _STRATEGIES[tag], "strategy": tag, "rebalances": rebalances, **hedge},
-            {"name": "No hedge", "strategy": "none", **belief},
+            no_hedge(contract, **belief),
         ],
     }
-    return Scenario(**tables, **settings)
+    scenario = Scenario(**tables, **settings)
+    hold(page, scenario)
+    return scenario

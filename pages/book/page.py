@@ -2,8 +2,9 @@
 
 from functools import partial
 
-from ...engine import simulate
+from ..components.case import Case
 from ..components.page import Page
+from ..views.tabs import lab_views
 from . import tabs
 from .sidebar import book_scenario
 
@@ -26,8 +27,9 @@ account. The force of mortality is $0.00022 + 2.7\times10^{-6}\times1.124^{\text
 The book is then cash, shares and calls, due on monthly dates. Its Black-Scholes value and Greeks are tabulated over
 the index once per date, and each path looks them up. Payments and today's value are exact.
 
-Every path starts with the book's value in cash. **Without a hedge it all stays in cash**, even the variable annuities'
-accounts, which an insurer would hold in the fund. **CTE 70%** is the mean error over the worst 30% of paths, and
+Every path starts with the book's value. **Without a hedge**, variable annuities' accounts are in the fund and the
+rest is in cash, so the insurer is left with its guarantees and its fees.
+**CTE 70%** is the mean error over the worst 30% of paths, and
 **CTE 98%** over the worst 2%.
 
 **This is not a statutory reserve.** It has one index and one interest rate. It has no prescribed scenarios, margins,
@@ -42,19 +44,14 @@ EXERCISES = (
 
 
 def show(page: Page) -> None:
-    result = page.compute(simulate, book_scenario(page))
-
-    page.finding(tabs.finding(result))
-    page.headlines(tabs.headlines(result))
-    page.notes(result.notes)
+    case = Case.of(page, book_scenario(page), focus=1)
+    case.open(tabs.headlines(case), tabs.finding(case))
+    own = {
+        "maturity": ("By maturity", partial(tabs.maturities, case)),
+        "decrements": ("Decrements", partial(tabs.decrements, case)),
+        "policies": ("Policies", partial(tabs.policies, case)),
+    }
     page.views(
-        {
-            "distribution": ("Distribution", partial(tabs.distribution, page, result)),
-            "tail": ("CTE by level", partial(tabs.tail, page, result)),
-            "maturity": ("By maturity", partial(tabs.maturities, page, result)),
-            "decrements": ("Decrements", partial(tabs.decrements, page, result)),
-            "time": ("P&L over time", partial(tabs.over_time, page, result)),
-            "policies": ("Policies", partial(tabs.policies, page, result)),
-        }
+        lab_views(case, "distribution", "tail") | own | lab_views(case, "time", "what-if", "effectiveness", "fit")
     )
-    page.finish(METHOD, EXERCISES, result)
+    page.finish(METHOD, EXERCISES, case.result)

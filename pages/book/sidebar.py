@@ -6,11 +6,15 @@ from ...engine.contracts.book.contract import Book
 from ...engine.contracts.book.payments import month_count
 from ...engine.hedging.hedge import Hedge
 from ...engine.hedging.scenario import Scenario
+from ...engine.hedging.strategies.passive import no_hedge
 from ...engine.markets.base import Market
 from ..components.controls import Preset
-from ..components.fields import field
+from ..components.fields import field, fields
 from ..components.forms.book import book_form
-from ..components.forms.scenario import STRATEGIES, market_form, sampling_form
+from ..components.forms.parameters import part_parameters, priced_at
+from ..components.forms.parts import STRATEGIES, market_form, sampling_form
+from ..components.forms.volatility import priced_form, volatility_form
+from ..components.in_hand import hold, take_up
 from ..components.page import Page
 
 LEVELS = (0.7, 0.98)
@@ -31,32 +35,47 @@ _STRATEGIES = ("delta", "delta-gamma", "delta-vega")
 _OPTIONS = {"option_term": 5.0, "option_roll": 1.0, "option_limit": 2.0, "option_cost": 0.0}
 
 
+def _takes(scenario: Scenario) -> dict[str, Any]:
+    market = part_parameters(scenario, "market.")
+    if scenario.contract.kind != "book":
+        return market
+    return market | part_parameters(scenario, "contract.") | {"hedge.volatility": priced_at(scenario)}
+
+
 def book_scenario(page: Page) -> Scenario:
     """Its first hedge is none, and its second the visitor's."""
     controls = page.controls
+    take_up(page, _takes)
     with page.sidebar:
         controls.preset(PRESETS)
         book_values = book_form(page)
-        market_kind, market_values = market_form(page, proxy=False)
+        market_kind, market_values, place = market_form(page, proxy=False)
+        with place:
+            if "volatility" in market_kind.model_fields:
+                volatility, market_values["volatility"] = volatility_form(controls, "hedge.volatility")
+            else:
+                volatility = priced_form(controls, "hedge.volatility")
+        controls.keeps["market.model"]["hedge.volatility"] = volatility
         with page.more:
+            book_values |= fields(controls, Book, ["reinvest_dividends"], "contract.")
             settings = sampling_form(controls, market_kind, market_values, paths=3000)
         market, book = market_kind(**market_values), Book(**book_values)
-        hedges = _hedges(page, market, book)
-    return Scenario(**{"market": market, "contract": book, "hedges": hedges, "level": LEVELS[-1], **settings})
+        hedges = _hedges(page, market, book, volatility)
+    scenario = Scenario(**{"market": market, "contract": book, "hedges": hedges, "level": LEVELS[-1], **settings})
+    hold(page, scenario)
+    return scenario
 
 
-def _hedges(page: Page, market: Market, book: Book) -> list[dict[str, Any]]:
+def _hedges(page: Page, market: Market, book: Book, volatility: float) -> list[Any]:
     controls, months = page.controls, month_count(book.term)
     most = market.regular_steps(book.term) or float("inf")
     offered = {str(count): label for count, label in _FREQUENCIES.items() if count <= (market.dates_a_year or count)}
     help = "How often the hedge is brought back into line."
-    frequency = controls.choice("hedge.frequency", "Rebalancing", offered, "12", help=help)
+    frequency = controls.choice("hedge.frequency", "Trades", offered, "12", help=help)
     with page.more:
         labels = {tag: STRATEGIES[tag].label for tag in _STRATEGIES}
         help = "Shares alone, or shares and calls that are replaced as they age."
         tag = controls.choice("hedge.strategy", "Strategy", labels, help=help)
-        usual = 0.2 if market.usual_volatility is None else market.usual_volatility
-        volatility = field(controls, Hedge, "volatility", "hedge.", usual, required=True)
         hedge = {"strategy": tag, "cost": field(controls, Hedge, "cost", "hedge.")}
         for name, default in _OPTIONS.items() if tag != "delta" else ():
             limit = {"most": hedge["option_term"]} if name == "option_roll" else {}
@@ -64,6 +83,6 @@ def _hedges(page: Page, market: Market, book: Book) -> list[dict[str, Any]]:
     rebalances = min(max(round(months * int(frequency) / 12), 1), most)
     belief = {"model": "black-scholes", "volatility": volatility}
     return [
-        {"name": "No hedge", "strategy": "none", "rebalances": min(months, most), **belief},
+        no_hedge(book, rebalances=min(months, most), **belief),
         {"name": f"{labels[tag]}, {offered[frequency].lower()}", "rebalances": rebalances, **hedge, **belief},
     ]

@@ -7,7 +7,7 @@ one default for good, and it replaces a bad value without a word.
 import datetime
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 import streamlit as st
 
@@ -33,41 +33,58 @@ class Address:
     page: str
     chosen: dict[str, str] = field(default_factory=dict)
     generation: int = 0
-    """Part of every widget's key. Raising it redraws them all from `chosen`."""
+    """Part of every widget's key. Raising it drops whatever the browser still has to say about the old ones."""
     written: dict[str, str] = field(default_factory=dict)
     touched: bool = False
+    """Set from a visitor's change until the address is written."""
+    arrival: Literal["menu", "link", None] = None
+    """How this run came to the page, if it was not already there."""
+    restoring: bool = False
+    """Set while the address bar is bare because the menu led here, and the browser is to fill it in."""
+    reported: dict[str, Any] = field(default_factory=dict)
+    """By widget, what it last showed or sent."""
+    refused: dict[str, str] = field(default_factory=dict)
+    """By widget, why what was typed into it was not used."""
 
     @classmethod
     def of(cls, page: str) -> "Address":
         """The page's choices, taken from the address if that changed from outside: a link, or the back button."""
         address: Address = st.session_state.setdefault(f"address/{page}", cls(page))
-        arriving = st.session_state.get("page") != page
+        arriving, given = st.session_state.get("page") != page, st.query_params.to_dict()
         st.session_state["page"] = page
-        given = st.query_params.to_dict()
-        # A widget's news outranks the address, which lags it when reruns overlap. The menu's links carry nothing,
-        # and lead back to the page as it was left.
-        if not address.touched and (given if arriving else given != address.written):
-            address.replace(given)
-            address.written = given
+        address.arrival = None
+        if address.touched:
+            # A widget's news outranks the address, which lags it when reruns overlap.
+            address.restoring = False
+        elif not given and (arriving or address.restoring):
+            # The menu's links carry nothing, and lead back to the page as it was left.
+            address.restoring = bool(address.chosen)
+            address.arrival = "menu" if arriving else None
+        else:
+            address.restoring = False
+            if arriving or given != address.written:
+                address.replace(given)
+                address.written, address.arrival = given, "link"
         return address
 
-    def choose(self, name: str, value: Any, forget: str | None = None) -> None:
-        """`forget` first drops every choice whose name starts with it."""
+    def choose(self, name: str, value: Any, forget: str | None = None, keep: Mapping[str, Any] | None = None) -> None:
+        """`forget` first drops every choice whose name starts with it. `keep` is set along with it."""
         if forget is not None:
             self.replace(
                 {other: text for other, text in self.chosen.items() if other == "view" or not other.startswith(forget)}
             )
-        self.chosen[name] = as_text(value)
-        self.touched = True
+        self.chosen |= {other: as_text(each) for other, each in {**(keep or {}), name: value}.items()}
+        self.touched, self.refused = True, {}
 
     def replace(self, chosen: Mapping[str, str]) -> None:
-        self.chosen = dict(chosen)
+        self.chosen, self.reported, self.refused = dict(chosen), {}, {}
         self.generation += 1
 
     def write(self, shown: Mapping[str, str]) -> None:
-        if not self.touched and self.chosen == self.written:
-            # Tidying a link would add an entry to the browser's history, and the back button could never get past it.
-            return
-        self.written, self.touched = dict(shown), False
-        if st.query_params.to_dict() != self.written:
-            st.query_params.from_dict(self.written)
+        """Only a visitor's own change adds an entry to the browser's history, or Back could never get past it."""
+        if self.restoring:
+            self.written = dict(shown)
+        elif self.touched or self.chosen != self.written:
+            self.written, self.touched = dict(shown), False
+            if st.query_params.to_dict() != self.written:
+                st.query_params.from_dict(self.written)

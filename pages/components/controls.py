@@ -2,30 +2,29 @@
 
 import datetime
 import math
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from copy import deepcopy
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 import streamlit as st
 
 from ...reports import text
+from ...reports.inputs import Input
 from .address import NOTHING, Address, as_text
 from .markdown import escape
+from .typed import Range, parse_typed
 
 _T = TypeVar("_T")
+_UNSET: Any = object()
+_HOW_TO_TYPE = {"years": "Type it in days, weeks, months or years, such as 20 weeks."}
 
 
 class Preset(NamedTuple):
     label: str
     values: Mapping[str, Any]
     """Defaults of the page's controls, by name."""
-
-
-class _Nowhere:
-    """Stands in for Streamlit, and draws nothing."""
-
-    def __getattr__(self, name: str) -> Callable[..., None]:
-        return lambda *args, **kwargs: None
 
 
 class Controls:
@@ -37,19 +36,19 @@ class Controls:
         """Every control drawn so far."""
         self.changed: dict[str, str] = {}
         """Those that differ from their default."""
+        self.labels: dict[str, Input] = {}
         self.problems: list[str] = []
+        self.keeps: dict[str, dict[str, Any]] = defaultdict(dict)
+        """By control, the values that are set along with it, so that changing it changes nothing else."""
+        self.held: dict[str, Any] = {}
+        """The values that keep the hedger as it is now, whatever is then done to the market."""
         self._defaults: dict[str, Any] = {}
-        self._drawn = True
-
-    @property
-    def ui(self) -> Any:
-        """Where the widgets go."""
-        return st if self._drawn else _Nowhere()
+        self.drawn = True
 
     def unseen(self) -> "Controls":
         """A copy that gives the same values and draws nothing, to learn what a form holds before it is drawn."""
         other = deepcopy(self)
-        other._drawn = False
+        other.drawn = False
         return other
 
     @property
@@ -75,32 +74,63 @@ class Controls:
     def default(self, name: str, fallback: _T) -> _T:
         return fallback if (value := self._defaults.get(name)) is None else value
 
-    def read(self, name: str, default: _T, parse: Callable[[str], _T]) -> _T:
-        """A control's value. `parse` raises `ValueError`, with the reason, for text that cannot be used."""
+    def set_default(self, name: str, value: Any) -> None:
+        """In place of the preset's value. None drops it."""
+        self._defaults[name] = value
+
+    def is_given(self, name: str) -> bool:
+        """Whether the visitor or the preset has set it."""
+        return self.address.chosen.get(name, as_text(self._defaults.get(name))) != NOTHING
+
+    def read(self, name: str, default: _T, parse: Callable[[str], _T], sticky: bool = False) -> _T:
+        """A control's value. `parse` raises `ValueError`, with the reason, for text that cannot be used.
+
+        A `sticky` choice stays in the address even at its default, because that default follows other controls.
+        """
         value = default = self.default(name, default)
         if (given := self.address.chosen.get(name)) is not None:
             try:
                 value = parse(given)
             except ValueError as error:
-                self.problems.append(f"{name} = {given[:40]} is not used: it {error}")
+                self.problems.append(f"The link's {name} = {given[:40]} is not used: it {error}")
                 del self.address.chosen[name]
-                self.address.generation += 1
         self.values[name] = value
-        if as_text(value) != as_text(default):
+        if as_text(value) != as_text(default) or (sticky and self.address.chosen.get(name, NOTHING) != NOTHING):
             self.changed[name] = as_text(value)
         return value
 
     def bound(
-        self, name: str, *identity: Any, convert: Callable[[Any], Any] = lambda value: value, resets: str | None = None
+        self,
+        name: str,
+        *identity: Any,
+        shows: Any = _UNSET,
+        convert: Callable[[Any], Any] = lambda value: value,
+        resets: str | None = None,
+        widget: str = "",
     ) -> dict[str, Any]:
-        """The `key` and `on_change` of a widget that sets `name`. It is drawn afresh when `identity` changes."""
-        key = f"{self.address.page}/{name}/{self.address.generation}/{as_text(identity)}"
-        shown = as_text(self.values[name]) if name in self.values else None
+        """The `key` and `on_change` of a widget that sets `name`. It is drawn afresh when `identity` changes.
+
+        What it `shows` is put into it and not given as its default, so that it keeps the keyboard's focus. `convert`
+        may raise `ValueError` to refuse a value. `widget` tells apart two controls of one parameter.
+        """
+        address, widget = self.address, widget or name
+        key = f"{address.page}/{widget}/{address.generation}/{as_text(identity)}"
+        if shows is not _UNSET:
+            address.reported[key] = shows
+            if st.session_state.get(key, _UNSET) != shows:
+                st.session_state[key] = shows
 
         def changed() -> None:
             # After an interrupted run Streamlit reports every widget as changed, which must not reset anything.
-            if as_text(value := convert(st.session_state[key])) != self.address.chosen.get(name, shown):
-                self.address.choose(name, value, resets)
+            if (sent := st.session_state.get(key, _UNSET)) is _UNSET or sent == address.reported.get(key, _UNSET):
+                return
+            if key.split("/")[2] != str(address.generation):
+                return
+            address.reported[key] = deepcopy(sent)
+            try:
+                address.choose(name, convert(sent), resets, self.keeps.get(widget))
+            except ValueError as error:
+                address.refused[widget] = f"“{str(sent)[:30]}” is not used: it {error}"
 
         return {"key": key, "on_change": changed}
 
@@ -114,39 +144,57 @@ class Controls:
         slider: tuple[float, float, float] | None = None,
         stops: Sequence[float] | None = None,
         unit: str = "",
-        accept: Callable[[float], float] | None = None,
+        within: Range | None = None,
         most: float = math.inf,
+        sticky: bool = False,
+        widget: str = "",
     ) -> Any:
-        """A slider over (low, high, step) or over `stops`, or with neither a box. It is an int if `default` is.
+        """A box to type in, over a slider of (low, high, step) or of `stops` if there is one. An int if `default` is.
 
-        A link may go past the slider's ends only if `accept`, which raises `ValueError`, allows it. Values are held
-        to `most`, for a limit that depends on other controls.
+        It takes anything `within` a range, which is by default the slider's. Values are held to `most`, for a limit
+        that depends on other controls.
         """
-        kind = int if isinstance(default, int) else float
-        ends = (slider[:2] if slider else (stops[0], stops[-1])) if slider or stops else (-1e15, 1e15)  # type: ignore[index]
+        kind, ends = int if isinstance(default, int) else float, slider[:2] if slider else stops
+        accepted = within or (Range(ends[0], ends[-1]) if ends else Range())
 
         def parse(given: str) -> float:
             value = _parse_number(given, kind)
-            if accept:
-                return accept(value)
-            if not ends[0] <= value <= ends[1] and value != self.default(name, default):
-                raise ValueError(f"must be between {ends[0]:,g} and {ends[1]:,g}.")
+            try:
+                return value if value == self.default(name, default) else accepted.check(value)
+            except ValueError as error:
+                if unit == "%" and accepted.low <= value / 100 <= accepted.high:
+                    raise ValueError(f"{error} It is a fraction: write {value:g}% as {value / 100:g}.") from None
+                raise
+
+        value = self.values[name] = kind(min(self.read(name, default, parse, sticky), most))
+        label = f"{label} ({unit})" if unit not in ("", "%", "years") else label
+        shown, widget = text.exact(value, unit), widget or name
+        self.labels[widget] = Input(label, shown)
+        if not self.drawn:
             return value
 
-        value = self.values[name] = kind(min(self.read(name, default, parse), most))
-        label = f"{label} ({unit})" if unit not in ("", "%") else label
-        bound = self.bound(name, self.default(name, default), most, ends, convert=lambda new: kind(round(new, 12)))
-        if stops:
-            options = sorted({*(kind(min(stop, most)) for stop in stops), value})
-            show = text.percent if unit == "%" else "{:,.10g}".format
-            if len(options) > 1:
-                self.ui.select_slider(label, options, value, format_func=show, help=help, **bound)
-        elif slider:
-            low, high, step = kind(min(slider[0], value)), kind(max(min(slider[1], most), value)), kind(slider[2])
-            if low < high:
-                self.ui.slider(label, low, high, value, step, "percent" if unit == "%" else "%g", help=help, **bound)
-        else:
-            self.ui.number_input(label, value=value, format="%d" if kind is int else "%.10g", help=help, **bound)
+        def typed(given: str) -> float:
+            number = _parse_number(repr(parse_typed(given, unit, shown)), kind)
+            return kind(Range(high=most).check(accepted.check(number, unit), unit))
+
+        def slid(*identity: Any) -> dict[str, Any]:
+            return self.bound(name, *identity, shows=value, convert=lambda new: kind(round(new, 12)), widget=widget)
+
+        with st.container(key=f"number-{widget}", gap=None):
+            box = self.bound(name, "box", shows=shown, convert=typed, widget=widget)
+            st.text_input(label, help=f"{help} {_HOW_TO_TYPE.get(unit, '')}".strip(), autocomplete="off", **box)
+            if stops:
+                options = sorted({*(kind(min(stop, most)) for stop in stops), value})
+                if len(options) > 1:
+                    show = partial(text.exact, unit=unit)
+                    st.select_slider(label, options, format_func=show, label_visibility="collapsed", **slid(*options))
+            elif slider:
+                low, high = kind(min(slider[0], value)), kind(max(min(slider[1], most), value))
+                if low < high:
+                    form: dict[str, Any] = {"step": kind(slider[2]), "format": "percent" if unit == "%" else "%g"}
+                    st.slider(label, low, high, label_visibility="collapsed", **form, **slid(low, high))
+            if refusal := self.address.refused.get(widget):
+                st.error(escape(refusal))
         return value
 
     def choice(
@@ -159,6 +207,8 @@ class Controls:
         help: str,
         buttons: bool = False,
         resets: str | None = None,
+        sticky: bool = False,
+        **look: Any,
     ) -> str:
         """One of `options`, which maps URL values to labels. `buttons` suits a few short ones.
 
@@ -174,19 +224,26 @@ class Controls:
         preferred = self._defaults.get(name)
         if preferred not in options:
             self._defaults.pop(name, None)
-        value = self.read(name, default if default in options else next(iter(options)), parse)
+        value = self.read(name, default if default in options else next(iter(options)), parse, sticky)
         assert value is not None
         if resets and preferred not in (None, value):
             self._defaults = {other: each for other, each in self._defaults.items() if not other.startswith(resets)}
-        bound = self.bound(name, self.default(name, default), *options, resets=resets)
+        self.labels[name] = Input(label, options[value])
+        if not self.drawn:
+            return value
+        # The browser knows an option by its label, so new labels make a new widget.
+        look |= self.bound(name, hash(tuple(options.values())), *options, shows=value, resets=resets) | {"help": help}
         if buttons:
             labels = {option: escape(shown) for option, shown in options.items()}
-            self.ui.segmented_control(
-                label, list(options), default=value, required=True, format_func=labels.__getitem__, help=help, **bound
-            )
+            st.segmented_control(label, list(options), required=True, format_func=labels.__getitem__, **look)
         else:
-            self.ui.selectbox(label, list(options), list(options).index(value), options.__getitem__, help=help, **bound)
+            st.selectbox(label, list(options), format_func=options.__getitem__, **look)
         return value
+
+    def toggle(self, name: str, label: str, on: bool, help: str, convert: Callable[[bool], Any] = bool) -> None:
+        """A switch that sets a parameter which is read elsewhere."""
+        if self.drawn:
+            st.toggle(label, help=help, **self.bound(name, shows=on, convert=convert, widget=f"{name}:switch"))
 
     def switch(self, name: str, label: str, default: bool = False, *, help: str) -> bool:
         def parse(given: str) -> bool:
@@ -195,12 +252,18 @@ class Controls:
             return given == "on"
 
         value = self.read(name, default, parse)
-        self.ui.toggle(label, value, help=help, **self.bound(name, self.default(name, default)))
+        self.labels[name] = Input(label, as_text(value))
+        self.toggle(name, label, value, help)
         return value
+
+    def _box(self, name: str, label: str, shown: str, help: str, longest: int) -> None:
+        self.labels[name] = Input(label, shown)
+        if self.drawn:
+            st.text_input(label, max_chars=longest, help=help, **self.bound(name, shows=shown))
 
     def text(self, name: str, label: str, default: str = "", *, help: str, longest: int = 80) -> str:
         value = self.read(name, default, lambda given: given[:longest] or self.default(name, default))
-        self.ui.text_input(label, value, max_chars=longest, help=help, **self.bound(name, self.default(name, default)))
+        self._box(name, label, value, help, longest)
         return value
 
     def numbers(self, name: str, label: str, default: Sequence[float], *, help: str) -> tuple[float, ...]:
@@ -210,8 +273,7 @@ class Controls:
             return tuple(_parse_number(word, float) for word in given.replace(",", " ").replace(";", " ").split())
 
         values = self.read(name, tuple(map(float, default)), parse)
-        shown = ", ".join(map(as_text, values))
-        self.ui.text_input(label, shown, max_chars=4000, help=help, **self.bound(name, self.default(name, default)))
+        self._box(name, label, ", ".join(map(as_text, values)), help, 4000)
         return tuple(values)
 
     def date(self, name: str, label: str, default: datetime.date | None = None, *, help: str) -> datetime.date | None:
@@ -224,7 +286,9 @@ class Controls:
                 raise ValueError("must be a date such as 2008-09-15.") from None
 
         value = self.read(name, default, parse)
-        self.ui.date_input(label, value, first, last, format="YYYY-MM-DD", help=help, **self.bound(name))
+        self.labels[name] = Input(label, str(value or "not set"))
+        if self.drawn:
+            st.date_input(label, None, first, last, format="YYYY-MM-DD", help=help, **self.bound(name, shows=value))
         return value
 
 

@@ -17,25 +17,26 @@ from .uploads import kept_files
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
+def whole_report(report: Report, result: Result | None) -> Report:
+    copied = deepcopy(report)
+    if result:
+        copied.add_result(result, cached(traces, result.scenario))
+    return copied
+
+
 def offer(name: str, report: Report, result: Result | None, parameters: Mapping[str, str]) -> None:
     errors = report.errors or (errors_of(result) if result else {})
-
-    def whole() -> Report:
-        copied = deepcopy(report)
-        if result:
-            copied.add_result(result, cached(traces, result.scenario))
-        return copied
 
     # openpyxl is imported on first use, so that the first page opens sooner.
     def workbook() -> bytes:
         from ...reports.workbook import to_workbook
 
-        return to_workbook(whole(), MOST_WORKBOOK_PATHS)
+        return to_workbook(whole_report(report, result), MOST_WORKBOOK_PATHS)
 
     def html() -> bytes:
         from ...reports.html_report import to_html
 
-        return to_html(whole())
+        return to_html(whole_report(report, result))
 
     def csv() -> bytes:
         from ...reports.workbook import errors_csv
@@ -54,5 +55,5 @@ def offer(name: str, report: Report, result: Result | None, parameters: Mapping[
             )
         with st.popover("Share link", icon=":material/link:"):
             st.code(f"{st.context.url or ''}?{urlencode(parameters)}".rstrip("?"), language=None, wrap_lines=True)
-            uploaded = " Uploaded files are not part of it." if kept_files() else ""
+            uploaded = " It asks for uploaded files by name, and does not hold them." if any(name.startswith("upload.") for name in parameters) else ""
             st.caption(f"The address bar holds the same link.{uploaded}")

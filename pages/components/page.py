@@ -1,10 +1,13 @@
-"""The frame of every page: question, finding, headline figures, views, method and downloads, in that order."""
+"""The frame of every page: story, finding, headline figures, views, method and downloads, in that order."""
 
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import fields as dataclass_fields
+from functools import partial
+from pathlib import Path
 from typing import NamedTuple, ParamSpec, TypeVar
+from urllib.parse import urlencode
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -12,15 +15,17 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from ...cache import cached
-from ...engine.hedging.result import HedgeResult, Result
+from ...engine.hedging.result import Result
 from ...engine.hedging.runner import running
 from ...engine.inputs import InputError
 from ...engine.lazy import lazy
-from ...reports import text
-from ...reports.report import Report
+from ...reports import charts, text
+from ...reports.memo import memo
+from ...reports.report import HEADLINES, Report
 from . import downloads, limits
 from .controls import Controls
 from .markdown import escape
+from .messages import in_plain_words
 from .site import PAGES
 from .uploads import AwaitingError
 
@@ -30,14 +35,10 @@ _T = TypeVar("_T")
 # Quick work shows no bar, which would only flicker.
 _QUIET_SECONDS = 0.25
 _SHORT_TABLE = 25
-# A full toolbar covers the legend. Dragging still zooms.
-_SPARE_TOOLS = ["select2d", "lasso2d", "autoScale2d", "zoom2d", "pan2d", "zoomIn2d", "zoomOut2d"]
-_HELP = {
-    "mean": "The average error. Positive is a loss.",
-    "sd": "The standard deviation of the error: how far results spread around their mean.",
-    "var": "Value at risk: the error that is exceeded only in the tail beyond this level.",
-    "cte": "Conditional tail expectation: the mean error in that tail.",
-}
+_SCRIPT = Path(__file__).with_name("browser.js").read_text("utf-8")
+_COPY_BUTTON = (
+    '<button class="copy" aria-live="polite" title="A paragraph and a table, for Word or mail">Copy for a memo</button>'
+)
 
 
 class Headline(NamedTuple):
@@ -46,19 +47,8 @@ class Headline(NamedTuple):
     detail: str = ""
     """Shown under the value: its unit or standard error."""
     help: str | None = None
-
-
-def headlines_of(hedge: HedgeResult, level: float, scale: float = 1.0, unit: str = "") -> list[Headline]:
-    """Mean, sd, VaR and CTE. `unit` follows each value directly, as "%" does."""
-    found = []
-    for name, help in _HELP.items():
-        value, uncertainty = getattr(hedge.error, name) * scale, (text.part(hedge.standard_error, name) or 0) * scale
-        label = text.figure_names(level)[name]
-        shown = (
-            text.rounded(value, uncertainty) if hedge.standard_error else text.on_scale(value, hedge.error.sd * scale)
-        )
-        found.append(Headline(label, shown + unit, text.plus_minus(uncertainty), help))
-    return found
+    before: str = ""
+    """The baseline's value. `detail` is then the change."""
 
 
 class Page:
@@ -74,10 +64,16 @@ class Page:
         self.controls = Controls(name)
         self.report = Report(title)
         self.sidebar = st.sidebar.container()
-        st.title(title, anchor=False)
-        st.caption(question)
+        with st.container(horizontal=True, vertical_alignment="center", gap="small", key="masthead"):
+            st.title(title, anchor=False, width="stretch")
+            self.toolbar = st.container(horizontal=True, width="content", gap="small", key="toolbar")
+            self._browser = self.toolbar.container(width="content")
+        self._story = st.container(key="story").empty()
+        self._question, self._told = question, False
         self._status = st.container(key="status").empty()
-        self._problems = st.container()
+        self.alerts = st.container()
+        """For what must be seen before the figures."""
+        self._footnotes: list[str] = []
 
     @lazy
     def more(self) -> DeltaGenerator:
@@ -104,6 +100,11 @@ class Page:
             self._status.empty()
         return value
 
+    def story(self, sentence: str) -> None:
+        """What was sold, for how much, in what market, and hedged how."""
+        self.report.story, self._told = sentence, True
+        self._story.markdown(escape(sentence))
+
     def finding(self, sentence: str) -> None:
         self.report.finding = sentence
         st.container(key="finding").markdown(escape(sentence))
@@ -113,15 +114,17 @@ class Page:
         self.report.notes.append(sentence)
         st.markdown(escape(sentence))
 
-    def headlines(self, figures: Sequence[Headline], title: str = "Headline figures") -> None:
-        self.report.tables[title] = pd.DataFrame(
-            [figure[:3] for figure in figures], columns=["Figure", "Value", "Detail"]
-        )
-        with st.container(horizontal=True, key=f"headlines-{len(self.report.tables)}"):
-            for label, value, detail, help in figures:
+    def headlines(self, figures: Sequence[Headline], title: str = HEADLINES) -> None:
+        rows = [(each.label, each.before, each.value, each.detail) for each in figures]
+        table = pd.DataFrame(rows, columns=["Figure", "Before", "Value", "Detail"])
+        compared = {"Value": "After", "Detail": "Change"}
+        pinned = any(each.before for each in figures)
+        self.report.tables[title] = table.rename(columns=compared) if pinned else table.drop(columns="Before")
+        with st.container(horizontal=True, key=f"headlines-{len(self.report.tables)}{'-pinned' if pinned else ''}"):
+            for label, value, detail, help, before in figures:
                 st.metric(
                     escape(label),
-                    escape(value),
+                    escape(f"{before} → {value}" if before else value),
                     escape(detail) or None,
                     "off",
                     help=help and escape(help),
@@ -131,7 +134,13 @@ class Page:
     def notes(self, notes: Iterable[str], warn: bool = False) -> None:
         for note in notes:
             self.report.notes.append(note)
+            if warn:
+                self.report.warnings.append(note)
             (st.warning if warn else st.caption)(escape(note))
+
+    def footnotes(self, notes: Iterable[str]) -> None:
+        """Notes that go under the views, so that the main chart stays on the first screen."""
+        self._footnotes += notes
 
     def views(self, views: Mapping[str, tuple[str, Callable[[], None]]]) -> None:
         """Tabs, as URL value: (label, function). Only the open one runs; the first holds the main chart."""
@@ -143,21 +152,21 @@ class Page:
 
         names = {label: name for name, (label, _) in views.items()}
         current = self.controls.read("view", next(iter(views)), parse)
-        tabs = st.tabs(list(names), default=views[current][0], **self.controls.bound("view", *views, convert=names.get))
+        tabs = st.tabs(list(names), **self.controls.bound("view", *views, shows=views[current][0], convert=names.get))
         with tabs[list(views).index(current)]:
             try:
                 views[current][1]()
             except InputError as error:
                 self._status.empty()
-                explain(error)
+                self.explain(error)
+        self.notes(self._footnotes)
 
     def chart(self, title: str, figure: go.Figure, caption: str = "", heading: bool = False) -> None:
         """The title names it in reports, and with `heading` also on the page: for a view with several charts."""
         self.report.charts[title] = (figure, caption)
         if heading:
             st.markdown(f"**{escape(title)}**")
-        config = {"displaylogo": False, "modeBarButtonsToRemove": _SPARE_TOOLS}
-        st.plotly_chart(figure, key=f"chart/{self.name}/{len(self.report.charts)}", config=config, alt=title)
+        st.plotly_chart(figure, key=f"chart/{self.name}/{len(self.report.charts)}", config=charts.CONFIG, alt=title)
         if caption:
             st.caption(escape(caption))
 
@@ -166,12 +175,21 @@ class Page:
         self.report.tables[title] = table
         if heading:
             st.markdown(f"**{escape(title)}**")
+        # Every figure in a column has the same decimals, so that they line up and rounding dust does not show.
+        decimals = {name: text.decimals_for(table[name].abs().max()) for name in table.select_dtypes(float)}
         if len(table) > _SHORT_TABLE:
-            formats = {str(name): st.column_config.NumberColumn(format="%.4f") for name in table.select_dtypes(float)}
+            formats = {
+                str(name): st.column_config.NumberColumn(format=f"%,.{each}f") for name, each in decimals.items()
+            }
             # Adding zero turns −0.0000 into 0.0000.
-            table = table.assign(**{name: table[name].round(4) + 0.0 for name in formats})
+            table = table.assign(**{str(name): table[name].round(each) + 0.0 for name, each in decimals.items()})
             st.dataframe(table, hide_index=True, column_config=formats, placeholder="")
         else:
+            written = {
+                name: table[name].map(partial(text.fixed, decimals=each), na_action="ignore")
+                for name, each in decimals.items()
+            }
+            table = table.assign(**{str(name): column for name, column in written.items()})
             st.table(table.map(_cell).rename(columns=_cell), border="horizontal", hide_index=True)
         if caption:
             st.caption(escape(caption))
@@ -181,6 +199,8 @@ class Page:
         inputs = {name: value for name, value in self.controls.values.items() if value is not None}
         report = Report(*(copy(getattr(self.report, each.name)) for each in dataclass_fields(Report)))
         report.inputs = inputs | report.inputs
+        # A scenario lists its own inputs, which leaves those that only choose what is shown.
+        report.labels = {} if result else dict(self.controls.labels)
         downloads.offer(self.name, report, result, self.controls.parameters)
         with st.expander("Method and source"):
             st.markdown(method)
@@ -189,24 +209,29 @@ class Page:
 
     def close(self) -> None:
         """Called by the navigation, also if the page stopped at an error."""
-        controls = self.controls
+        controls, address = self.controls, self.controls.address
         self._status.empty()
+        if not self._told:
+            self._story.caption(self._question)
         for problem in controls.problems:
-            self._problems.warning(escape(problem))
-        controls.address.write(controls.parameters)
+            self.alerts.warning(escape(problem))
+        address.write(controls.parameters)
+        data = {
+            "address": urlencode(address.written) if address.restoring else "",
+            "memo": memo(self.report) if HEADLINES in self.report.tables else None,
+        }
+        with self._browser:
+            component = st.components.v2.component("browser", html=_COPY_BUTTON, js=_SCRIPT, isolate_styles=False)
+            component(data=data, key="browser", width="content")
 
-
-def explain(error: InputError) -> None:
-    """Show an error's message, line by line."""
-    message = str(error)
-    if message == error.reason:
-        # No field's name leads it, so it starts a sentence.
-        message = message[:1].upper() + message[1:]
-    (st.info if isinstance(error, AwaitingError) else st.error)("  \n".join(map(escape, message.splitlines())))
+    def explain(self, error: InputError) -> None:
+        """Show an error's message line by line, with its fields called what their controls are."""
+        message = in_plain_words(error, self.controls.labels)
+        (st.info if isinstance(error, AwaitingError) else st.error)("  \n".join(map(escape, message.splitlines())))
 
 
 def _cell(value: object) -> str:
     if isinstance(value, float):
         return "" if pd.isna(value) else text.number(value)
-    # A figure and its standard error stay on one line.
-    return "" if value is None else escape(str(value)).replace(" ± ", "\u00a0±\u00a0")
+    # On a phone a standard error may go under its figure, but it is not split.
+    return "" if value is None else escape(str(value)).replace(" ± ", " ±\u00a0")

@@ -1,4 +1,7 @@
-"""Visitors' files. Each is kept in its visitor's own session, and never written to disk or put in the address."""
+"""Visitors' files. Each is kept in its visitor's own session, and never written to disk.
+
+The address holds only its name, so that a reload or a link can ask for it again.
+"""
 
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
@@ -10,6 +13,7 @@ from ...engine.inputs import AmbiguousError, InputError
 from .controls import Controls
 from .limits import LARGEST_UPLOAD
 from .markdown import escape
+from .site import PAGES
 
 _T = TypeVar("_T")
 
@@ -49,40 +53,58 @@ def kept_files() -> dict[str, DataFile]:
 
 
 def keep_file(slot: str, file: DataFile | None) -> None:
-    """Fill or empty a slot, and start its uploader afresh."""
+    """Fill or empty a slot, for every page."""
     kept_files().pop(slot, None)
     if file:
         kept_files()[slot] = file
         # It comes with its own answers, which `upload` must not take for the last file's.
         st.session_state.pop(f"{st.session_state['page']}/{slot}/read", None)
-    st.session_state[f"uploader/{slot}"] = st.session_state.get(f"uploader/{slot}", 0) + 1
+        return
+    for name in PAGES:
+        if address := st.session_state.get(f"address/{name}"):
+            address.chosen.pop(f"upload.{slot}", None)
+            address.touched |= name == st.session_state["page"]
 
 
 def upload(
     controls: Controls, slot: str, label: str, help: str, prefix: str = "", also: Sequence[str] = ()
 ) -> DataFile | None:
-    """An uploader whose file outlasts a visit to another page.
+    """An uploader whose file outlasts a visit to another page. The widget hands its file over and starts afresh.
 
     A new file drops the reading options under `prefix`, and the controls in `also`.
     """
+    address, name, count = controls.address, f"upload.{slot}", f"uploader/{slot}"
+    key = f"upload/{slot}/{st.session_state.get(count, 0)}"
 
-    def forget() -> None:
-        kept_files().pop(slot, None)
+    def take() -> None:
+        if (uploaded := st.session_state.get(key)) is not None:
+            st.session_state[count] = st.session_state.get(count, 0) + 1
+            address.touched = True
+            try:
+                kept_files()[slot] = data_file(uploaded)
+            except InputError as error:
+                controls.address.refused[name] = str(error)
 
-    files, key = kept_files(), f"upload/{slot}/{st.session_state.get(f'uploader/{slot}', 0)}"
-    uploaded = st.file_uploader(label, TABLES, key=key, help=help, on_change=forget)
-    if uploaded is not None and slot not in files:
-        files[slot] = data_file(uploaded)
-    elif uploaded is None and slot in files:
-        st.caption(f"Using {escape(files[slot].name)}.")
-        st.button("Remove this file", key=f"{key}/remove", on_click=keep_file, args=(slot, None))
-    file = files.get(slot)
-    seen = f"{controls.address.page}/{slot}/read"
-    if st.session_state.setdefault(seen, file) not in (None, file):
+    st.file_uploader(label, TABLES, key=key, help=help, on_change=take)
+    if refusal := address.refused.get(name):
+        st.error(escape(refusal))
+    file, named = kept_files().get(slot), address.chosen.get(name)
+    if file is None and named:
+        st.button("Go on without it", key=f"{key}/skip", on_click=keep_file, args=(slot, None))
+        raise AwaitingError(
+            f"This page was using the file “{named}”. Upload it again under “{label}”, or go on without it."
+        )
+    seen = f"{address.page}/{slot}/read"
+    if st.session_state.setdefault(seen, file) not in (None, file) or (file and named not in (None, file.name)):
         # The last file's answers would misread this one without a word. It may have been replaced on another page.
         stale = [prefix + option for option in (*_OPTIONS, *also)]
-        controls.address.replace({name: text for name, text in controls.address.chosen.items() if name not in stale})
+        address.replace({other: text for other, text in address.chosen.items() if other not in stale})
     st.session_state[seen] = file
+    if file:
+        address.chosen[name] = file.name
+        with st.container(horizontal=True, vertical_alignment="center", gap="small"):
+            st.caption(f"Using {escape(file.name)}", width="content")
+            st.button("Remove", key=f"{key}/remove", on_click=keep_file, args=(slot, None), type="tertiary")
     return file
 
 

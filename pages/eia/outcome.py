@@ -1,7 +1,6 @@
 """The EIA page's own run: its finding and headline figures, its distributions, and its P&L over time."""
 
 from collections.abc import Mapping, Sequence
-from functools import partial
 from typing import cast
 
 import numpy as np
@@ -18,7 +17,10 @@ from ...engine.papers.mackay.study import MODELS, OPTION_LIMIT_WITH_COSTS, STRAT
 from ...engine.papers.mackay.sweeps import Summary, summarise
 from ...reports import charts, distributions, text
 from ...reports.palette import hedge_colours
-from ..components.page import Headline, Page, headlines_of
+from ...reports.units import option_cost
+from ..components.case import Case
+from ..components.page import Page
+from ..views import outcomes
 from . import words
 
 RANGE_KEY = "Bars hold the middle 90% of paths, and dots mark the mean."
@@ -50,8 +52,8 @@ def _on_average(study: Study, hedge: HedgeResult, of_what: str = "") -> str:
 def finding(study: Study, result: Result, strategy: str) -> str:
     """The chosen strategy, against plain delta, or if it is plain delta then against her favourite."""
     chosen = _hedge(result, strategy)
-    of_what = " of the premium" if words.unit(study) else f" of the {chosen.premium:,.0f} premium"
-    opening = f"With {MODELS[study.hedger]} Greeks in a {words.market(study)}, "
+    of_what = " of the deposit" if words.unit(study) else ""
+    opening = f"In a {words.market(study)}, "
     if len(study.hedges()) > 1:
         opening += _on_average(study, _hedge(result, "vega-static" if strategy == "delta" else "delta"), of_what) + "; "
         of_what = ""
@@ -62,21 +64,20 @@ def finding(study: Study, result: Result, strategy: str) -> str:
     return f"{opening}, and {text.odds(study.level)} {tail} than {_amount(study, chosen, 'var')}."
 
 
-def opening(page: Page, study: Study, result: Result, strategy: str) -> None:
-    page.finding(finding(study, result, strategy))
-    sold, chosen = cast(Annuity, result.scenario.contract), _hedge(result, strategy)
+def opening(case: Case, study: Study, strategy: str) -> None:
+    sold = cast(Annuity, case.scenario.contract)
     lever = study.lever or levers(type(sold))[0]
     worth = text.percent(float(sold.value(study.belief, study.market).price), 1)
-    terms = Headline(
+    terms = case.rate(
         LEVER_NAMES[lever].capitalize(),
-        words.setting(sold, lever),
-        f"fair under {MODELS[study.hedger]}" if study.lever else f"worth {worth} of premium",
-        "Terms are fair when the hedger's model values the contract at its premium.",
+        lambda result: getattr(result.scenario.contract, lever, None),
+        "Terms are fair when the hedger's model values the contract at its deposit.",
+        f"fair under {MODELS[study.hedger]}" if study.lever else f"worth {worth} of the deposit",
     )
-    figures = headlines_of(chosen, study.level, unit=words.unit(study))
-    named = (each._replace(detail=f"{each.detail} ({chosen.name.lower()})".strip()) for each in figures)
-    page.headlines([terms, *named])
-    page.notes([*result.notes, *_remarks(study, sold, result)])
+    case.open([terms, *case.risk()], finding(study, case.result, strategy))
+    cost = case.unit.long(option_cost(case.result, case.focus))
+    case.page.footnotes([f"The deposit also buys a bond or an account. The options alone cost {cost}."])
+    case.page.notes(_remarks(study, sold, case.result))
 
 
 def _remarks(study: Study, sold: Annuity, result: Result) -> list[str]:
@@ -127,7 +128,11 @@ def _spreads(result: Result) -> bool:
     return any(hedge.error.sd > _ROUNDING * hedge.premium for hedge in result.hedges)
 
 
-def distribution(page: Page, study: Study, result: Result) -> None:
+def distribution(case: Case, study: Study) -> None:
+    if case.comparison:
+        outcomes.distribution(case)
+        return
+    page, result = case.page, case.result
     printed = {STRATEGIES[strategy]: values for strategy, values in printed_for(study).items()}
     if _spreads(result):
         _histograms(page, study, result, printed)
@@ -140,7 +145,7 @@ def _histograms(page: Page, study: Study, result: Result, printed: Mapping[str, 
     spreads = [hedge.error.sd for hedge in result.hedges]
     unlike = max(spreads) > _SPIKE * min(spreads) or any(sample.background for sample in samples)
     apart = page.controls.switch("separate", "A panel for each hedge", unlike, help="Each then has its own scale.")
-    draw = partial(distributions.separate, height=350) if apart else distributions.overlaid
+    draw = distributions.separate if apart else distributions.overlaid
     figure, caption = draw(samples, words.error_axis(study))
     for number, sample in enumerate(samples, 1):
         if marks := {name: value for name, value in printed.get(sample.name, {}).items() if name != "sd"}:
@@ -150,10 +155,10 @@ def _histograms(page: Page, study: Study, result: Result, printed: Mapping[str, 
             tips = {"hovertext": labels, "hoverinfo": "x+text", "legendgroup": sample.name}
             charts.printed(figure, list(marks.values()), [0] * len(marks), None, sample.colour, **where, **tips)
     with place:
-        if apart:
-            page.chart("Every hedge on one scale", _one_scale(study, result))
         marked = " Diamonds are MacKay's printed mean, VaR and CTE." if printed else ""
-        page.chart("Distribution of hedging error", figure, (f"{RANGE_KEY} " if apart else "") + caption + marked)
+        page.chart("Distribution of hedging error", figure, caption + marked)
+        if apart:
+            page.chart("Every hedge on one scale", _one_scale(study, result), RANGE_KEY, heading=True)
 
 
 def _table(result: Result, printed: Mapping[str, Mapping[str, float]]) -> pd.DataFrame:
@@ -165,16 +170,16 @@ def _table(result: Result, printed: Mapping[str, Mapping[str, float]]) -> pd.Dat
     return pd.DataFrame(rows)
 
 
-def over_time(page: Page, study: Study, result: Result, strategy: str) -> None:
+def over_time(case: Case, study: Study) -> None:
+    page, result = case.page, case.result
     if not _spreads(result):
         st.info("No hedge is left with any risk on these terms, so there is nothing to follow over time.")
         return
     found, colours = page.compute(traces, result.scenario), hedge_colours(result.scenario.hedges)
-    title = f"P&L ({words.measure(study)}; negative is a loss)"
-    figure, caption = distributions.profit_fan(found, colours, title)
+    figure, caption = distributions.profit_fan(found, colours, case.unit)
     if static_years := max(hedge.static_years for hedge in result.scenario.hedges):
         charts.rule(figure, x=study.contract.term - static_years, label=" Static")
     page.chart("P&L over time", figure, f"{caption} Until the term, the hedger's model values the contract.")
-    chosen = [trace for trace in found if trace.name == STRATEGIES[strategy]]
-    figure, _ = distributions.profit_fan(chosen, colours, title)
-    page.chart(f"{chosen[0].name} on its own scale", figure, heading=True)
+    earlier = page.compute(traces, before.scenario)[case.focus] if (before := case.baseline()) else None
+    figure, _ = distributions.profit_fan([found[case.focus]], colours, case.unit, earlier)
+    page.chart(f"{case.hedge.name} on its own scale", figure, heading=True)

@@ -2,9 +2,11 @@
 
 from functools import partial
 
-from ...engine import simulate
+from ...engine.papers.mackay.study import STRATEGIES
+from ..components.case import Case
 from ..components.page import Page
-from . import outcome, payoff, sweeps
+from ..views.tabs import lab_views
+from . import outcome, payoff, sweeps, words
 from .sidebar import eia_study
 
 METHOD = r"""
@@ -43,17 +45,21 @@ EXERCISES = (
 
 def show(page: Page) -> None:
     study, strategy = eia_study(page)
-    result = page.compute(simulate, study.scenario())
+    scenario = study.scenario()
+    focus = [hedge.name for hedge in scenario.hedges].index(STRATEGIES[strategy])
+    case = Case.of(page, scenario, focus, words.amounts(study))
+    result = case.result
 
-    outcome.opening(page, study, result, strategy)
+    outcome.opening(case, study, strategy)
     page.views(
         {
-            "distribution": ("Distribution", partial(outcome.distribution, page, study, result)),
-            "time": ("P&L over time", partial(outcome.over_time, page, study, result, strategy)),
+            "distribution": ("Distribution", partial(outcome.distribution, case, study)),
+            "time": ("P&L over time", partial(outcome.over_time, case, study)),
             "premium": ("Risk premium", partial(sweeps.risk_premium, page, study)),
             "models": ("Wrong model", partial(sweeps.wrong_model, page, study)),
             "payoff": ("Payoff", partial(payoff.payoff, page, study)),
             "reset": ("Annual reset", partial(sweeps.annual_reset, page, study)),
         }
+        | lab_views(case, "effectiveness")
     )
     page.finish(METHOD, EXERCISES, result)

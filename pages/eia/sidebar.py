@@ -24,7 +24,9 @@ from ...engine.papers.mackay.sweeps import scaled_premium
 from ...engine.pricing.heston import Heston
 from ..components.controls import Controls, Preset
 from ..components.fields import field, fields
+from ..components.forms.volatility import volatility_form
 from ..components.page import Page
+from ..components.typed import Range
 
 _KINDS: dict[str, type[Annuity]] = {
     "point-to-point": PointToPoint,
@@ -63,19 +65,19 @@ def eia_study(page: Page) -> tuple[Study, str]:
         market = controls.choice("market.model", "Market", _MODELS, "heston", help=help, buttons=True)
         hedger_place, main_slider, contract_place, trading_place = (st.container() for _ in range(4))
     with page.more:
-        run_place, terms_place, hedge_place, market_place = (
-            _section(title) for title in ("Results", "Contract", "Hedge", "Markets")
-        )
+        run_place, hedge_place, market_place = (_section(title) for title in ("Results", "Hedge", "Markets"))
 
     with contract_place:
-        kind, terms, lever = _contract(controls, terms_place)
+        kind, terms, lever = _contract(controls)
     with hedger_place:
         hedger, strategy = _hedger(controls, kind)
     # Both markets are always set, since the hedger or a tab may need the one that is not in force.
+    with trading_place:
+        shared = {"rate": _hers(controls, HESTON_MARKET, "rate")}
     with market_place:
-        shared = {name: _hers(controls, HESTON_MARKET, name) for name in ("rate", "drift", "dividend")}
+        shared |= {name: _hers(controls, HESTON_MARKET, name) for name in ("drift", "dividend")}
     with main_slider if market == "black-scholes" else market_place:
-        volatility = _hers(controls, BLACK_SCHOLES_MARKET, "volatility", label="Black-Scholes volatility")
+        priced, volatility = volatility_form(controls, "hedge.volatility", BLACK_SCHOLES_MARKET.volatility)
     with market_place:
         st.caption("Heston's parameters, for both the Heston market and the Heston hedger.")
         heston = {name: _hers(controls, HESTON_MARKET, name) for name in Heston.model_fields}
@@ -87,7 +89,7 @@ def eia_study(page: Page) -> tuple[Study, str]:
         if kind is not AnnualReset:
             values["option_term"] = field(controls, Study, "option_term", "hedge.")
     with hedge_place:
-        values["volatility"] = field(controls, Hedge, "volatility", "hedge.", volatility, required=True)
+        values["volatility"] = priced
         if kind is not AnnualReset:
             values["option_cost"] = field(controls, Hedge, "option_cost", "hedge.")
             limit = OPTION_LIMIT_WITH_COSTS if values["cost"] or values["option_cost"] else Study().option_limit
@@ -122,7 +124,7 @@ def _hedger(controls: Controls, kind: type[Annuity]) -> tuple[str, str]:
     return hedger, controls.choice("hedge.strategy", "Strategy", STRATEGIES, "vega-static", help=help)
 
 
-def _contract(controls: Controls, more: Any) -> tuple[type[Annuity], dict[str, Any], str | None]:
+def _contract(controls: Controls) -> tuple[type[Annuity], dict[str, Any], str | None]:
     labels = {tag: kind.label for tag, kind in _KINDS.items()}
     kind = _KINDS[controls.choice("contract.kind", "Contract", labels, help="What is sold.", resets="contract.")]
     offered, chosen = levers(kind), controls.address.chosen
@@ -139,8 +141,7 @@ def _contract(controls: Controls, more: Any) -> tuple[type[Annuity], dict[str, A
         start: dict[str, Any] = {"default": 1.0} if lever == "cap" else {}
         terms[offered[0]] = field(controls, kind, offered[0], "contract.", **start)
     settled = ("kind", "quantity", "premium", "implied_volatility", lever, *terms)
-    with more:
-        terms |= fields(controls, kind, [name for name in kind.model_fields if name not in settled], "contract.")
+    terms |= fields(controls, kind, [name for name in kind.model_fields if name not in settled], "contract.")
     return kind, terms, None if lever == _NOTHING else lever
 
 
@@ -149,12 +150,8 @@ def _hers(controls: Controls, market: Market, name: str, **overrides: Any) -> An
 
 
 def _quantity(controls: Controls) -> float:
-    if not controls.switch("money", "Show amounts in money", help="Otherwise they are in percent of the premium."):
+    if not controls.switch("money", "Show amounts in money", help="Otherwise they are in percent of the deposit."):
         return PERCENT
-    return controls.number("deposit", "Premium", 1_000_000.0, accept=_deposit, help="What the policyholders pay in.")
-
-
-def _deposit(amount: float) -> float:
-    if not 1 <= amount <= 1e12:
-        raise ValueError("must be between 1 and 1,000,000,000,000.")
-    return amount
+    return controls.number(
+        "deposit", "Deposit", 1_000_000.0, within=Range(1, 1e12), help="What the policyholders pay in."
+    )

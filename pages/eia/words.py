@@ -3,15 +3,20 @@
 from ...engine.analysis.fair_terms import Annuity, Lever
 from ...engine.papers.mackay.study import MODELS, PERCENT, Study
 from ...reports import text
+from ...reports.units import Unit
 
 
 def unit(study: Study) -> str:
-    """What directly follows an amount. On a premium of 100, money and percent are the same."""
+    """What directly follows an amount. On a deposit of 100, money and percent are the same."""
     return "%" if study.contract.quantity == PERCENT else ""
 
 
+def amounts(study: Study) -> Unit:
+    return Unit(1.0, "%", "the deposit") if unit(study) else Unit()
+
+
 def measure(study: Study) -> str:
-    return "% of premium" if unit(study) else "money"
+    return "% of deposit" if unit(study) else "money"
 
 
 def error_axis(study: Study) -> str:

@@ -10,13 +10,8 @@ from ...engine.fitting.lognormal import fit_lognormal, matching_risk_premium, re
 from ...reports import charts, text
 from ...reports.palette import BLACK_SCHOLES, GREEN
 from ..components.forms.data import history_form
+from ..components.in_hand import link_with_market
 from ..components.page import Headline, Page
-from ..components.site import link
-
-
-def market_parameters(model: Heston) -> dict[str, float]:
-    """As URL parameters."""
-    return {f"market.{name}": value for name, value in model}
 
 
 def fit_history(page: Page, heston: Heston, form: DeltaGenerator, results: DeltaGenerator) -> None:
@@ -42,11 +37,11 @@ def fit_history(page: Page, heston: Heston, form: DeltaGenerator, results: Delta
         with st.container(horizontal=True, vertical_alignment="center"):
             own = {"match": "own", "volatility": volatility}
             st.button("Use as the Black-Scholes volatility", type="primary", on_click=page.controls.apply, args=(own,))
-            link(
-                "lab", "Lab: Black-Scholes", {"market.model": "black-scholes", "market.volatility": volatility} | drift
+            link_with_market(
+                {"market.model": "black-scholes", "market.volatility": volatility} | drift, ", under Black-Scholes"
             )
-            market = {"market.model": "heston", **market_parameters(heston), "market.risk_premium": round(premium, 4)}
-            link("lab", "Lab: Heston with this premium", {"preset": "heston"} | market | drift)
+            market = {f"market.{name}": value for name, value in heston} | {"market.risk_premium": round(premium, 4)}
+            link_with_market({"market.model": "heston"} | market | drift, ", under Heston with this premium")
         _returns_chart(page, history)
 
 

@@ -2,11 +2,13 @@
 
 from functools import partial
 
-from ...engine import simulate
 from ...engine.papers.dyhr.static import NEGLIGIBLE
 from ...reports import text
+from ...reports.units import Unit
+from ..components.case import Case
 from ..components.page import Headline, Page
 from ..views import outcomes
+from ..views.tabs import lab_views
 from . import dynamic as insurance_dynamic
 from . import prices
 from . import static as insurance_static
@@ -48,7 +50,8 @@ EXERCISES = (
 
 def show(page: Page) -> None:
     study = study_form(page)
-    result = page.compute(simulate, study.scenario)
+    case = Case.of(page, study.scenario, focus=0, unit=Unit())
+    result = case.result
     dynamic, _, unhedged = result.hedges
     portfolio = study.static.portfolio(study.scenario.market, study.contract)
     sds = [(hedge.error.sd, text.part(hedge.standard_error, "sd")) for hedge in result.hedges]
@@ -57,38 +60,34 @@ def show(page: Page) -> None:
 
     if unhedged.error.sd <= rounding:
         reason = "With nothing in stock the fund is cash, so the" if study.contract.fraction == 0 else "The"
-        page.finding(f"{reason} contract pays the same on every path, and there is no spread to hedge.")
+        finding = f"{reason} contract pays the same on every path, and there is no spread to hedge."
     else:
         trades, options = study.dynamic[0].rebalances, int((portfolio.units != 0).sum())
-        page.finding(
+        finding = (
             f"Unhedged, the error has an SD of {unhedged_sd}; trading {f'{trades:,} times' if trades > 1 else 'once'} "
             f"leaves {dynamic_sd}, and holding {text.count(options, 'option')} to the end leaves {static_sd}."
         )
     cost = portfolio.price(study.market, study.contract.term)
-    help = "The standard deviation of the hedging error, in today's money."
-    page.headlines(
-        [
-            Headline(
-                "Price", text.number(dynamic.premium), "per 1 in the fund", "The premium that each hedge starts with."
-            ),
-            Headline(
-                "Static portfolio", text.number(cost), "before trading costs", "What the static hedge costs today."
-            ),
-            Headline(f"SD, {dynamic.name.lower()}", dynamic_sd, text.plus_minus(sds[0][1]), help),
-            Headline("SD, static", static_sd, text.plus_minus(sds[1][1]), help),
-            Headline("SD, no hedge", unhedged_sd, text.plus_minus(sds[2][1]), help),
-        ]
+    spanning = Headline(
+        "Static portfolio", text.number(cost), "before trading costs", "What the static hedge costs today."
     )
-    page.notes(result.notes)
+    labels = (f", {dynamic.name.lower()}", ", static", ", no hedge")
+    spreads = [case.figure("sd", hedge, label=label) for hedge, label in enumerate(labels)]
+    spreads = [
+        each._replace(value="0", detail="") if sd[0] <= rounding else each
+        for each, sd in zip(spreads, sds, strict=True)
+    ]
+    case.open([case.price()._replace(label="Price"), spanning, *spreads], finding)
     page.views(
         {
             "expiry": ("At expiry", partial(insurance_dynamic.at_expiry, page, study, result)),
-            "distribution": ("Distribution", partial(outcomes.distribution, page, result)),
+            "distribution": ("Distribution", partial(outcomes.distribution, case)),
             "rebalancing": ("Rebalancing", partial(insurance_dynamic.against_rebalances, page, study)),
             "static": ("Static hedge", partial(insurance_static.static_hedge, page, study)),
             "path-dependence": ("Path dependence", partial(insurance_static.path_dependence, page, study)),
             "prices": ("Prices", partial(prices.prices, page, study)),
             "formula": ("Heston's formula", partial(prices.formula, page, study)),
         }
+        | lab_views(case, "effectiveness")
     )
     page.finish(METHOD, EXERCISES, result)

@@ -17,6 +17,7 @@ from ..components.controls import Controls, Preset
 from ..components.fields import field, fields
 from ..components.forms.hedge import MODELS
 from ..components.page import Page
+from ..components.typed import Range
 
 _HESTON = {"market.model": "heston"}
 _PUTS = {"hedge.method": "puts", "hedge.options": 50}
@@ -65,7 +66,13 @@ def _static_form(controls: Controls) -> dict[str, Any]:
 def _hedging_form(controls: Controls) -> dict[str, Any]:
     help = "Of the put that cancels vega, as a share of the contract's strike. Both expire together."
     strike = controls.number(
-        "hedge.second_strike", "Second put's strike", 0.75, slider=(0.25, 2, 0.05), unit="%", help=help
+        "hedge.second_strike",
+        "Second put's strike",
+        0.75,
+        slider=(0.25, 2, 0.05),
+        within=Range(0.01, 10),
+        unit="%",
+        help=help,
     )
     return {
         "second_strike": strike,
@@ -82,6 +89,11 @@ def study_form(page: Page) -> Study:
         heston = controls.choice("market.model", "Market", MODELS, help=help, buttons=True) == "heston"
         fraction = field(controls, FundPut, "fraction", "contract.")
         term = field(controls, FundPut, "term", "contract.", dyhr.CONTRACT.term)
+        help = "The contract's strike, as a share of what the fund would grow to in cash."
+        guarantee = controls.number(
+            "contract.guarantee", "Guarantee", 1.0, slider=(0.5, 1.5, 0.05), within=Range(0.01, 10), unit="%", help=help
+        )
+        shared = _market_fields(controls, dyhr.BLACK_SCHOLES, "rate")
     with page.more if heston else page.sidebar:
         constant = _market_fields(controls, dyhr.BLACK_SCHOLES, "volatility")
     with page.sidebar if heston else page.more:
@@ -93,16 +105,17 @@ def study_form(page: Page) -> Study:
         )
         help = "How often the dynamic hedge trades: 12 is monthly and 252 daily."
         frequency = controls.number(
-            "hedge.frequency", "Rebalances a year", 12, stops=(1, 2, 4, 12, 26, 52, 252), help=help
+            "hedge.frequency",
+            "Rebalances a year",
+            12,
+            stops=(1, 2, 4, 12, 26, 52, 252),
+            within=Range(1, 365),
+            help=help,
         )
         static = _static_form(controls)
     with page.more:
         moving |= _market_fields(controls, dyhr.HESTON, "v0", "kappa", "theta", "rho")
-        help = "The contract's strike, as a share of what the fund would grow to in cash."
-        guarantee = controls.number(
-            "contract.guarantee", "Guarantee", 1.0, slider=(0.5, 1.5, 0.05), unit="%", help=help
-        )
-        shared = _market_fields(controls, dyhr.BLACK_SCHOLES, "rate", "dividend", "drift")
+        shared |= _market_fields(controls, dyhr.BLACK_SCHOLES, "dividend", "drift")
         help = "Dyhr draws paths under the pricing measure, where the stock earns the rate and the drift plays no part."
         measures = {"pricing": "Pricing", "real": "Real world"}
         measure = controls.choice("measure", "Measure of the paths", measures, help=help, buttons=True)

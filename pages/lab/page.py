@@ -1,15 +1,17 @@
 """The home page: any market against any hedge."""
 
-from functools import partial
-
 import streamlit as st
 
-from ...engine import simulate
-from ...reports import distributions, text
-from ..components.page import Headline, Page, headlines_of
+from ...engine.contracts.european import Call, Put
+from ...engine.hedging.scenario import Scenario
+from ...engine.hedging.strategies.with_options import OptionHedge
+from ..components.case import Case
+from ..components.forms.scenario import scenario_form
+from ..components.page import Page
 from ..components.site import PAGES, link
-from ..views import attribution, best_hedge, frequency, outcomes, what_if
-from .sidebar import hints, lab_scenario
+from ..views.tabs import lab_views
+from .opening import scenario_uploader
+from .presets import PRESETS
 
 METHOD = r"""
 Someone sells a contract, believes a model, follows a strategy and pays costs, while the market does something else.
@@ -22,7 +24,7 @@ $$
 Positive is a loss. Cash earns the interest rate and shares earn the dividend. Every hedge sees the same paths, and
 moving a slider keeps the same random numbers, so a difference between two results is real.
 
-**VaR** is the error's quantile at the chosen level, and **CTE** its mean at or beyond that. For a delta hedge of a
+At a level of 95%, **VaR** is the error that the worst 5% of paths reach, and **CTE** their mean. For a delta hedge of a
 call under Black-Scholes, Derman and Kamal (1999) give
 $\text{SD} \approx \sqrt{\pi/4}\;\text{vega}\times\sigma/\sqrt{N}$ with $N$ rebalances.
 
@@ -44,30 +46,29 @@ EXERCISES = (
 )
 
 
+def _hints(scenario: Scenario) -> list[str]:
+    """An option hedge starts out holding the very option that was sold, which makes its success puzzling."""
+    contract = scenario.contract
+    return [
+        f"“{hedge.name}” buys the very option that was sold. Set its option term or strike to hedge with another."
+        for hedge in scenario.hedges
+        if isinstance(hedge, OptionHedge)
+        and isinstance(contract, Call | Put)
+        and hedge.instrument == contract.kind
+        and not (hedge.option_term or hedge.option_strike)
+    ]
+
+
 def show(page: Page) -> None:
-    scenario = lab_scenario(page)
-    result = page.compute(simulate, scenario)
-
-    best = min(result.hedges, key=lambda hedge: hedge.error.sd)
-    page.finding(distributions.finding(result))
-    side = "received" if scenario.contract.quantity > 0 else "paid"
-    help = f"These figures are for “{best.name}”, in today's money. The premium is its model's value, or as set."
-    premium = Headline("Premium", text.number(abs(best.premium)), side, help)
-    page.headlines([premium, *headlines_of(best, scenario.level)])
-    page.notes([*result.notes, *hints(scenario)])
-    page.views(
-        {
-            "distribution": ("Distribution", partial(outcomes.distribution, page, result)),
-            "time": ("P&L over time", partial(outcomes.over_time, page, result)),
-            "rebalancing": ("Rebalancing", partial(frequency.against_rebalances, page, result)),
-            "path": ("Walk one path", partial(outcomes.one_path, page, result)),
-            "why": ("Why did it lose?", partial(attribution.why, page, result)),
-            "best": ("Find the best hedge", partial(best_hedge.best, page, result)),
-            "what-if": ("What if", partial(what_if.what_if, page, result)),
-        }
-    )
-    page.finish(METHOD, EXERCISES, result)
-
+    try:
+        scenario = scenario_form(page, PRESETS)
+    finally:
+        scenario_uploader(page)
+    case = Case.of(page, scenario)
+    case.open()
+    page.notes(_hints(scenario))
+    page.views(lab_views(case))
+    page.finish(METHOD, EXERCISES, case.result)
     with st.expander("Where next"):
         for name, entry in PAGES.items():
             if name != "lab":

@@ -15,7 +15,7 @@ from ...reports.palette import GREY, VERMILION, VIOLET
 from ..components.forms.chain import chain_form
 from ..components.forms.data import history_form
 from ..components.markdown import escape
-from ..components.page import Page, explain
+from ..components.page import Page
 from ..components.uploads import kept_files
 
 _PLAIN_NUMBERS = ("alpha", "beta", "gamma", "jump_shape")
@@ -31,7 +31,7 @@ def chain_smiles(page: Page) -> list[QuotedSmile]:
                 return []
             smiles, warnings = page.compute(read_smiles, chain[0], **chain[1])
         except InputError as error:
-            explain(error)
+            page.explain(error)
             return []
         used = f"Expiries used: {len(smiles)}, out to {smiles[-1].term:.2f} years."
         st.caption(escape(" ".join([used, *warnings])))

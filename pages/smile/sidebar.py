@@ -12,6 +12,7 @@ from ...engine.papers.esipov_guo.study import SPX, Strip, strikes_around_forward
 from ..components.controls import Preset
 from ..components.fields import field, fields
 from ..components.page import Page
+from ..components.typed import Range
 from .data import chain_smiles
 
 SWITCHES = {
@@ -79,7 +80,9 @@ def smile_setting(page: Page) -> Setting:
             example=0.15,
         )
         help = "How far the strikes reach to either side of the forward."
-        width = controls.number("width", "Range of strikes", 0.25, slider=(0.05, 0.5, 0.05), unit="%", help=help)
+        width = controls.number(
+            "width", "Range of strikes", 0.25, slider=(0.05, 0.5, 0.05), within=Range(0.01, 0.9), unit="%", help=help
+        )
         for name in _CLUSTERING:
             market |= of_market(name) if on["clustering"] else {name: 0}
         for name in (*(_JUMP_SIZES if on["jumps"] else ()), "drift", "rate", "dividend"):

@@ -1,5 +1,8 @@
 """Why did it lose? One hedge's error by cause: on average, in the tail, and on its worst paths."""
 
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -7,11 +10,13 @@ import streamlit as st
 
 from ...engine.analysis.attribution import PARTS, Attribution, attribute, attribute_path
 from ...engine.arrays import Floats
-from ...engine.hedging.result import Result
+from ...engine.hedging.risk import thin_tail
 from ...reports import charts, text
 from ...reports.palette import GAIN, GREY, LOSS
-from ..components.page import Page
-from .outcomes import pick_hedge, show_path
+from ...reports.units import Unit
+from ..components.case import Case
+from ..components.typed import Range
+from .outcomes import show_path
 
 _PARTS = {
     "mispricing": ("Mispricing", "The hedger's value of the contract, less its premium"),
@@ -28,6 +33,14 @@ _ONLY_IF_PRESENT = ("basis", "options")
 _WORST_PATHS = 20
 # A remainder whose sd is over this share of the error's deserves a word.
 _LARGE_REMAINDER = 0.4
+
+
+def _scaled(found: Attribution, scale: float) -> Attribution:
+    amounts: dict[str, Any] = {
+        name: getattr(found, name) for name in ("mean", "mean_error", "tail", "tail_error", "sd")
+    }
+    amounts |= {name: each * scale for name, each in amounts.items() if each is not None}
+    return replace(found, **amounts)
 
 
 def _tidy(parts: Floats) -> Floats:
@@ -53,8 +66,10 @@ def _waterfalls(panels: dict[str, tuple[Floats, Floats | None]], shown: list[int
         figure.layout[f"xaxis{suffix}"] = charts.axis(
             title, range=[ends.min() - room * (values < 0).any(), ends.max() + room], nticks=3, showgrid=True
         )
+        figure.add_annotation(charts.loss_mark("x", 1, suffix), yanchor="bottom")
         figure.add_trace(
             go.Waterfall(
+                name=title,
                 orientation="h",
                 y=labels,
                 x=values,
@@ -73,15 +88,17 @@ def _waterfalls(panels: dict[str, tuple[Floats, Floats | None]], shown: list[int
     return figure
 
 
-def _finding(found: Attribution, worst: str) -> str:
+def _finding(found: Attribution, worst: str, unit: Unit) -> str:
     parts, total = _tidy(found.tail)[:-1], found.tail[-1]
     if not parts.any() or np.abs(parts).max() < 1e-9:
         return "This hedge leaves no error to explain."
     largest, written = int(parts.argmax()), _written(found.tail, found.tail_error)
-    opening = f"On the {worst} of paths it {'loses' if total > 0 else 'still gains'} {written[-1].lstrip('−')}"
+    opening = (
+        f"On the {worst} of paths it {'loses' if total > 0 else 'still gains'} {written[-1].lstrip('−')}{unit.suffix}"
+    )
     if parts[largest] <= 0:
         return f"{opening} on average, and no part is a loss."
-    return f"{opening} on average. The largest loss is {_LABELS[largest].lower()}, at {written[largest]}."
+    return f"{opening} on average. The largest loss is {_LABELS[largest].lower()}, at {written[largest]}{unit.suffix}."
 
 
 def _table(found: Attribution, worst: str, shown: list[int]) -> pd.DataFrame:
@@ -101,29 +118,35 @@ def _table(found: Attribution, worst: str, shown: list[int]) -> pd.DataFrame:
     return pd.DataFrame(table).iloc[shown]
 
 
-def _worst_path(page: Page, result: Result, hedge: int, shown: list[int]) -> None:
+def _worst_path(case: Case, shown: list[int]) -> None:
+    page, result, hedge = case.page, case.result, case.focus
     st.divider()
     with st.container(horizontal=True, vertical_alignment="center", gap="large", width=560):
         if not page.controls.switch("walk", "Walk the worst path", help="Follow a large loss trade by trade."):
             return
         help = "1 is the path with the largest loss, 2 the next, and so on."
-        rank = page.controls.number("rank", "Rank", 1, slider=(1, _WORST_PATHS, 1), most=result.paths, help=help)
+        rank = page.controls.number(
+            "rank", "Rank", 1, slider=(1, _WORST_PATHS, 1), within=Range(1), most=result.paths, help=help
+        )
     path = int(np.argsort(-result.hedges[hedge].errors, kind="stable")[rank - 1])
-    parts = page.compute(attribute_path, result.scenario, hedge, path)
+    parts = page.compute(attribute_path, result.scenario, hedge, path) * case.unit.scale
     page.chart("The path's error by cause", _waterfalls({f"Path {path + 1:,} ({text.LOSS})": (parts, None)}, shown))
     show_path(page, result, hedge, path)
 
 
-def why(page: Page, result: Result) -> None:
-    hedge = pick_hedge(page, result) or 0
-    found = page.compute(attribute, result.scenario, hedge)
+def why(case: Case) -> None:
+    page, result = case.page, case.result
+    found = _scaled(page.compute(attribute, result.scenario, case.focus), case.unit.scale)
     worst = f"worst {text.percent(1 - result.scenario.level)}"
     present = (found.sd > 0) | (found.mean != 0)
     shown = [row for row, name in enumerate((*PARTS, "total")) if present[row] or name not in _ONLY_IF_PRESENT]
 
-    page.remark(_finding(found, worst))
+    page.remark(_finding(found, worst, case.unit))
     paths = f"all {found.paths:,}" if found.paths == result.paths else f"{found.paths:,} of the {result.paths:,}"
-    caption = f"Hedging error in today's money ({text.LOSS}), over {paths} paths. The parts sum to it on every path."
+    caption = f"{case.unit.axis('Hedging error')}, over {paths} paths. The parts sum to it on every path."
+    if found.paths != result.paths:
+        caption += " With fewer paths, the totals differ a little from the headline's. "
+        caption += thin_tail(found.paths, result.scenario.level)
     if found.mean_error is not None and (np.abs(_tidy(found.mean)) <= 2.5 * found.mean_error).all():
         caption += " No part of the mean can be told from zero."
     if found.sd[PARTS.index("remainder")] > _LARGE_REMAINDER * found.sd[-1] > 0:
@@ -135,4 +158,4 @@ def why(page: Page, result: Result) -> None:
         "in volatility as gamma. A part that offsets the others has a negative share of variance."
     )
     page.table("Parts of the error", _table(found, worst, shown), caption)
-    _worst_path(page, result, hedge, shown)
+    _worst_path(case, shown)

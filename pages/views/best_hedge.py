@@ -10,15 +10,15 @@ import streamlit as st
 
 from ...engine.analysis.best_hedge import Candidate, Objective, Search, search, why_volatility_stays
 from ...engine.hedging.hedge import Hedge
-from ...engine.hedging.result import Result
+from ...engine.hedging.risk import thin_tail
 from ...engine.hedging.scenario import Scenario
 from ...reports import charts, text
 from ...reports.palette import GREY, ORANGE, faded, hedge_colours
+from ...reports.units import Unit
 from ..components import limits
-from ..components.forms.hedge import PASSIVE
+from ..components.case import Case
+from ..components.forms.parameters import part_parameters
 from ..components.page import Page
-from ..lab.sidebar import scenario_parameters
-from .outcomes import pick_hedge
 
 _TRIALS = {
     "fresh": "on {:,} fresh paths",
@@ -35,7 +35,7 @@ _TYPICAL_COST = 0.002
 
 def _describe(hedge: Hedge, scenario: Scenario) -> str:
     parts = [hedge.label]
-    if hedge.strategy not in PASSIVE:
+    if hedge.rebalanced:
         parts.append(text.timetable(hedge.rebalances, scenario.contract.term))
     if hedge.volatility_source != "fixed":
         parts.append(f"at {hedge.volatility_source} volatility")
@@ -48,13 +48,13 @@ def _describe(hedge: Hedge, scenario: Scenario) -> str:
     return ", ".join(parts)
 
 
-def _finding(found: Search, scenario: Scenario, risk: str) -> str:
+def _finding(found: Search, scenario: Scenario, risk: str, unit: Unit) -> str:
     verdict, count = found.verdict, len(found.candidates)
     if not found.frontier[-1]:
         return (
             f"Keep “{verdict.current.hedge.name}”: none of the {count - 1} others that were tried has a lower {risk}."
         )
-    gap = text.with_error(abs(verdict.advantage), verdict.standard_error)
+    gap = text.with_error(abs(verdict.advantage) * unit.scale, (verdict.standard_error or 0) * unit.scale) + unit.suffix
     if verdict.trial in _CAVEATS:
         caveat = _CAVEATS[verdict.trial]
     elif abs(verdict.advantage) <= 2 * (verdict.standard_error or 0):
@@ -68,22 +68,22 @@ def _finding(found: Search, scenario: Scenario, risk: str) -> str:
     )
 
 
-def _frontier_chart(found: Search, scenario: Scenario, objective: str, risk: str) -> go.Figure:
+def _frontier_chart(found: Search, scenario: Scenario, objective: str, risk: str, unit: Unit) -> go.Figure:
     """Where trading is free, frequency stands in for its cost."""
     candidates, free = found.candidates, not any(each.costs for each in found.candidates)
-    xs = [each.hedge.rebalances if free else each.costs for each in candidates]
-    ys = [getattr(each.error, objective) for each in candidates]
+    xs = [each.hedge.rebalances if free else each.costs * unit.scale for each in candidates]
+    ys = [getattr(each.error, objective) * unit.scale for each in candidates]
 
     def scale(title: str, values: Sequence[float]) -> dict[str, Any]:
         wide = min(values) > 1e-4 * max(values) > 0 and max(values) > 4 * min(values)
         return charts.axis(title, log=True, dtick="D2", tickformat=",~g") if wide else charts.axis(title)
 
-    x_axis = scale("Rebalances over the term" if free else "Expected trading costs (today's money)", xs)
+    x_axis = scale("Rebalances over the term" if free else f"Expected trading costs {unit.words}", xs)
     if free:
         counts = sorted(set(xs))
         apart = [count for count, above in zip(counts, [*counts[1:], math.inf], strict=True) if above > 1.4 * count]
         x_axis |= {"type": "log", "tickvals": apart, "tickformat": ",d"}
-    figure = charts.chart(x_axis, scale(f"{risk} of hedging error (lower is better)", ys), 340)
+    figure = charts.chart(x_axis, scale(f"{risk} {unit.words} (lower is better)", ys), 340)
 
     def mark(chosen: Sequence[int], name: str, colour: str, **options: Any) -> None:
         tips = [charts.plain(_describe(candidates[each].hedge, scenario)) for each in chosen]
@@ -101,12 +101,14 @@ def _frontier_chart(found: Search, scenario: Scenario, objective: str, risk: str
     return figure
 
 
-def _table(candidates: Sequence[Candidate], scenario: Scenario) -> pd.DataFrame:
+def _table(candidates: Sequence[Candidate], scenario: Scenario, scale: float) -> pd.DataFrame:
     names = text.figure_names(scenario.level)
     return pd.DataFrame(
-        {"Hedge": _describe(each.hedge, scenario), "Trading costs": text.number(each.costs, 3)}
+        {"Hedge": _describe(each.hedge, scenario), "Trading costs": text.number(each.costs * scale, 3)}
         | {
-            names[name]: text.with_error(getattr(each.error, name), text.part(each.standard_error, name))
+            names[name]: text.with_error(
+                getattr(each.error, name) * scale, (text.part(each.standard_error, name) or 0) * scale
+            )
             for name in ("mean", "sd", "var", "cte")
         }
         for each in candidates
@@ -117,12 +119,14 @@ def _apply_button(page: Page, found: Search, scenario: Scenario, hedge: int) -> 
     """The winner joins the hedges, or takes the current one's place if there is no room. Nothing else is touched."""
     room = len(scenario.hedges) < limits.MOST_HEDGES
     number, winner = len(scenario.hedges) + 1 if room else hedge + 1, found.verdict.winner.hedge
-    alone = scenario_parameters(scenario.replace(hedges=(winner,)))
+    alone = part_parameters(scenario.replace(hedges=(winner,)), "hedge1.") | {
+        "hedge1.model": winner.model_name(scenario.market)
+    }
     # Keys that are not set are given as none, lest a preset's hedge of this number fill them in.
     keys = {name: alone.get(f"hedge1.{name}") for name in type(winner).model_fields if name != "name"}
     values = {f"hedge{number}.{name}": value for name, value in keys.items()}
     values |= {f"contract.{name}": value for name, value in found.price.items()}
-    values |= {"hedges": max(number, len(scenario.hedges)), "view": "distribution"}
+    values |= {"hedges": max(number, len(scenario.hedges)), "hedge": number, "view": "distribution"}
     help = "Adds it to the hedges that are compared." if room else "Puts it in the place of the current hedge."
     held_up = found.verdict.advantage > 0
     label, arguments = "Apply the best hedge" if held_up else "Apply it anyway", (values, f"hedge{number}.")
@@ -139,40 +143,41 @@ def _notes(found: Search, scenario: Scenario, hedge: int) -> str:
         notes.append("Shares trade for free here, so no band is tried and nothing counts against trading faster.")
     if reason := why_volatility_stays(scenario.market, scenario.contract, current):
         notes.append(f"The hedge volatility is not varied: {reason}.")
-    if found.paths * (1 - scenario.level) < 10:
-        notes.append("Fewer than ten paths lie beyond VaR, so CTE is rough.")
+    notes.append(thin_tail(found.paths, scenario.level))
     return " ".join(notes)
 
 
-def best(page: Page, result: Result) -> None:
-    scenario, controls = result.scenario, page.controls
-    names = text.figure_names(scenario.level)
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        hedge = pick_hedge(page, result) or 0
-        options, help = {name: names[name] for name in ("cte", "sd")}, "The risk to minimise. CTE counts costs too."
-        objective = cast(Objective, controls.choice("objective", "Lowest", options, help=help, buttons=True))
+def best(case: Case) -> None:
+    page, scenario, hedge, unit = case.page, case.scenario, case.focus, case.unit
+    controls, names = page.controls, text.figure_names(scenario.level)
+    options, help = {name: names[name] for name in ("cte", "sd")}, "The risk to minimise. CTE counts costs too."
+    objective = cast(Objective, controls.choice("objective", "Lowest", options, help=help, buttons=True))
     found, risk = page.compute(search, scenario, hedge, objective), names[objective]
 
-    finding = _finding(found, scenario, risk)
+    finding = _finding(found, scenario, risk, unit)
     page.remark(finding)
     with st.container(horizontal=True):
         if found.frontier[-1]:
             _apply_button(page, found, scenario, hedge)
-        free = [n for n, each in enumerate(scenario.hedges, 1) if not each.cost and each.strategy != "none"]
+        free = [n for n, each in enumerate(scenario.hedges, 1) if not each.cost and each.hedges]
         if hedge + 1 in free:
             values = {f"hedge{n}.cost": _TYPICAL_COST for n in free}
             label, help = f"Add a {text.percent(_TYPICAL_COST)} trading cost", "For every hedge that has none."
             st.button(label, "add cost", help, controls.apply, (values | {"hedge": hedge + 1},))
-    page.chart("Cost against risk", _frontier_chart(found, scenario, objective, risk), _notes(found, scenario, hedge))
+    page.chart(
+        "Cost against risk", _frontier_chart(found, scenario, objective, risk, unit), _notes(found, scenario, hedge)
+    )
 
     verdict = found.verdict
     pair = [verdict.current, verdict.winner][: 1 + bool(found.frontier[-1])]
     title = (
         f"{'Current and best' if len(pair) > 1 else 'Current hedge'}, {_TRIALS[verdict.trial].format(verdict.paths)}"
     )
-    page.table(title, _table(pair, scenario), heading=True)
+    page.table(title, _table(pair, scenario, unit.scale), heading=True)
     with st.expander("Every hedge tried"):
         ranked = sorted(found.candidates, key=lambda each: getattr(each.error, objective))
         page.table(
-            "Every hedge tried", _table(ranked, scenario), "On the search's paths, which flatter those at the top."
+            "Every hedge tried",
+            _table(ranked, scenario, unit.scale),
+            "On the search's paths, which flatter those at the top.",
         )

@@ -1,16 +1,16 @@
 """Error against the number of rebalances, on log-log axes."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import plotly.graph_objects as go
 import streamlit as st
 
 from ...engine.analysis.frequency import Convergence, convergence, derman_kamal
-from ...engine.hedging.result import Result
+from ...engine.hedging.scenario import Scenario
 from ...reports import charts
-from ...reports.palette import GREY, hedge_colours
-from ..components.page import Page
-from .outcomes import pick_hedge
+from ...reports.palette import BASELINE, GREY
+from ..components.case import Case
 
 # The sweep is eight runs, and the slope needs fewer paths than the tail does.
 _PATHS = 5000
@@ -35,20 +35,37 @@ def convergence_chart(
     return figure
 
 
-def against_rebalances(page: Page, result: Result) -> None:
-    scenario = result.scenario
-    hedge = scenario.hedges[pick_hedge(page, result) or 0]
-    swept = scenario.replace(hedges=(hedge.replace(name=hedge.label),), paths=min(scenario.paths, _PATHS))
-    (curve,) = page.compute(convergence, swept)
-    if curve.sd.min() <= 0:
-        st.info("This hedge leaves no spread at all, so there is nothing to draw on a logarithmic scale.")
+def _swept(case: Case, scenario: Scenario) -> list[Convergence]:
+    """Every hedge that rebalances. Those that differ only in how often would give one curve, and get one."""
+    kinds = {hedge.replace(name=hedge.label, rebalances=1): hedge for hedge in scenario.hedges if hedge.rebalanced}
+    if not kinds:
+        return []
+    found = case.page.compute(
+        convergence, scenario.replace(hedges=tuple(kinds.values()), paths=min(scenario.paths, _PATHS))
+    )
+    return [each.scaled(case.unit.scale) for each in found if each.sd.min() > 0]
+
+
+def against_rebalances(case: Case) -> None:
+    scenario = case.scenario
+    if not (curves := _swept(case, scenario)):
+        st.info("No hedge here both rebalances and leaves a spread, so there is nothing to draw.")
         return
-    figure = convergence_chart([curve], {curve.name: hedge_colours(scenario.hedges)[hedge.name]})
+    labels = {hedge.name: hedge.label for hedge in scenario.hedges}
+    alike = len({labels[curve.name] for curve in curves}) < len(curves)
+    names = {curve.name: curve.name if alike else labels[curve.name] for curve in curves}
+    colours = {names[curve.name]: case.colours[curve.name] for curve in curves}
+    drawn = [replace(curve, name=names[curve.name]) for curve in curves]
+    if before := case.baseline():
+        earlier = before.scenario.replace(hedges=before.scenario.hedges[case.focus : case.focus + 1])
+        drawn += [replace(curve, name="Baseline") for curve in _swept(case, earlier)]
+    figure = convergence_chart(drawn, colours | {"Baseline": BASELINE}, f"SD of hedging error {case.unit.words}")
     caption = (
         "At a slope of −0.5, four times the trading halves the error. "
         "A flatter line is risk that trading faster cannot remove."
     )
-    if (theory := derman_kamal(swept, curve.rebalances)) is not None and theory.min() > 0:
-        charts.line(figure, curve.rebalances, theory, "Derman-Kamal", GREY, dash="dash")
+    counts = curves[0].rebalances
+    if (theory := derman_kamal(scenario, counts)) is not None and theory.min() > 0:
+        charts.line(figure, counts, theory * case.unit.scale, "Derman-Kamal", GREY, dash="dash")
         caption += " The dashed line is Derman and Kamal's rule for a Black-Scholes delta hedge."
-    page.chart("Error against rebalances", figure, caption)
+    case.page.chart("Error against rebalances", figure, caption)

@@ -5,8 +5,11 @@ import streamlit as st
 from ...engine.hedging.result import Result
 from ...engine.hedging.traces import traces, walk
 from ...reports import charts, distributions, text
-from ...reports.palette import GREY, hedge_colours
+from ...reports.palette import BASELINE, GREY, hedge_colours
+from ...reports.report import BEFORE_AND_AFTER, CHANGED
+from ..components.case import Case
 from ..components.page import Page
+from ..components.typed import Range
 
 _COLUMNS = {
     "date": "Date",
@@ -23,70 +26,72 @@ _COLUMNS = {
 }
 
 
-def pick_hedge(page: Page, result: Result, everything: bool = False) -> int | None:
-    """A hedge's place in the result, starting at the one with least spread. With `everything`, None means all."""
-    options = {str(number): hedge.name for number, hedge in enumerate(result.hedges, 1)}
-    best = min(options, key=lambda number: result.hedges[int(number) - 1].error.sd)
-    if len(options) == 1:
-        return 0
-    options |= {"all": "All together"} if everything else {}
-    help = "The hedge that this view shows."
-    chosen = page.controls.choice("show" if everything else "hedge", "Hedge", options, best, help=help, buttons=True)
-    return None if chosen == "all" else int(chosen) - 1
-
-
-def distribution(page: Page, result: Result, x_title: str = distributions.ERROR_AXIS, scale: float = 1.0) -> None:
+def distribution(case: Case) -> None:
     """Overlaid, unless one hedge's spread is so small that it would be a spike."""
-    samples, place = distributions.samples_of(result, scale), st.container()
+    page, result, scale = case.page, case.result, case.unit.scale
+    samples, place = distributions.samples_of(result, scale, case.colours), st.container()
     spreads = [hedge.error.sd for hedge, sample in zip(result.hedges, samples, strict=True) if not sample.background]
+    if before := case.baseline():
+        old = distributions.samples_of(before, scale)[case.focus]._replace(name="Baseline", colour=BASELINE)
+        samples = [each._replace(background=False) for each in (old, samples[case.focus])]
+        spreads = [each.hedges[case.focus].error.sd for each in (before, result)]
     apart = len(samples) > 1 and page.controls.switch(
         "separate", "A panel for each hedge", max(spreads) > 20 * min(spreads), help="Each then has its own scale."
     )
     with place:
         draw = distributions.separate if apart else distributions.overlaid
-        page.chart("Distribution of hedging error", *draw(samples, x_title))
-    paths = f"{result.paths:,} paths." + (
-        " Figures after ± are standard errors." if result.hedges[0].standard_error else ""
-    )
-    page.table("Figures", distributions.figures_table(result, scale), paths)
+        page.chart("Distribution of hedging error", *draw(samples, case.unit.axis("Hedging error")))
+    figures(case)
 
 
-def over_time(page: Page, result: Result) -> None:
-    found, chosen = page.compute(traces, result.scenario), pick_hedge(page, result, everything=True)
-    colours = hedge_colours(result.scenario.hedges)
-    page.chart("P&L over time", *distributions.profit_fan(found if chosen is None else [found[chosen]], colours))
-    if chosen is not None and (trace := found[chosen]).holdings.any():
-        figure = charts.chart("Years since the sale", "Shares held", 260, showlegend=False)
-        charts.spaghetti(figure, trace.times[:-1], trace.holdings[:12, :-1], None, colours[trace.name], 0.7)
+def figures(case: Case) -> None:
+    """Every hedge's, and against a baseline their changes and the inputs that differ."""
+    page, result = case.page, case.result
+    caption = f"Present values {case.unit.words}, on {result.paths:,} paths."
+    if result.hedges[0].standard_error:
+        caption += " Figures after ± are standard errors."
+    if case.comparison and len(page.report.tables[CHANGED]):
+        page.table(CHANGED, page.report.tables[CHANGED], heading=True)
+        paired = " That of a change is paired path by path, so noise that both runs share cancels."
+        ending = paired if case.comparison.hedges[0].standard_error else ""
+        page.table(BEFORE_AND_AFTER, page.report.tables[BEFORE_AND_AFTER], caption + ending, heading=True)
+    else:
+        page.table("Figures", distributions.figures_table(result, case.unit.scale), caption)
+
+
+def over_time(case: Case) -> None:
+    page, found, place = case.page, case.page.compute(traces, case.scenario), st.container()
+    options = {str(number): trace.name for number, trace in enumerate(found, 1)} | {"all": "All together"}
+    chosen = "1"
+    if len(found) > 1:
+        chosen = page.controls.choice(
+            "show", "Show", options, str(case.focus + 1), help="What the chart draws.", buttons=True
+        )
+    shown = found if chosen == "all" else [found[int(chosen) - 1]]
+    before = None if chosen == "all" else case.baseline(int(chosen) - 1)
+    earlier = page.compute(traces, before.scenario)[int(chosen) - 1] if before else None
+    with place:
+        page.chart("P&L over time", *distributions.profit_fan(shown, case.colours, case.unit, earlier))
+    if chosen != "all" and (trace := shown[0]).holdings.any():
+        figure = charts.chart("Years from today", "Shares held", 260, showlegend=False)
+        charts.spaghetti(figure, trace.times[:-1], trace.holdings[:12, :-1], None, case.colours[trace.name], 0.7)
         page.chart("Holdings on the sample paths", figure, heading=True)
 
 
-def one_path(page: Page, result: Result) -> None:
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        hedge = pick_hedge(page, result) or 0
-        path = page.controls.number(
-            "path",
-            "Path",
-            1,
-            slider=(1, min(100, result.paths), 1),
-            most=result.paths,
-            accept=_path_number,
-            help="Which simulated path to follow.",
+def one_path(case: Case) -> None:
+    paths, help = case.result.paths, "Which simulated path to follow."
+    with st.container(width=320):
+        path = case.page.controls.number(
+            "path", "Path", 1, slider=(1, min(100, paths), 1), most=paths, within=Range(1), help=help
         )
-    show_path(page, result, hedge, path - 1)
-
-
-def _path_number(path: float) -> float:
-    if path < 1:
-        raise ValueError("must be at least 1.")
-    return path
+    show_path(case.page, case.result, case.focus, path - 1)
 
 
 def show_path(page: Page, result: Result, hedge: int, path: int) -> None:
-    """One path's price, holding, cash and P&L, with its trades. `hedge` and `path` count from 0."""
+    """One path's price, holding, cash and P&L in money, with its trades. `hedge` and `path` count from 0."""
     table, outcome = page.compute(walk, result.scenario, hedge, path), result.hedges[hedge]
-    colour, times = hedge_colours(result.scenario.hedges)[outcome.name], table["time"]
-    name, x_axis = f"Path {path + 1:,}", charts.axis("Years since the sale")
+    colour, times = (page.report.colours or hedge_colours(result.scenario.hedges))[outcome.name], table["time"]
+    name, x_axis = f"Path {path + 1:,}", charts.axis("Years from today")
     if "date" in table:
         name, x_axis = f"The sale of {text.day(table['date'][0])}", charts.date_axis("Date")
         table = table.assign(date=table["date"].dt.strftime("%Y-%m-%d")).drop(columns="time")

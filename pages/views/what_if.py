@@ -8,14 +8,26 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from ...engine.analysis.assumptions import Assumption
-from ...engine.analysis.what_if import Bar, Grid, Outcome, Tornado, grid, tornado
-from ...engine.hedging.result import Result
+from ...engine.analysis.what_if import Bar, Grid, Outcome, Response, Tornado, grid, tornado
+from ...engine.hedging.risk import thin_tail
 from ...reports import charts, text
+from ...reports.comparison import precision
 from ...reports.palette import BLUE, GREY, LOSS, ORANGE
-from ..components.page import Page
-from .outcomes import pick_hedge
+from ..components.case import Case
+from ..components.messages import without_keys
 
-_SIZES = (0.025, 0.05, 0.1, 0.2)
+# By the share of a slider's range.
+_SIZES = {"0.025": "Small", "0.05": "Medium", "0.1": "Large", "0.2": "Very large"}
+
+
+def _risk(case: Case) -> str:
+    return text.figure_names(case.scenario.level)["cte"]
+
+
+def _moved(case: Case, change: float) -> str:
+    """The headline CTE after a change, to the headline's digits."""
+    noise, scale = precision(case.hedge, "cte", case.scenario.level), case.unit.scale
+    return text.rounded((case.hedge.error.cte + change) * scale, noise * scale)
 
 
 def _shown(assumption: Assumption, value: float) -> str:
@@ -26,51 +38,55 @@ def _titled(assumption: Assumption) -> str:
     return assumption.label + (f" ({assumption.unit})" if assumption.unit not in ("", "%") else "")
 
 
-def _finding(found: Tornado, risk: str) -> str:
-    sides = [(side.cte, bar.assumption, side) for bar in found.bars for side in bar[1:] if side.cte is not None]
-    cte, assumption, side = max(sides, key=lambda each: each[0])
-    before, after = (text.rounded(each, found.standard_error) for each in (found.cte, cte))
-    if cte <= found.cte or before == after:
-        return f"None of these steps raises {risk} noticeably from {before}."
+def _finding(case: Case, found: Tornado) -> str:
+    sides = [(side.change, bar.assumption, side) for bar in found.bars for side in bar[1:] if side.change is not None]
+    change, assumption, side = max(sides, key=lambda each: each[0])
+    before, after = (_moved(case, each) + case.unit.suffix for each in (0, change))
+    if change <= 0 or before == after:
+        return f"None of these steps raises {_risk(case)} noticeably from {before}."
     return (
         f"The step that hurts most is “{assumption.label}” going from {_shown(assumption, assumption.value)} to "
-        f"{_shown(assumption, side.value)}: {risk} rises from {before} to {after}."
+        f"{_shown(assumption, side.value)}: {_risk(case)} rises from {before} to {after}."
     )
 
 
-def _tornado_chart(found: Tornado, risk: str) -> go.Figure:
+def _tornado_chart(case: Case, found: Tornado) -> go.Figure:
+    risk, scale = _risk(case), case.unit.scale
+    today = case.hedge.error.cte * scale
     labels = [
         charts.plain(f"{each.label}: {_shown(each, low.value)} to {_shown(each, high.value)}")
         for each, low, high in found.bars
     ]
     y_axis = charts.axis("", autorange="reversed", type="category", dtick=1)
-    figure = charts.chart(
-        charts.axis(f"{risk} ({text.LOSS})", showgrid=True), y_axis, 110 + 26 * len(labels), bargap=0.25
-    )
+    figure = charts.chart(charts.axis(case.unit.axis(risk), showgrid=True), y_axis, 110 + 26 * len(labels), bargap=0.25)
     gaps: dict[str, str] = {}
     for name, colour, sides in (
         ("Lower value", BLUE, [bar.low for bar in found.bars]),
         ("Higher value", ORANGE, [bar.high for bar in found.bars]),
     ):
-        changes = [np.nan if side.cte is None else side.cte - found.cte for side in sides]
-        tips = ["" if side.cte is None else text.number(side.cte) for side in sides]
+        changes = [np.nan if side.change is None else side.change * scale for side in sides]
+        tips = ["" if side.change is None else _moved(case, side.change) for side in sides]
         hover: dict[str, Any] = {"hovertext": tips, "hovertemplate": f"{risk} %{{hovertext}}"}
-        charts.bars(figure, changes, labels, name, colour, base=found.cte, orientation="h", **hover)
+        charts.bars(figure, changes, labels, name, colour, base=today, orientation="h", **hover)
         for label, bar, side in zip(labels, found.bars, sides, strict=True):
             if side.gap and side.value != bar.assumption.value:
                 gaps[label] = charts.plain(side.gap)
     if gaps:
         hover = {"hovertext": list(gaps.values()), "hoverinfo": "text"}
-        charts.points(figure, [found.cte] * len(gaps), list(gaps), "A side cannot run", LOSS, symbol="x", **hover)
-    charts.rule(figure, x=found.cte)
+        charts.points(figure, [today] * len(gaps), list(gaps), "A side cannot run", LOSS, symbol="x", **hover)
+    charts.rule(figure, x=today)
     return figure
 
 
-def _table(found: Tornado, knows: bool) -> pd.DataFrame:
+def _table(case: Case, found: Tornado, knows: bool) -> pd.DataFrame:
     def change(assumption: Assumption, side: Outcome) -> str:
-        if side.cte is None:
-            return "" if side.value == assumption.value else f"Cannot run. {side.gap}"
-        return text.with_error(side.cte - found.cte, side.standard_error)
+        if side.change is None:
+            return (
+                ""
+                if side.value == assumption.value
+                else f"Cannot run. {without_keys(side.gap, case.page.controls.labels)}"
+            )
+        return text.signed(text.with_error(side.change * case.unit.scale, (side.standard_error or 0) * case.unit.scale))
 
     def row(bar: Bar) -> dict[str, str]:
         each = bar.assumption
@@ -87,7 +103,7 @@ def _table(found: Tornado, knows: bool) -> pd.DataFrame:
     return pd.DataFrame(map(row, found.bars))
 
 
-def _grid_chart(found: Grid, across: Assumption, up: Assumption, risk: str) -> go.Figure:
+def _grid_chart(case: Case, found: Grid, across: Assumption, up: Assumption) -> go.Figure:
     """Cells are evenly spaced, since some steps are ratios."""
 
     def axis(each: Assumption, values: np.ndarray) -> dict[str, Any]:
@@ -98,7 +114,8 @@ def _grid_chart(found: Grid, across: Assumption, up: Assumption, risk: str) -> g
         return charts.axis(_titled(each), showgrid=False, range=[-0.5, len(values) - 0.5], **ticks)
 
     figure = charts.chart(axis(across, found.across), axis(up, found.up), 400, showlegend=False)
-    cells = [["" if np.isnan(cte) else text.number(float(f"{cte:.3g}"), 3) for cte in row] for row in found.cte]
+    cells = [["" if np.isnan(change) else _moved(case, change) for change in row] for row in found.change]
+    ctes = (case.hedge.error.cte + found.change) * case.unit.scale
     style: dict[str, Any] = {
         "text": cells,
         "texttemplate": "%{text}",
@@ -111,7 +128,7 @@ def _grid_chart(found: Grid, across: Assumption, up: Assumption, risk: str) -> g
         "textfont": {"color": "black"},
         "showscale": False,
     }
-    charts.heat_map(figure, np.arange(len(found.across)), np.arange(len(found.up)), found.cte, risk, **style)
+    charts.heat_map(figure, np.arange(len(found.across)), np.arange(len(found.up)), ctes, _risk(case), **style)
     if found.gaps:
         rows, columns = zip(*found.gaps, strict=True)
         hover = {"hovertext": [charts.plain(reason) for reason in found.gaps.values()], "hoverinfo": "text"}
@@ -121,7 +138,8 @@ def _grid_chart(found: Grid, across: Assumption, up: Assumption, risk: str) -> g
     return figure
 
 
-def _any_two(page: Page, result: Result, hedge: int, bars: Tornado, size: float, knows: bool) -> None:
+def _any_two(case: Case, bars: Tornado, size: float, response: Response) -> None:
+    page = case.page
     offered = {bar.assumption.key: bar.assumption for bar in bars.bars}
     labels = {key: offered[key].label for key in sorted(offered, key=lambda key: offered[key].label)}
     first, second, *_ = offered
@@ -134,46 +152,49 @@ def _any_two(page: Page, result: Result, hedge: int, bars: Tornado, size: float,
     if across == up:
         st.info("Choose two different assumptions.")
         return
-    found = page.compute(grid, result.scenario, hedge, across, up, size, knows)
-    risk = text.figure_names(result.scenario.level)["cte"]
-    caption = f"{risk} ({text.LOSS}), on {found.paths:,} paths a cell. The outlined cell is the current case."
-    if found.gaps:
-        caption += f" A cross is a pair that cannot run. For example, {next(iter(found.gaps.values()))}"
-    page.chart("CTE against two assumptions", _grid_chart(found, offered[across], offered[up], risk), caption)
-
-
-def what_if(page: Page, result: Result) -> None:
-    scenario, controls = result.scenario, page.controls
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        hedge = pick_hedge(page, result) or 0
-        sizes = {f"{size:g}": text.percent(size) for size in _SIZES}
-        help = "A step is this share of the range of the assumption's slider. At 5%, counts are halved and doubled."
-        size = float(controls.choice("step", "Step", sizes, "0.05", help=help, buttons=True))
-        help = "On, the hedger's model and premium follow the market's volatility or Heston parameters. Off, they stay."
-        knows = controls.switch("knows", "The hedger knows", help=help)
-    found, risk = page.compute(tornado, scenario, hedge, size, knows), text.figure_names(scenario.level)["cte"]
-
-    page.remark(_finding(found, risk))
-    learnable = ", ".join(
-        bar.assumption.label.rpartition(", ")[2].lower() for bar in found.bars if bar.assumption.learnable
-    )
+    found = page.compute(grid, case.scenario, case.focus, across, up, size, response)
     caption = (
-        f"One assumption at a time, on the same {found.paths:,} paths, so the middle may differ from the headline. "
+        f"{case.unit.axis(_risk(case))}. The outlined cell is the headline figure, and each other adds its change on "
+        f"{found.paths:,} paths. {thin_tail(found.paths, case.scenario.level)}"
     )
+    if found.gaps:
+        example = without_keys(next(iter(found.gaps.values())), page.controls.labels)
+        caption += f" A cross is a pair that cannot run. For example, {example}"
+    page.chart("CTE against two assumptions", _grid_chart(case, found, offered[across], offered[up]), caption)
+
+
+def _caption(case: Case, found: Tornado, response: Response) -> str:
+    learnable = [bar.assumption.label.rpartition(", ")[2].lower() for bar in found.bars if bar.assumption.learnable]
+    caption = f"Each bar starts at the headline figure, and is the change on the same {found.paths:,} paths. "
     if not learnable:
-        caption += "The hedger's model has none of this market's parameters, so it cannot follow them."
-    elif knows:
-        caption += f"The hedger knows of a change in the market's {learnable}, and prices and hedges for it."
+        caption += "The hedger's model has none of this market's parameters, so it cannot follow them. "
+    elif response.knows:
+        caption += f"The hedger knows of a change in the market's {text.listed(learnable)}, and hedges for it. "
     else:
-        caption += f"The hedger does not know of a change in the market's {learnable}, and keeps the same model."
-    if found.paths * (1 - scenario.level) < 10:
-        caption += " Fewer than ten paths lie beyond VaR, so CTE is rough."
-    page.chart("CTE against each assumption", _tornado_chart(found, risk), caption)
+        caption += f"The hedger does not know of a change in the market's {text.listed(learnable)}. "
+    if response.reprices or case.scenario.hedges[case.focus].volatility_source != "fixed":
+        caption += "The price follows the hedger's model, so a bar is net of the change in price. "
+    else:
+        caption += "The price is held, except where a step changes what is sold or the spot. "
+    return caption + thin_tail(found.paths, case.scenario.level)
+
+
+def what_if(case: Case) -> None:
+    page, controls = case.page, case.page.controls
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        help = "How far each assumption is moved. Each bar gives its own two values."
+        size = float(controls.choice("step", "Steps", _SIZES, "0.05", help=help, buttons=True))
+        help = "On, the hedger's model follows the market's volatility or Heston parameters. Off, it stays."
+        knows = controls.switch("knows", "The hedger knows", help=help)
+        help = "On, the contract is sold at its new value in the hedger's model. Off, it has been sold already."
+        response = Response(knows, controls.switch("reprice", "The price follows", help=help))
+    found = page.compute(tornado, case.scenario, case.focus, size, response)
+
+    page.remark(_finding(case, found))
+    page.chart("CTE against each assumption", _tornado_chart(case, found), _caption(case, found, response))
     with st.expander("The figures"):
-        caption = "Unless the contract has its own price, a change that the hedger knows of changes the premium too."
+        caption = f"Amounts are {case.unit.words}."
         if any(bar.assumption.key == "market.v0" and bar.assumption.learnable for bar in found.bars):
-            caption += (
-                " A Heston hedger always trades on the market's variance, so knowing v0 changes only the premium."
-            )
-        page.table("CTE against each assumption", _table(found, knows), caption)
-    _any_two(page, result, hedge, found, size, knows)
+            caption += " A Heston hedger always trades on the market's variance, so its own v0 sets only the price."
+        page.table("CTE against each assumption", _table(case, found, knows), caption)
+    _any_two(case, found, size, response)

@@ -20,9 +20,9 @@ from ...engine.papers.wacek.strategies import (
     asking_price,
 )
 from ...reports import charts, distributions, text
+from ..components.forms.parameters import scenario_parameters
 from ..components.page import Headline, Page
 from ..components.site import link
-from ..lab.sidebar import scenario_parameters
 from .sidebar import Study
 
 SD_AXIS = "SD of the net result at expiry"

@@ -11,6 +11,7 @@ from ...reports.palette import SKY, hedge_colours
 from ..components.controls import Preset
 from ..components.fields import field, fields
 from ..components.page import Page
+from ..components.typed import Range
 
 PRESETS = {
     "paper": Preset("The paper's 20-day call", {}),
@@ -63,7 +64,9 @@ def wacek_study(page: Page) -> Study:
         help = "The liability is the same. A cover is described by its claims' mean and coefficient of variation."
         is_cover = controls.choice("wording", "Liability", _WORDINGS, help=help, buttons=True) == "stop-loss"
         help = "What the seller adds to the price for each unit of SD that is left."
-        risk_charge = controls.number("risk_charge", "Risk charge per SD", 0.1, slider=(0, 1, 0.005), help=help)
+        risk_charge = controls.number(
+            "risk_charge", "Risk charge per SD", 0.1, slider=(0, 1, 0.005), within=Range(0, 100), help=help
+        )
         values = fields(controls, Case, ["correlation"], "market.proxy.")
         if is_cover:
             claims = Claims(**fields(controls, Claims, ("mean", "cv"), "claims."))

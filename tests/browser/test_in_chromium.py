@@ -11,53 +11,7 @@ from server import CHROMIUM, chromium, dashboard
 from hedgelab.cli import main
 from hedgelab.reports import text
 
-# In CI a missing browser is a failure, not a skip.
-pytestmark = pytest.mark.skipif(not CHROMIUM and not os.environ.get("CI"), reason="there is no Chromium on PATH")
-
 EXAMPLES = Path(__file__).parents[2] / "examples"
-IDLE = "[data-testid=stApp][data-test-script-state=notRunning]"
-
-expect.set_options(timeout=120_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as opened:
-        yield opened
-
-
-@pytest.fixture(scope="module")
-def url():
-    with dashboard() as server:
-        yield server.url
-
-
-@pytest.fixture
-def page(browser):
-    """Also holds the product to making no request beyond its own server, and to running no visitor's script."""
-    context, strays = browser.new_context(viewport={"width": 1440, "height": 900}), []
-    context.set_default_timeout(120_000)
-    opened = context.new_page()
-    opened.on(
-        "request",
-        lambda request: re.match(r"(blob:)?http://127\.0\.0\.1|data:|file:", request.url) or strays.append(request.url),
-    )
-    opened.on("dialog", lambda dialog: strays.append(dialog.message))
-    yield opened
-    context.close()
-    assert not strays
-
-
-def figure(page, label):
-    return page.get_by_test_id("stMetric").filter(has_text=label).get_by_test_id("stMetricValue").first
-
-
-def download(page, label, folder):
-    page.wait_for_selector(IDLE)
-    with page.expect_download() as started:
-        page.get_by_role("button", name=label).click()
-    started.value.save_as(file := folder / started.value.suggested_filename)
-    return file
 
 
 def upload(page, file):
@@ -65,30 +19,30 @@ def upload(page, file):
     page.get_by_test_id("stSidebar").locator("input[type=file]").last.set_input_files(file)
 
 
-def test_a_deep_link_opens_on_a_cold_server_and_a_slider_changes_the_figures(page):
+def test_a_deep_link_opens_on_a_cold_server_and_a_slider_changes_the_figures(page, visitor):
     with dashboard() as server:
         page.goto(f"{server.url}/backtest?source=fixed&hedge.volatility=0.3")
         expect(page.get_by_role("heading", level=1)).to_have_text("Backtest")
         page.wait_for_selector(".js-plotly-plot")
-        before = figure(page, "Mean").inner_text()
+        before = visitor.figure("Mean").inner_text()
         page.get_by_role("slider", name="Fixed at").press("ArrowRight")
-        expect(figure(page, "Mean")).not_to_have_text(before)
+        expect(visitor.figure("Mean")).not_to_have_text(before)
         expect(page).to_have_url(re.compile(r"hedge\.volatility=0\.305"))
 
-        after = figure(page, "Mean").inner_text()
+        after = visitor.figure("Mean").inner_text()
         page.reload()
-        expect(figure(page, "Mean")).to_have_text(after)
+        expect(visitor.figure("Mean")).to_have_text(after)
 
 
-def test_a_downloaded_scenario_gives_the_same_figures_on_the_command_line(page, url, tmp_path, capsys):
+def test_a_downloaded_scenario_gives_the_same_figures_on_the_command_line(page, visitor, url, tmp_path, capsys):
     page.goto(f"{url}/?preset=heston&hedges=1&market.xi=0.9&hedge1.cost=0.001&paths=2000")
     page.wait_for_selector(".js-plotly-plot")
-    main(["run", str(download(page, "Scenario file", tmp_path)), "--json", "--no-cache"])
+    main(["run", str(visitor.settle().download("Scenario file", tmp_path)), "--json", "--no-cache"])
     (hedge,) = json.loads(capsys.readouterr().out)["hedges"]
-    expect(figure(page, "CTE 95%")).to_have_text(text.rounded(hedge["error"]["cte"], hedge["standard_error"]["cte"]))
+    expect(visitor.figure("CTE 95%")).to_have_text(text.rounded(hedge["error"]["cte"], hedge["standard_error"]["cte"]))
 
 
-def test_an_uploaded_scenario_opens_and_its_names_stay_text(page, url, tmp_path):
+def test_an_uploaded_scenario_opens_and_its_names_stay_text(page, visitor, url, tmp_path):
     names = ["=1+1", "<b>x</b>", "<img src=x onerror=alert(1)> **y** $z$ [a](b)"]
     scenario = (EXAMPLES / "call.toml").read_text().replace("20000", "1000")
     for old, new in zip(("No hedge", "Monthly", "Daily"), names, strict=True):
@@ -99,12 +53,12 @@ def test_an_uploaded_scenario_opens_and_its_names_stay_text(page, url, tmp_path)
     expect(page.locator(".st-key-finding")).to_contain_text(names[2])
     expect(page.locator(".legendtext")).to_have_text(names)
     expect(page.get_by_test_id("stTable").locator("tbody tr > :first-child")).to_have_text(names)
-    assert [cell.value for cell in openpyxl.load_workbook(download(page, "Excel workbook", tmp_path))["Errors"][1]] == [
+    assert [cell.value for cell in openpyxl.load_workbook(visitor.settle().download("Excel workbook", tmp_path))["Errors"][1]] == [
         "path",
         *names,
     ]
 
-    page.goto(download(page, "HTML report", tmp_path).as_uri())
+    page.goto(visitor.settle().download("HTML report", tmp_path).as_uri())
     expect(page.locator(".js-plotly-plot").first.locator(".legendtext")).to_have_text(names)
 
 

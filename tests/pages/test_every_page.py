@@ -16,7 +16,7 @@ FEW_PATHS = {"paths": 256}
 
 def offered(app, name):
     """The values of a parameter, as the page lists them when it is given a wrong one."""
-    (warning,) = (each.value.replace("\\", "") for each in app.warning if each.value.startswith(name))
+    (warning,) = (each.value.replace("\\", "") for each in app.warning if f" {name} = " in each.value.replace("\\", ""))
     return warning.split("Choose from: ")[1].rstrip(".").split(", ")
 
 
@@ -42,22 +42,11 @@ def stir(app, rng):
         control.set_value(type(control.value)(rng.choice([control.min, control.max, between])))
     elif control.type == "toggle":
         control.set_value(not control.value)
+    elif control.type == "select_slider":
+        box = next(each for each in app.text_input if each.key.split("/")[1] == control.key.split("/")[1])
+        box.set_value(control.options[rng.choice([0, -1])])
     else:
-        address = app.session_state[f"address/{app.session_state['page']}"]
-        name = control.key.split("/")[1]
-        if control.type == "select_slider":
-            end = control.options[rng.choice([0, -1])].replace(",", "").replace("−", "-")
-            address.choose(name, float(end[:-1]) / 100 if end.endswith("%") else end)
-        else:
-            values = control.key.split("/", 3)[3].split(",")[-len(control.options) :]
-            address.choose(
-                name,
-                rng.choice(values),
-                name.split(".")[0] + "."
-                if name.endswith(("model", "kind", "strategy")) and "hedge" not in name
-                else None,
-            )
-        address.generation += 1
+        control.set_value(rng.choice(control.key.split("/", 3)[3].split(",")[1:]))
 
 
 @pytest.mark.parametrize("page", SIMULATING)

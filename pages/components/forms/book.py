@@ -39,10 +39,10 @@ def book_form(page: Page, prefix: str = "contract.") -> dict[str, Any]:
     with page.more:
         longest = float(policies.remaining_term.max())
         values["term"] = field(controls, Book, "term", prefix, longest, slider=(0.25, longest, 0.25))
-        return values | _mortality_form(page, prefix)
+        return values | mortality_form(page, prefix)
 
 
-def _mortality_form(page: Page, prefix: str) -> dict[str, Any]:
+def mortality_form(page: Page, prefix: str) -> dict[str, Any]:
     controls, own = page.controls, f"{prefix}mortality_"
     law = field(controls, Book, "mortality", prefix, options=_MORTALITY)
     help = "A CSV download from the Society of Actuaries, or a file of age and q. It replaces Makeham's law."

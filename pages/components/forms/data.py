@@ -6,6 +6,7 @@ from typing import Any
 
 import streamlit as st
 
+from ....engine.contracts import Guarantee, IndexLinked, Options
 from ....engine.contracts.book.contract import Book
 from ....engine.files.history.reader import History, built_in_history, read_history
 from ....engine.files.scenario_paths import read_scenario_paths
@@ -18,6 +19,7 @@ from ..page import Page
 from ..uploads import AwaitingError, asking, upload
 from .book import book_form
 from .implied import implied_form
+from .products import guarantee_form, legs_form, linked_form
 
 
 def history_form(page: Page, prefix: str = "market.") -> tuple[History, dict[str, Any]]:
@@ -79,4 +81,7 @@ DATA_FORMS: dict[type[Inputs], Callable[[Page, str], dict[str, Any]]] = {
     HistoryMarket: _history_market,
     ScenariosMarket: _scenarios_market,
     Book: book_form,
+    Options: legs_form,
+    IndexLinked: linked_form,
+    Guarantee: guarantee_form,
 }

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ....engine.contracts.base import Contract
-from ....engine.contracts.european import EuropeanContract
 from ....engine.hedging.hedge import Hedge
 from ....engine.inputs import InputError
 from ....engine.markets.base import Market
@@ -12,11 +11,13 @@ from ....engine.pricing.heston import Heston
 from ....reports import text
 from ..controls import Controls
 from ..fields import field
-from .scenario import STRATEGIES, labels_of
+from .parts import STRATEGIES, labels_of
 
 MODELS = {"black-scholes": "Black-Scholes", "heston": "Heston"}
-PASSIVE = ("none", "buy-and-hold", "spanning")
-"""The strategies that never rebalance."""
+_TIMETABLES = {str(a_year): word.capitalize() for a_year, word in text.TIMETABLES.items()}
+_COUNTED = "counted"
+# What a hedge keeps when its strategy is changed.
+_LASTING = ("rebalances", "frequency", "cost", "option_cost", "model", "name")
 
 
 def _models_for(strategy: type[Hedge], market: Market, contract: Contract) -> list[str]:
@@ -42,25 +43,67 @@ def offered_strategies(market: Market, contract: Contract) -> dict[str, list[str
     return {tag: models for tag, each in STRATEGIES.items() if (models := _models_for(each, market, contract))}
 
 
-def _belief_form(controls: Controls, prefix: str, market: Market, models: list[str], sources: bool) -> dict[str, Any]:
+def _timetable_form(controls: Controls, prefix: str, rebalanced: bool, market: Market, term: float) -> int:
+    """A count of rebalances is what links have always held. Once the term moves, its frequency takes over."""
+    name, most = f"{prefix}frequency", market.regular_steps(term) or float("inf")
+    counted = controls.unseen() if controls.drawn else controls
+    count: int = field(counted, Hedge, "rebalances", prefix, most=most)
+    if f"{prefix}rebalances" in controls.address.chosen:
+        controls.set_default(name, None)
+    offered = {key: word for key, word in _TIMETABLES.items() if int(key) <= (market.dates_a_year or 252)}
+    label, help = "Trades", "How often the hedge is brought back into line. It stays so when the term changes."
+    if not rebalanced:
+        label, help = "P&L is marked", "This hedge does not rebalance. These are the dates on which its P&L is shown."
+    usual = str(text.frequency(count, term))
+    given = controls.is_given(name)
+    options = offered | {_COUNTED: "A set number of times"}
+    chosen = controls.choice(name, label, options, usual if usual in offered else _COUNTED, help=help, sticky=True)
+    if chosen == _COUNTED:
+        controls.keeps[f"{prefix}rebalances"][name] = _COUNTED
+        count = field(
+            controls, Hedge, "rebalances", prefix, most=most, label="Rebalances" if rebalanced else "Dates marked"
+        )
+        return count
+    controls.keeps["contract.term"][name] = controls.keeps["contract.kind"][name] = chosen
+    if given:
+        count = int(min(text.rebalances(int(chosen), term), most))
+        controls.values[f"{prefix}rebalances"] = controls.keeps[name][f"{prefix}rebalances"] = count
+    else:
+        controls.read(f"{prefix}rebalances", count, lambda _: count, sticky=True)
+        controls.values[f"{prefix}rebalances"] = count
+    return count
+
+
+def _belief_form(
+    controls: Controls, prefix: str, market: Market, models: list[str], sources: bool, priced_at: float
+) -> dict[str, Any]:
     own = market.pricing_model
     options = {model: MODELS[model] for model in models}
     usual = "heston" if isinstance(own, Heston) else "black-scholes"
-    model = (
-        field(controls, Hedge, "model", prefix, usual, options=options, buttons=True) if len(models) > 1 else models[0]
-    )
+    model = models[0]
+    if len(models) > 1:
+        model = field(controls, Hedge, "model", prefix, usual, options=options, buttons=True, sticky=True)
     values: dict[str, Any] = {"model": model}
+    controls.held[f"{prefix}model"] = model
     if model == "heston":
         for name in Heston.model_fields:
-            wrong = {"example": getattr(own, name)} if isinstance(own, Heston) else {"required": True}
+            wrong = {"example": getattr(own, name)} if isinstance(own, Heston) else {"required": True, "sticky": True}
             values[name] = field(controls, Hedge, name, prefix, **wrong)
+            controls.held[prefix + name] = getattr(own, name) if values[name] is None else values[name]
         return values
     if sources and market.volatility_sources:
         options = {source: source.capitalize() for source in ("fixed", *market.volatility_sources)}
         values["volatility_source"] = field(controls, Hedge, "volatility_source", prefix, options=options)
     if values.get("volatility_source", "fixed") == "fixed":
-        start = 0.2 if market.usual_volatility is None else market.usual_volatility
-        values["volatility"] = field(controls, Hedge, "volatility", prefix, start, required=True)
+        help = "On, this hedge is priced and hedged at a volatility of its own."
+        own_volatility = field(
+            controls, Hedge, "volatility", prefix, label="Its own volatility", help=help, example=priced_at
+        )
+        values["volatility"] = controls.values[f"{prefix}volatility"] = (
+            priced_at if own_volatility is None else own_volatility
+        )
+        if own_volatility is not None:
+            controls.keeps[f"{prefix}strategy"][f"{prefix}volatility"] = own_volatility
     return values
 
 
@@ -74,9 +117,19 @@ def _applies(name: str, values: Mapping[str, Any], market: Market) -> bool:
 
 
 def hedge_form(
-    controls: Controls, prefix: str, market: Market, contract: Contract, offered: Mapping[str, list[str]]
+    controls: Controls,
+    prefix: str,
+    market: Market,
+    contract: Contract,
+    offered: Mapping[str, list[str]],
+    priced_at: float,
 ) -> dict[str, Any]:
     """The keys of one hedge. Its name is empty unless the visitor typed one."""
+    if contract.has_account and controls.default(f"{prefix}strategy", "") == "none":
+        # A preset that says "no hedge" means what an insurer would.
+        controls.set_default(f"{prefix}strategy", "account")
+    if not contract.has_account and controls.address.chosen.get(f"{prefix}strategy") != "account":
+        offered = {tag: models for tag, models in offered.items() if tag != "account"}
     help = "What is held against the contract. Only strategies that can run here are offered."
     tag = controls.choice(
         f"{prefix}strategy",
@@ -87,41 +140,42 @@ def hedge_form(
         resets=prefix,
     )
     strategy = STRATEGIES[tag]
-    most = market.regular_steps(contract.term) or float("inf")
     values: dict[str, Any] = {"strategy": tag}
-    if tag not in PASSIVE:
-        values["rebalances"] = field(controls, Hedge, "rebalances", prefix, most=most)
-    elif tag != "spanning":
-        help = "This hedge does not rebalance. These are the dates on which its P&L is shown."
-        values["rebalances"] = field(controls, Hedge, "rebalances", prefix, most=most, label="Dates marked", help=help)
-    values |= _belief_form(controls, prefix, market, offered[tag], sources=tag != "spanning")
+    if tag != "spanning":
+        values["rebalances"] = _timetable_form(controls, prefix, strategy.rebalanced, market, contract.term)
+    values |= _belief_form(controls, prefix, market, offered[tag], tag != "spanning", priced_at)
     for name in strategy.model_fields:
         if name not in Hedge.model_fields and _applies(name, values, market):
             life = values.get("option_term") or contract.term
             limit: dict[str, Any] = {"most": life} if name == "option_roll" and life < contract.term else {}
             values[name] = field(controls, strategy, name, prefix, **limit)
-    if tag != "none":
+    if strategy.hedges:
         values["cost"] = field(controls, Hedge, "cost", prefix)
-    if isinstance(contract, EuropeanContract) and (tag != "spanning"):
+    if contract.is_european and tag not in ("spanning", "static"):
         values["static_years"] = field(controls, Hedge, "static_years", prefix, most=contract.term)
-    if values.get("static_years") or "instrument" in values or tag == "spanning":
+    if values.get("static_years") or "instrument" in values or tag in ("spanning", "static"):
         values["option_cost"] = field(controls, Hedge, "option_cost", prefix)
     values["name"] = controls.text(
         f"{prefix}name", "Name", help="Leave it empty to have the hedge named after what it does."
     )
+    lasting = (prefix + name for name in _LASTING)
+    controls.keeps[f"{prefix}strategy"] |= {
+        name: controls.values[name] for name in lasting if controls.values.get(name)
+    }
     return values
 
 
 def hedge_names(hedges: Sequence[Mapping[str, Any]], term: float) -> list[str]:
     """An unnamed hedge is called after what sets it apart."""
-    trading = [hedge for hedge in hedges if hedge["strategy"] not in PASSIVE]
+    trading = [hedge for hedge in hedges if STRATEGIES[hedge["strategy"]].rebalanced]
 
     def varies(key: str) -> bool:
         return len({hedge.get(key) for hedge in trading}) > 1
 
     names: list[str] = []
     for number, hedge in enumerate(hedges, 1):
-        parts = [STRATEGIES[hedge["strategy"]].label + (" + static" if hedge.get("static_years") else "")]
+        label = "No hedge" if hedge["strategy"] == "account" else STRATEGIES[hedge["strategy"]].label
+        parts = [label + (" + static" if hedge.get("static_years") else "")]
         if any(hedge is each for each in trading):
             if varies("rebalances") or len(trading) == 1:
                 parts.append(text.timetable(hedge["rebalances"], term))

@@ -1,84 +1,108 @@
-"""Controls for any market and contract in the engine's unions."""
+"""The sidebar of a page over any scenario: its presets, a contract, a market, and the hedges to compare."""
 
 from collections.abc import Mapping
-from typing import Any, get_args
+from functools import partial
+from typing import Any
 
 import streamlit as st
 
-from ....engine.contracts import AnyContract
 from ....engine.contracts.base import Contract
 from ....engine.hedging.scenario import Scenario
-from ....engine.hedging.strategies import AnyHedge
-from ....engine.inputs import Inputs
-from ....engine.markets import AnyMarket
-from ....engine.markets.base import Market, Proxy
-from ....engine.markets.recorded import RecordedMarket
-from ..controls import Controls
-from ..fields import field, fields
+from ....engine.markets.base import Market
+from .. import limits
+from ..controls import Controls, Preset
+from ..fields import field
+from ..in_hand import hold, take_up
+from ..markdown import escape
 from ..page import Page
-from .data import DATA_FORMS
+from ..typed import Range
+from .hedge import hedge_form, hedge_names, offered_strategies
+from .parameters import part_parameters, scenario_parameters
+from .parts import CONTRACTS, contract_form, market_form, sampling_form
+from .volatility import actual_form, priced_form, volatility_form
+
+_USUAL_HEDGES = 4
+_PRICED_AT = "priced_at"
 
 
-def _by_tag(union: Any, tag: str) -> dict[str, Any]:
-    return {member.model_fields[tag].default: member for member in get_args(union)}
+def preset(
+    label: str, market: dict[str, Any], contract: dict[str, Any], *hedges: dict[str, Any], focus: int = 0, **others: Any
+) -> Preset:
+    """`focus` counts the hedges from 1. By default it is on the last."""
+    tables = {"market": market, "contract": contract} | {f"hedge{n}": hedge for n, hedge in enumerate(hedges, 1)}
+    values = {f"{prefix}.{key}": value for prefix, table in tables.items() for key, value in table.items()}
+    return Preset(label, {"hedges": len(hedges), "hedge": str(focus) if focus else None, **values, **others})
 
 
-MARKETS = _by_tag(AnyMarket, "model")
-CONTRACTS = _by_tag(AnyContract, "kind")
-STRATEGIES = _by_tag(AnyHedge, "strategy")
-
-# These get a place in the sidebar itself; the rest go under "More".
-_PROMINENT = {
-    "volatility",
-    "drift",
-    "xi",
-    "rho",
-    "jump_probability",
-    "volatilities",
-    "strike",
-    "term",
-    "participation",
-    "guarantee",
-    "fraction",
-}
+def hedge(strategy: str, rebalances: int | None = None, **keys: Any) -> dict[str, Any]:
+    """A hedge of a `preset`. Give it `rebalances`, or a `frequency` such as "12"."""
+    return {"strategy": strategy, "rebalances": rebalances, **keys}
 
 
-def labels_of(members: Mapping[str, Any]) -> dict[str, str]:
-    return {tag: member.label for tag, member in members.items()}
+def scenario_form(
+    page: Page, presets: Mapping[str, Preset], contracts: Mapping[str, Any] = CONTRACTS, paths: int = 10_000
+) -> Scenario:
+    """`presets` must have one called "custom" that sets nothing, which a scenario from elsewhere starts from."""
 
+    def takes(scenario: Scenario) -> dict[str, Any]:
+        return (
+            scenario_parameters(scenario)
+            if scenario.contract.kind in contracts
+            else part_parameters(scenario, "market.")
+        )
 
-def _values(page: Page, model: type[Inputs], prefix: str, skip: tuple[str, ...]) -> dict[str, Any]:
-    """Every field of `model`: by its own form if it reads files, and otherwise by a control each."""
-    values: dict[str, Any] = {}
-    if data_form := DATA_FORMS.get(model):
-        values = data_form(page, prefix)
-    names = [name for name in model.model_fields if name not in (*skip, *values)]
-    values |= fields(page.controls, model, [name for name in names if name in _PROMINENT], prefix)
+    controls = page.controls
+    take_up(page, takes)
     with page.more:
-        st.subheader(prefix.rstrip(".").capitalize(), anchor=False)
-        return values | fields(page.controls, model, [name for name in names if name not in _PROMINENT], prefix)
+        settings = st.container()
+    with page.sidebar:
+        controls.preset(presets)
+        contract_kind, contract_values = contract_form(page, contracts)
+        market_kind, market_values, place = market_form(page, spot=bool({"strike", "legs"} & set(contract_values)))
+        with settings:
+            values = {"level": field(controls, Scenario, "level")}
+            values |= sampling_form(controls, market_kind, market_values, paths)
+        help = "How many hedges to compare on the same paths."
+        count = controls.number(
+            "hedges", "Hedges compared", 1, slider=(1, _USUAL_HEDGES, 1), help=help, within=Range(1, limits.MOST_HEDGES)
+        )
+        prefixes = [f"hedge{number}." for number in range(1, count + 1)]
+
+        unseen = controls.unseen()
+        if has_volatility := "volatility" in market_kind.model_fields:
+            priced, market_values["volatility"] = volatility_form(unseen, _PRICED_AT)
+        else:
+            priced = priced_form(unseen, _PRICED_AT)
+        market, contract = market_kind(**market_values), contract_kind(**contract_values)
+        hedges = _hedges(controls, unseen, prefixes, market, contract, priced)
+    with place:
+        shared = any(
+            "volatility" in each and not controls.is_given(f"{prefix}volatility")
+            for prefix, each in zip(prefixes, hedges, strict=True)
+        )
+        if shared:
+            (volatility_form if has_volatility else priced_form)(controls, _PRICED_AT)
+        elif has_volatility:
+            actual_form(controls)
+            st.caption("Each hedge below is priced and hedged by a model of its own.")
+    if shared:
+        controls.keeps["market.model"] |= {
+            _PRICED_AT: priced,
+            "market.volatility": market_values.get("volatility", priced),
+        }
+    scenario = Scenario(**{"market": market, "contract": contract, "hedges": hedges, **values})
+    hold(page, scenario)
+    return scenario
 
 
-def market_form(page: Page, proxy: bool = True) -> tuple[type[Market], dict[str, Any]]:
-    """The class and its arguments. Build it once the other controls are drawn."""
-    controls, help = page.controls, "What prices really do, whatever the hedger believes."
-    model = MARKETS[controls.choice("market.model", "Market", labels_of(MARKETS), help=help, resets="market.")]
-    values = _values(page, model, "market.", ("model", "proxy"))
-    with page.more:
-        help = "A correlated asset to hedge with instead."
-        if proxy and controls.switch("market.proxy", "Add a proxy asset", help=help):
-            values["proxy"] = fields(controls, Proxy, Proxy.model_fields, "market.proxy.")
-    return model, values
-
-
-def sampling_form(controls: Controls, kind: type[Market], values: Mapping[str, Any], paths: int) -> dict[str, Any]:
-    """Recorded paths are all used, and nothing about them is random unless a proxy follows them."""
-    simulated = not issubclass(kind, RecordedMarket)
-    chosen = {"paths": field(controls, Scenario, "paths", default=paths)} if simulated else {}
-    return chosen | fields(controls, Scenario, (["seed"] if simulated or "proxy" in values else []))
-
-
-def contract_form(page: Page, offered: Mapping[str, Any] = CONTRACTS) -> tuple[type[Contract], dict[str, Any]]:
-    help = "What is sold. An annuity's unit is 1 of deposit."
-    kind = offered[page.controls.choice("contract.kind", "Contract", labels_of(offered), help=help, resets="contract.")]
-    return kind, _values(page, kind, "contract.", ("kind",))
+def _hedges(
+    controls: Controls, unseen: Controls, prefixes: list[str], market: Market, contract: Contract, priced: float
+) -> list[dict[str, Any]]:
+    """A fold each, under the hedge's name, which depends on all of them."""
+    offered = offered_strategies(market, contract)
+    form = partial(hedge_form, market=market, contract=contract, offered=offered, priced_at=priced)
+    names, hedges = hedge_names([form(unseen, prefix) for prefix in prefixes], contract.term), []
+    for prefix, name in zip(prefixes, names, strict=True):
+        with st.expander(escape(name), expanded=prefix == prefixes[-1], key=f"fold/{prefix}"):
+            hedges.append(form(controls, prefix) | {"name": name})
+    return hedges

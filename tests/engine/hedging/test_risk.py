@@ -60,3 +60,27 @@ def test_paired_errors_are_the_spread_of_the_change_over_repeats(second):
 def test_a_thin_tail_is_noted(make_scenario, paths, level, warned):
     notes = simulate(make_scenario({"rebalances": 2}, paths=paths, level=level)).notes
     assert any("VaR and CTE are rough" in note for note in notes) == warned
+
+
+def test_a_hedge_that_adds_risk_is_named_with_its_cause(make_scenario):
+    gamma = {"strategy": "delta-gamma", "volatility": 0.2}
+    annuity = {"kind": "annual-reset", "term": 10, "participation": 0.6}
+    result = simulate(make_scenario(gamma, gamma | {"option_limit": 2}, market={"model": "heston"}, contract=annuity, paths=1000))
+    assert [hedge.adds_risk for hedge in result.hedges] == [True, False]
+    (note,) = result.notes
+    assert "“hedge 0” adds risk" in note
+    assert "option limit" in note
+
+
+@pytest.mark.parametrize(
+    ("hedge", "cause"),
+    [
+        ({"strategy": "buy-and-hold", "shares": -1}, "does not move as the contract does"),
+        ({"strategy": "proxy", "rule": "observed"}, "proxy's own moves"),
+        ({"cost": 0.1, "rebalances": 2000}, "trading costs"),
+    ],
+)
+def test_other_causes_of_added_risk(make_scenario, hedge, cause):
+    market = {"proxy": {"drift": 0.05, "volatility": 0.2, "correlation": 0.1}}
+    (note,) = simulate(make_scenario(hedge, market=market, paths=1000)).notes
+    assert cause in note

@@ -1,10 +1,12 @@
+import json
 from pathlib import Path
 
 import pytest
 
-from hedgelab.engine import load_scenario, simulate
-from hedgelab.pages.components.forms.scenario import CONTRACTS, MARKETS, STRATEGIES
-from hedgelab.pages.lab.sidebar import PRESETS, scenario_parameters
+from hedgelab.engine import BlackScholes, load_scenario, simulate
+from hedgelab.pages.components.forms.parts import CONTRACTS, MARKETS, STRATEGIES
+from hedgelab.pages.components.forms.parameters import scenario_parameters
+from hedgelab.pages.lab.presets import PRESETS
 from hedgelab.reports.distributions import figures_table
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
@@ -25,7 +27,7 @@ def test_every_preset_shows_a_result(open_page, preset):
 def test_a_slider_changes_the_figures_and_the_address(open_page):
     app = open_page("lab")
     before = figures(app)
-    next(slider for slider in app.slider if slider.label == "Volatility").set_value(0.3).run()
+    next(slider for slider in app.slider if slider.label == "Volatility priced and hedged at").set_value(0.3).run()
     assert figures(app) != before
     assert figures(open_page("lab", {"market.volatility": 0.3})) == figures(app)
     assert dict(app.query_params) in ({"market.volatility": "0.3"}, {"market.volatility": ["0.3"]})
@@ -49,8 +51,8 @@ def test_every_strategy_on_offer_runs(open_page, model, kind):
     labels = next(box for box in open_page("lab", chosen).selectbox if box.label == "Strategy").options
     strategies = [tag for tag, strategy in STRATEGIES.items() if strategy.label in labels]
     assert ("spanning" in strategies) == (kind == "fund-put")
-    assert ("minimum-variance" in strategies) == (not CONTRACTS[kind].needs_black_scholes)
-    for some in (strategies[:5], strategies[5:]):
+    assert ("minimum-variance" in strategies) == (kind not in ("annual-reset", "index-linked", "book", "guarantee"))
+    for some in (strategies[:6], strategies[6:]):
         hedges = {
             f"hedge{n}.{key}": value
             for n, tag in enumerate(some, 1)
@@ -93,7 +95,7 @@ def test_a_hedges_fold_bears_its_name_and_doing_nothing_has_no_cost(open_page):
 @pytest.mark.parametrize(
     ("link", "words"),
     [
-        ({"hedge2.strategy": "delta-vega"}, "“Delta and vega” leaves no spread to speak of, and breaks even."),
+        ({"hedge3.strategy": "delta-vega"}, "“Delta and vega” leaves no spread to speak of, and breaks even."),
         ({"preset": "wrong-volatility"}, "“Delta, at 32%” has the lowest CTE 95%."),
     ],
 )
@@ -115,3 +117,110 @@ def test_a_preset_resets_the_controls(open_page):
     app = open_page("lab", {"market.volatility": 0.5})
     app.selectbox[0].set_value("costs").run()
     assert figures(app) == figures(open_page("lab", {"preset": "costs"}))
+
+
+def box(app, label):
+    return [each for each in app.text_input if each.label == label][-1]
+
+
+def choice(app, label):
+    return [each for each in app.selectbox if each.label == label][-1]
+
+
+def words(app):
+    said = (*app.markdown, *app.caption, *app.warning, *app.error, *app.info)
+    return " ".join(each.value for each in said).replace("\\", "").replace("\u2060", "")
+
+
+@pytest.mark.parametrize(
+    ("preset", "said"),
+    [
+        ("wrong-volatility", "priced and hedged at 18% volatility, and volatility turns out to be 25%"),
+        ("basis-risk", "“Proxy” removes 36% of the spread"),
+    ],
+)
+def test_the_headline_follows_the_presets_hedge(open_page, preset, said):
+    assert said in words(open_page("lab", {"preset": preset}))
+
+
+def test_trading_stays_weekly_when_the_term_changes(open_page):
+    app = open_page("lab", {"paths": 256})
+    box(app, "Term").set_value("20 weeks").run()
+    assert "a 20-week call struck at 100 for 5.51, and hedge it weekly" in words(app)
+    choice(app, "Trades").set_value("252").run()
+    box(app, "Term").set_value("2 years").run()
+    assert "a two-year call struck at 100 for 14.1, and hedge it daily" in words(app)
+
+
+def test_another_strategy_keeps_the_timetable_the_cost_and_the_other_hedges_colours(open_page):
+    def colours():
+        traces = json.loads(app.get("plotly_chart")[0].proto.spec)["data"]
+        return {each["name"]: each["line"]["color"] for each in traces}
+
+    app = open_page("lab", {"paths": 256, "hedge2.cost": 0.001})
+    before = colours()
+    [each for each in app.selectbox if each.label == "Strategy"][1].set_value("leland").run()
+    assert "Leland, monthly, cost 0.1%" in colours()
+    assert colours()["Delta, weekly, cost 0%"] == before["Delta, weekly, cost 0%"]
+
+
+def test_changing_what_volatility_turns_out_to_be_unties_it_from_the_price(open_page):
+    app = open_page("lab", {"paths": 256})
+    premium = figures(app)["Premium"]
+    box(app, "Volatility turns out to be").set_value("25").run()
+    tie = next(each for each in app.toggle if each.label == "The two are tied")
+    assert (figures(app)["Premium"], tie.value) == (premium, False)
+    tie.set_value(True).run()
+    assert figures(app) == figures(open_page("lab", {"paths": 256, "market.volatility": 0.25}))
+
+
+@pytest.mark.parametrize(("typed", "message"), [("400", "it must be at most 300%"), ("high", "such as 4.5%")])
+def test_what_cannot_be_typed_is_refused_in_the_boxs_own_unit(open_page, typed, message):
+    app = open_page("lab", {"paths": 256})
+    before = figures(app)
+    box(app, "Volatility turns out to be").set_value(typed).run()
+    assert message in words(app)
+    assert figures(app) == before
+
+
+@pytest.mark.parametrize(
+    ("link", "message"),
+    [
+        ({"contract.kind": "annual-reset", "contract.term": 2.5}, "Term must be a whole number of years"),
+        ({"market.model": "garch-jump", "market.jump_mean": 0.4}, "Mean jump must lie between smallest jump"),
+    ],
+)
+def test_a_message_names_controls_and_not_keys(open_page, link, message):
+    assert message in words(open_page("lab", link))
+
+
+def test_an_annuitys_amounts_can_be_in_money_or_shares_of_its_deposit_or_options(open_page):
+    link = {"contract.kind": "point-to-point", "contract.quantity": 2e6, "paths": 256}
+    money, deposit, options = (
+        {label: float(value.replace("\\", "").replace(",", "").replace("−", "-").rstrip("%")) for label, value in figures(open_page("lab", link | {"amounts": each})).items()}
+        for each in ("money", "deposit", "options")
+    )
+    cost = 2e6 * 0.6 / 100 * BlackScholes(volatility=0.2).price(100, 100, 10, 0.03)
+    assert (money["Options' cost"], options["Options' cost"]) == pytest.approx((cost, 100), rel=1e-3)
+    assert (deposit["SD"], options["SD"]) == pytest.approx((money["SD"] / 2e4, 100 * money["SD"] / cost), rel=0.06)
+
+
+def test_a_hedge_that_adds_risk_is_pointed_out_and_can_be_cured(open_page):
+    link = {"market.model": "heston", "contract.kind": "annual-reset", "hedge3.strategy": "delta-gamma", "paths": 1000}
+    app = open_page("lab", link)
+    assert "adds risk" in app.warning[0].value
+    next(button for button in app.button if "option limit" in button.label).click().run()
+    assert not app.warning
+
+
+def test_a_pinned_baseline_holds_the_price_when_rates_move_unless_asked(open_page):
+    app = open_page("lab", {"paths": 1000})
+    next(button for button in app.button if button.label == "Pin baseline").click().run()
+    box(app, "Interest rate").set_value("5").run()
+    assert figures(app)["Premium"].replace("\\", "") == "9.413 → 9.413"
+    next(each for each in app.toggle if "new market's price" in each.label).set_value(True).run()
+    assert figures(app)["Premium"].replace("\\", "") == "9.413 → 10.45"
+
+
+def test_a_baseline_that_was_cut_short_is_said_to_be(open_page):
+    assert "is damaged" in words(open_page("lab", {"paths": 256, "baseline": "eNqr5lIAAqWMzPQ"}))

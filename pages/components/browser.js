@@ -1,0 +1,35 @@
+// What only the browser can do: fill in a bare address bar, use the clipboard, and mend Streamlit's own markup.
+
+function copyByEvent(flavours) {
+  // Works on a classroom's plain-HTTP server too, where navigator.clipboard does not exist.
+  const fill = (event) => {
+    for (const [type, content] of Object.entries(flavours)) event.clipboardData.setData(type, content);
+    event.preventDefault();
+    event.stopImmediatePropagation();
+  };
+  document.addEventListener("copy", fill, true);
+  try {
+    return document.execCommand("copy");
+  } finally {
+    document.removeEventListener("copy", fill, true);
+  }
+}
+
+async function copy(flavours) {
+  if (copyByEvent(flavours)) return;
+  const blobs = Object.entries(flavours).map(([type, content]) => [type, new Blob([content], { type })]);
+  await navigator.clipboard.write([new ClipboardItem(Object.fromEntries(blobs))]);
+}
+
+export default function ({ data, parentElement }) {
+  if (data.address && !location.search) history.replaceState(history.state, "", `?${data.address}`);
+  document.querySelector("[data-testid=stMain]")?.setAttribute("role", "main");
+
+  const button = parentElement.querySelector("button");
+  const say = (words) => {
+    button.textContent = words;
+    setTimeout(() => (button.textContent = "Copy for a memo"), 2500);
+  };
+  button.hidden = !data.memo;
+  button.onclick = () => copy(data.memo).then(() => say("Copied"), () => say("Copying is blocked"));
+}

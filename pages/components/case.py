@@ -1,0 +1,226 @@
+"""A scenario as a page shows it: its result, the hedge in focus, the unit of amounts, and any baseline."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import streamlit as st
+
+from ...engine import simulate
+from ...engine.analysis.compare import Change, Comparison, compare, with_price_held
+from ...engine.hedging.notes import SAFE_OPTION_LIMIT, runs_away
+from ...engine.hedging.result import HedgeResult, Result
+from ...engine.hedging.risk import figures, thin_tail
+from ...engine.hedging.scenario import Scenario
+from ...reports import comparison, distributions, text, units
+from ...reports.inputs import in_words
+from ...reports.palette import hedge_colours
+from ...reports.report import CHANGED, usual_focus
+from ...reports.story import assumed, story
+from ...reports.units import Unit
+from .baseline import pinned_scenario
+from .markdown import escape
+from .messages import without_keys
+from .page import Headline, Page
+
+_HELP = {
+    "mean": "The average error. Positive is a loss.",
+    "sd": "The standard deviation of the error: how far results spread around their mean.",
+    "var": "Value at risk: the loss that only the worst {tail} of paths reach.",
+    "cte": "Conditional tail expectation: the mean loss on the worst {tail} of paths.",
+}
+
+
+@dataclass(frozen=True)
+class Case:
+    page: Page
+    result: Result
+    focus: int
+    """The hedge that the headlines and the views are about, counted from 0."""
+    unit: Unit
+    colours: dict[str, str]
+    comparison: Comparison | None
+    """With the pinned baseline."""
+
+    @classmethod
+    def of(
+        cls, page: Page, scenario: Scenario, focus: int | None = None, unit: Unit | None = None, usual: str = "money"
+    ) -> "Case":
+        """Runs it. The visitor chooses the `focus` and the `unit`, from `usual` on, unless the page does."""
+        with page.toolbar:
+            choices = st.container(horizontal=True, width="content", gap="small")
+        if before := pinned_scenario(page, scenario):
+            scenario = _held(page, before, scenario)
+        result = page.compute(simulate, scenario)
+        with choices:
+            focus = _focus(page, result) if focus is None else focus
+            unit = unit or _unit(page, result, focus, usual)
+        found = compare(page.compute(simulate, before), result) if before else None
+        page.report.unit, page.report.colours = unit, _colours(page, scenario)
+        return cls(page, result, focus, unit, page.report.colours, found)
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.result.scenario
+
+    @property
+    def hedge(self) -> HedgeResult:
+        return self.result.hedges[self.focus]
+
+    def baseline(self, hedge: int | None = None) -> Result | None:
+        """The pinned result, if it has a hedge in that place, or in that of the one in focus."""
+        paired = self.comparison and (self.focus if hedge is None else hedge) < len(self.comparison.hedges)
+        return self.comparison.before if self.comparison and paired else None
+
+    def figure(self, name: str, hedge: int | None = None, level: float | None = None, label: str = "") -> Headline:
+        """One of `Figures`, by default of the hedge in focus at the scenario's level. `label` follows its name."""
+        hedge, level, unit = self.focus if hedge is None else hedge, level or self.scenario.level, self.unit
+        label, help = text.figure_names(level)[name] + label, _HELP[name].format(tail=text.percent(1 - level))
+        own = self.result.hedges[hedge]
+        if self.comparison and (before := self.baseline(hedge)):
+            change = Change.of(before, self.result, hedge, level)
+            old, new, difference = comparison.written(self.comparison, change, hedge, name, level, unit.scale)
+            return self._headline(label, new, difference, help, old)
+        value, noise = getattr(figures(own.errors, level)[0], name), comparison.precision(own, name, level) * unit.scale
+        detail = text.plus_minus(noise) if own.standard_error else ""
+        return self._headline(label, text.rounded(value * unit.scale, noise), detail, help)
+
+    def risk(self) -> list[Headline]:
+        return [self.figure(name) for name in _HELP]
+
+    def amount(self, label: str, of: Callable[[Result], float], help: str, detail: str = "") -> Headline:
+        """An amount that is not simulated."""
+        now, before = of(self.result) * self.unit.scale, self.baseline()
+        if before is None:
+            return self._headline(label, text.number(now), "" if self.unit.suffix else detail, help)
+        was = of(before) * self.unit.scale
+        return self._headline(label, text.number(now), _difference(was, now), help, text.number(was))
+
+    def rate(self, label: str, of: Callable[[Result], float | None], help: str, detail: str = "") -> Headline:
+        """A percentage that is not simulated, or None where there is none."""
+        now, before = of(self.result), self.baseline()
+        was = of(before) if before else None
+        new, old = ("None" if each is None else f"{text.number(100 * each)}%" for each in (now, was))
+        if before is None:
+            return Headline(label, new, detail, help)
+        return Headline(
+            label, new, "" if now is None or was is None else f"{_difference(100 * was, 100 * now)} points", help, old
+        )
+
+    def _headline(self, label: str, value: str, detail: str, help: str, before: str = "") -> Headline:
+        """A percentage shows its sign beside the value, and what it is of beneath."""
+        percent, below = ("%", f"of {self.unit.base}") if self.unit.base else ("", self.unit.suffix.strip())
+        if before and percent:
+            below = "points"
+        return Headline(label, value + percent, f"{detail} {below}".strip(), help, before and before + percent)
+
+    def price(self) -> Headline:
+        """What the options cost, which for an annuity is less than its premium."""
+        if self.scenario.contract.deposit is None:
+            side = "received" if self.hedge.premium > 0 else "paid"
+            help = "What the contract is sold for: its value in the hedger's model, unless a price is set or held."
+            return self.amount("Premium", lambda result: abs(result.hedges[self.focus].premium), help, side)
+        help = (
+            "Today's value of the options inside the contract, over its whole term. The rest is a bond or the account."
+        )
+        return self.amount("Options' cost", lambda result: units.option_cost(result, self.focus), help)
+
+    def open(self, headlines: Sequence[Headline] = (), finding: str = "") -> None:
+        """The first screen: story, finding, headline figures and warnings."""
+        page, report = self.page, self.page.report
+        page.story(story(self.result, self.focus))
+        report.assumed = assumed(self.result)
+        if self.comparison:
+            report.add_comparison(self.comparison, min(self.focus, len(self.comparison.hedges) - 1))
+        changed = self.comparison is not None and self.comparison.before.scenario != self.scenario
+        if changed and self.baseline():
+            page.finding(report.finding)
+        else:
+            page.finding(finding or distributions.finding(self.result, self.focus, self.unit))
+        page.headlines(headlines or [self.price(), *self.risk()])
+        report.tables.setdefault("Figures", distributions.figures_table(self.result, self.unit.scale))
+        if self.comparison:
+            invitation = "Baseline pinned, with its price and hedger. Now change an input."
+            st.caption(escape(in_words(report.tables[CHANGED]) if changed else invitation))
+            page.footnotes(self.comparison.notes)
+            report.notes = [note for note in report.notes if note not in self.comparison.notes]
+        self._notes()
+
+    def _notes(self) -> None:
+        page, result = self.page, self.result
+        risky = [hedge.name for hedge in result.hedges if hedge.adds_risk]
+        for note in result.notes:
+            said = without_keys(note, page.controls.labels)
+            if note == thin_tail(result.paths, self.scenario.level) or any(
+                note.startswith(f"“{name}” adds") for name in risky
+            ):
+                page.notes([said], warn=True)
+            else:
+                page.footnotes([said])
+        numbers = [n for n, each in enumerate(self.scenario.hedges, 1) if each.name in risky and runs_away(each)]
+        keys = [
+            key
+            for n in numbers
+            for key in (f"hedge{n}.option_limit", "hedge.option_limit")
+            if key in page.controls.values
+        ]
+        if keys:
+            cure = dict.fromkeys(keys, SAFE_OPTION_LIMIT)
+            st.button(
+                f"Lower the option limit to {SAFE_OPTION_LIMIT:g}",
+                on_click=page.controls.apply,
+                args=(cure,),
+                type="primary",
+            )
+
+
+def _difference(before: float, after: float) -> str:
+    return text.signed(text.number(after - before if abs(after - before) > 1e-9 * abs(before) else 0, 3))
+
+
+def _held(page: Page, before: Scenario, scenario: Scenario) -> Scenario:
+    """The hedger is held by the controls. The price must be held here, where a rate or a yield would move it."""
+    held = with_price_held(before, scenario)
+    if held is scenario:
+        return scenario
+    with page.alerts:
+        help = "Off, the contract keeps the price that it had in the baseline's market, as one already sold does."
+        return (
+            scenario if page.controls.switch("baseline.reprice", "Sell at the new market's price", help=help) else held
+        )
+
+
+def _focus(page: Page, result: Result) -> int:
+    if len(result.hedges) == 1:
+        return 0
+    options = {str(number): hedge.name for number, hedge in enumerate(result.hedges, 1)}
+    help, usual = "The hedge that the figures and the tabs are about.", str(usual_focus(result.scenario) + 1)
+    return (
+        int(
+            page.controls.choice(
+                "hedge", "Hedge in focus", options, usual, help=help, label_visibility="collapsed", width=190
+            )
+        )
+        - 1
+    )
+
+
+def _unit(page: Page, result: Result, focus: int, usual: str) -> Unit:
+    offered = units.units_of(result, focus)
+    options = {
+        name: f"% of {unit.base.removeprefix('the ')}" if unit.base else "In money" for name, unit in offered.items()
+    }
+    help = "What amounts are counted in."
+    return offered[
+        page.controls.choice("amounts", "Amounts", options, usual, help=help, label_visibility="collapsed", width=150)
+    ]
+
+
+def _colours(page: Page, scenario: Scenario) -> dict[str, str]:
+    """A hedge keeps its colour for as long as it keeps its place and its strategy."""
+    places = {(place, hedge.strategy): hedge.name for place, hedge in enumerate(scenario.hedges)}
+    key, preset = f"colours/{page.name}", page.controls.values.get("preset")
+    earlier_preset, earlier = st.session_state.get(key, (None, {}))
+    kept = {name: earlier[place] for place, name in places.items() if place in earlier and preset == earlier_preset}
+    colours = hedge_colours(scenario.hedges, kept)
+    st.session_state[key] = preset, {place: colours[name] for place, name in places.items()}
+    return colours

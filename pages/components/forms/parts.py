@@ -1,0 +1,103 @@
+"""Controls for any market and contract in the engine's unions."""
+
+from collections.abc import Callable, Collection, Mapping
+from typing import Any, get_args
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from ....engine.contracts import AnyContract
+from ....engine.contracts.base import Contract
+from ....engine.hedging.scenario import Scenario
+from ....engine.hedging.strategies import AnyHedge
+from ....engine.inputs import Inputs
+from ....engine.markets import AnyMarket
+from ....engine.markets.base import Market, Proxy
+from ....engine.markets.recorded import RecordedMarket
+from ..controls import Controls
+from ..fields import field, fields
+from ..page import Page
+from .data import DATA_FORMS
+
+
+def _by_tag(union: Any, tag: str) -> dict[str, Any]:
+    return {member.model_fields[tag].default: member for member in get_args(union)}
+
+
+MARKETS = _by_tag(AnyMarket, "model")
+CONTRACTS = _by_tag(AnyContract, "kind")
+STRATEGIES = _by_tag(AnyHedge, "strategy")
+
+# These go under "More". Whatever else defines a contract is in plain sight.
+_CONTRACT_DETAILS = {"premium", "implied_volatility", "reinvest_dividends"}
+_MARKET_MAIN = {"rate", "drift", "xi", "rho", "jump_probability", "jump_rate", "volatilities"}
+_AMOUNTS = (1, 100, 1e4, 1e5, 1e6, 1e7, 1e8, 2.5e8, 1e9)
+_DEPOSIT = {"label": "Deposit", "help": "What policyholders pay in, in money, such as 250 million.", "stops": _AMOUNTS}
+_OPTIONS = {
+    "label": "Number sold",
+    "help": "A negative number is bought.",
+    "stops": (-100, -1, 1, 10, 100, 1000, 1e4, 1e5),
+}
+_QUANTITIES: dict[str, dict[str, Any]] = {
+    **dict.fromkeys(("call", "put", "options", "fund-put"), _OPTIONS),
+    "book": {"label": "Copies of the book"},
+    "guarantee": _DEPOSIT | {"label": "Benefit base", "help": "The amount that is guaranteed, in money."},
+}
+
+
+def labels_of(members: Mapping[str, Any]) -> dict[str, str]:
+    return {tag: member.label for tag, member in members.items()}
+
+
+def _values(
+    page: Page, model: type[Inputs], prefix: str, skip: Collection[str], main: Callable[[str], bool], **special: Any
+) -> dict[str, Any]:
+    """Every field of `model`: by its own form if it has one, and otherwise by a control each."""
+    values = form(page, prefix) if (form := DATA_FORMS.get(model)) else {}
+    names = [name for name in model.model_fields if name not in (*skip, *values)]
+    # What is sold reads best before how long and how much.
+    for name in sorted(filter(main, names), key=lambda name: name == "quantity"):
+        values[name] = field(page.controls, model, name, prefix, **special.get(name, {}))
+    with page.more:
+        st.subheader(prefix.rstrip(".").capitalize(), anchor=False)
+        return values | {
+            name: field(page.controls, model, name, prefix, **special.get(name, {})) for name in names if not main(name)
+        }
+
+
+def market_form(
+    page: Page, proxy: bool = True, spot: bool = False
+) -> tuple[type[Market], dict[str, Any], DeltaGenerator]:
+    """The class, its arguments but for `volatility`, and the place for `volatility_form`. `spot` puts it in sight."""
+    controls, help = page.controls, "What prices really do, whatever the hedger believes."
+    model = MARKETS[controls.choice("market.model", "Market", labels_of(MARKETS), help=help, resets="market.")]
+    place, main = st.container(), _MARKET_MAIN | {"spot"} if spot else _MARKET_MAIN
+    values = _values(page, model, "market.", ("model", "proxy", "volatility"), main.__contains__)
+    shared = (f"market.{name}" for name in ("spot", "rate", "dividend", "drift"))
+    controls.keeps["market.model"] |= {name: controls.values[name] for name in shared if name in controls.values}
+    with page.more:
+        help = "A correlated asset to hedge with instead."
+        if proxy and controls.switch("market.proxy", "Add a proxy asset", help=help):
+            values["proxy"] = fields(controls, Proxy, Proxy.model_fields, "market.proxy.")
+    return model, values, place
+
+
+def sampling_form(controls: Controls, kind: type[Market], values: Mapping[str, Any], paths: int) -> dict[str, Any]:
+    """Recorded paths are all used, and nothing about them is random unless a proxy follows them."""
+    simulated = not issubclass(kind, RecordedMarket)
+    chosen = {"paths": field(controls, Scenario, "paths", default=paths)} if simulated else {}
+    return chosen | fields(controls, Scenario, (["seed"] if simulated or "proxy" in values else []))
+
+
+def contract_form(page: Page, offered: Mapping[str, Any] = CONTRACTS) -> tuple[type[Contract], dict[str, Any]]:
+    """The class and its arguments. Build it once the other controls are drawn."""
+    tag = next(iter(offered))
+    if len(offered) > 1:
+        tag = page.controls.choice(
+            "contract.kind", "Contract", labels_of(offered), help="What is sold.", resets="contract."
+        )
+    details = _CONTRACT_DETAILS | {"quantity"} if tag == "book" else _CONTRACT_DETAILS
+    quantity = {"quantity": _QUANTITIES.get(tag, _DEPOSIT)}
+    return offered[tag], _values(
+        page, offered[tag], "contract.", ("kind",), lambda name: name not in details, **quantity
+    )

@@ -1,0 +1,56 @@
+"""The lab's worked cases."""
+
+from ..components.controls import Preset
+from ..components.forms.scenario import hedge, preset
+
+_BLACK_SCHOLES = {"model": "black-scholes"}
+_CALL = {"kind": "call", "term": 1.0}
+_PUT = {"kind": "put", "term": 1.0}
+PRESETS = {
+    "frequency": preset(
+        "Hedging more often", _BLACK_SCHOLES, _CALL, hedge("none", 12), hedge("delta", 12), hedge("delta", 52)
+    ),
+    "costs": preset(
+        "Trading costs",
+        _BLACK_SCHOLES,
+        _PUT,
+        *(hedge(strategy, 252, cost=0.002) for strategy in ("delta", "leland", "whalley-wilmott")),
+        focus=1,
+    ),
+    "wrong-volatility": preset(
+        "The wrong volatility",
+        _BLACK_SCHOLES | {"volatility": 0.25},
+        _CALL,
+        *(hedge("delta", 252, volatility=volatility) for volatility in (0.25, 0.18, 0.32)),
+        focus=2,
+    ),
+    "heston": preset(
+        "Stochastic volatility",
+        {"model": "heston"},
+        _PUT,
+        hedge("delta", 52),
+        hedge("minimum-variance", 52),
+        hedge("delta-vega", 52, option_term=2.0, option_roll=1.0),
+    ),
+    "jumps": preset(
+        "Jumps",
+        {"model": "garch-jump", "volatility": 0.12},
+        _PUT,
+        hedge("none", 12),
+        hedge("delta", 12),
+        hedge("delta", 252),
+    ),
+    "history": preset(
+        "The real S&P 500", {"model": "history"}, _CALL, hedge("none", 12), hedge("delta", 12), hedge("delta", 252)
+    ),
+    "basis-risk": preset(
+        "Hedging with a proxy",
+        _BLACK_SCHOLES | {"proxy": True},
+        _PUT,
+        hedge("none", 12),
+        hedge("proxy", 52),
+        hedge("delta", 52),
+        focus=2,
+    ),
+    "custom": Preset("From scratch", {}),
+}

@@ -1,0 +1,25 @@
+"""The lab's views, for any page over a scenario."""
+
+from collections.abc import Callable
+from functools import partial
+
+from ..components.case import Case
+from . import attribution, best_hedge, calibration, effectiveness, frequency, outcomes, tail, what_if
+
+_VIEWS = {
+    "distribution": ("Distribution", outcomes.distribution),
+    "time": ("P&L over time", outcomes.over_time),
+    "rebalancing": ("Rebalancing", frequency.against_rebalances),
+    "path": ("Walk one path", outcomes.one_path),
+    "why": ("Why did it lose?", attribution.why),
+    "best": ("Find the best hedge", best_hedge.best),
+    "what-if": ("What if", what_if.what_if),
+    "effectiveness": ("Effectiveness", effectiveness.effectiveness_view),
+    "fit": ("Fit a smile", calibration.fit_the_market),
+    "tail": ("CTE by level", tail.by_level),
+}
+
+
+def lab_views(case: Case, *names: str) -> dict[str, tuple[str, Callable[[], None]]]:
+    """For `Page.views`: those that are named, or all."""
+    return {name: (_VIEWS[name][0], partial(_VIEWS[name][1], case)) for name in names or _VIEWS}

@@ -1,0 +1,66 @@
+"""Figures as `text` writes them, read back, so that a spreadsheet holds the numbers that the screen shows."""
+
+import re
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+# What stands in these comes from users, and stays text even if it looks like a number.
+_NAMES = {"Hedge", "Id", "Column", "From", "Series", "Option", "Paths", "Input"}
+_NUMBER = r"[−+-]?\d[\d,]*(?:\.\d+)?(?:e[−+-]?\d+)?"
+_AFTER = r"million|billion|points|of [a-z' ]+|a year|\[.+\]|\(.+\)|unhedged"
+_FIGURE = re.compile(rf"(?:({_NUMBER})(%?))? ?(?:± ({_NUMBER})(%?))?(?: ({_AFTER}))?")
+
+
+class Number(NamedTuple):
+    value: float
+    format: str
+    """Excel's, to show the same digits."""
+
+
+class Figure(NamedTuple):
+    value: Number | None
+    standard_error: Number | None
+    rest: str
+
+
+def _number(written: str | None, percent: bool) -> Number | None:
+    if written is None:
+        return None
+    digits = written.replace("−", "-").replace(",", "")
+    decimals = len(digits.partition(".")[2])
+    shape = (
+        "0.00E+00"
+        if "e" in digits
+        else ("#,##0" if "," in written else "0") + (f".{'0' * decimals}" if decimals else "")
+    )
+    return Number(float(f"{float(digits) / 100:.14g}"), f"{shape}%") if percent else Number(float(digits), shape)
+
+
+def read_figure(cell: object) -> Figure | None:
+    """None for anything but a number or a standard error, with its unit.
+
+    >>> read_figure("−1,204.5 ± 0.3 million")[0].value
+    -1204.5
+    """
+    found = _FIGURE.fullmatch(cell) if isinstance(cell, str) else None
+    if not found or not (found[1] or found[3]):
+        return None
+    percent = bool(found[2] or found[4])
+    return Figure(_number(found[1], percent), _number(found[3], percent), found[5] or "")
+
+
+def as_numbers(table: pd.DataFrame) -> pd.DataFrame:
+    """Written figures become `Number`s. Their standard errors and units get columns of their own."""
+    columns = []
+    for name, column in table.items():
+        read = [None if name in _NAMES else read_figure(cell) for cell in column]
+        parts: dict[object, list[Any]] = {
+            name: [cell if each is None else each.value for cell, each in zip(column, read, strict=True)],
+            f"{name}: standard error": [each and each.standard_error for each in read],
+            f"{name}: note": [each and each.rest for each in read],
+        }
+        columns += [
+            pd.Series(cells, name=title, dtype=object) for title, cells in parts.items() if title == name or any(cells)
+        ]
+    return pd.concat(columns, axis=1) if columns else table

@@ -1,0 +1,52 @@
+"""Before and after, in words and as a table."""
+
+import pandas as pd
+
+from ..engine.analysis.compare import Change, Comparison
+from ..engine.hedging.result import HedgeResult
+from ..engine.hedging.risk import figures
+from . import text
+from .units import Unit
+
+_FIGURES = ("mean", "sd", "var", "cte")
+
+
+def precision(hedge: HedgeResult, name: str, level: float) -> float:
+    """What a figure is rounded by: its standard error, or on a history a fixed share of the spread."""
+    return getattr(figures(hedge.errors, level)[1], name) if hedge.standard_error else hedge.error.sd / 40
+
+
+def written(comparison: Comparison, change: Change, hedge: int, name: str, level: float, scale: float) -> list[str]:
+    """One figure before and after, and its change with the standard error."""
+    noises = [precision(each.hedges[hedge], name, level) * scale for each in (comparison.before, comparison.after)]
+    values = [getattr(each, name) * scale for each in (change.before, change.after, change.change)]
+    paired = (text.part(change.standard_error, name) or 0) * scale
+    difference = (
+        text.with_error(values[2], paired) if paired > 1e-6 * max(noises) else text.rounded(values[2], max(noises))
+    )
+    return [text.rounded(values[0], noises[0]), text.rounded(values[1], noises[1]), text.signed(difference)]
+
+
+def comparison_table(comparison: Comparison, scale: float = 1.0) -> pd.DataFrame:
+    level = comparison.after.scenario.level
+    rows = [
+        [change.name, text.figure_names(level)[name], *written(comparison, change, hedge, name, level, scale)]
+        for hedge, change in enumerate(comparison.hedges)
+        for name in _FIGURES
+    ]
+    return pd.DataFrame(rows, columns=["Hedge", "Figure", "Before", "After", "Change"])
+
+
+def finding(comparison: Comparison, hedge: int, unit: Unit) -> str:
+    level, change = comparison.after.scenario.level, comparison.hedges[hedge]
+    before, after, difference = written(comparison, change, hedge, "cte", level, unit.scale)
+    subject = (
+        f"With “{change.name}”, the mean loss on the worst {text.percent(1 - level)} of paths "
+        f"({text.figure_names(level)['cte']})"
+    )
+    ending = f"{unit.suffix} of {unit.base}" if unit.base else unit.suffix
+    if change.before == change.after:
+        return f"{subject} stays at {after}{ending}."
+    noise = text.part(change.standard_error, "cte") or 0
+    doubt = ", which is within the noise" if abs(change.change.cte) <= 2 * noise else ""
+    return f"{subject} goes from {before} to {after}{ending}, a change of {difference}{doubt}."

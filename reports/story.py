@@ -1,0 +1,185 @@
+"""A scenario in plain words: what was sold, for how much, in what market, and hedged how."""
+
+import math
+from typing import Any
+
+from ..engine.contracts.base import Contract
+from ..engine.hedging.hedge import Hedge
+from ..engine.hedging.result import Result
+from ..engine.hedging.scenario import Scenario
+from ..engine.markets.recorded import RecordedMarket
+from ..engine.pricing.heston import Heston
+from . import text, units
+
+_HOLDINGS = {
+    "delta": "hedge it {when} with shares",
+    "delta-gamma": "hedge it {when} with shares and {instrument}",
+    "delta-vega": "hedge it {when} with shares and {instrument}",
+    "minimum-variance": "hedge it {when} with shares that also offset moves in volatility",
+    "leland": "hedge it {when} with shares, by Leland's rule",
+    "whalley-wilmott": "check it {when}, trading shares only when the hedge leaves a band",
+    "proxy": "hedge it {when} with a correlated asset",
+    "stop-loss": "check it {when}, holding the shares only while it is in the money",
+    "optimal": "hedge it {when} with the best holding of shares that could be found",
+    "buy-and-hold": "hedge it once, with shares held to the end",
+    "spanning": "hedge it once, with options held to the end",
+    "static": "hedge it by buying the matching options",
+    "none": "do not hedge it",
+    "account": "do not hedge it",
+}
+
+
+def _percent(fraction: float) -> str:
+    return text.percent(float(f"{fraction:.4g}"))
+
+
+def _limits(terms: dict[str, Any]) -> str:
+    """As in " with a 6% cap and a 0% floor"."""
+    found = [] if terms.get("participation", 1) == 1 else [f"{_percent(terms['participation'])} participation"]
+    for key in ("trigger_rate", "cap", "spread", "buffer"):
+        if terms.get(key) or (key == "cap" and terms.get(key) == 0):
+            found.append(f"a {key.replace('_', ' ')} of {_percent(terms[key])}")
+    if "floor" in terms and not terms.get("buffer"):
+        found.append(f"a floor of {_percent(terms['floor'] or 0)}")
+    return f" with {text.listed(found)}" if found else ""
+
+
+def _legs(legs: Any) -> str:
+    kinds = sorted((leg.type, leg.units) for leg in legs)
+    strikes = text.listed([text.exact(strike) for strike in sorted({leg.strike for leg in legs})])
+    if len(legs) == 1 and legs[0].units == 1:
+        return f"{legs[0].type.replace('-', ' ')} struck at {strikes}"
+    if kinds == [("call", 1), ("put", 1)]:
+        return f"{'straddle' if legs[0].strike == legs[1].strike else 'strangle'} struck at {strikes}"
+    if len(legs) == 2 and legs[0].type == legs[1].type and legs[0].units == -legs[1].units:
+        return f"{legs[0].type.replace('-', ' ')} spread struck at {strikes}"
+    return f"package of {text.count(len(legs), 'option')} struck at {strikes}"
+
+
+def _riders(terms: dict[str, Any]) -> str:
+    found = [f"{_percent(terms['withdrawal'])} yearly withdrawals"] if terms["withdrawal"] else []
+    for key, when in (("maturity_benefit", "at maturity"), ("death_benefit", "on death")):
+        if terms[key]:
+            found.append(f"{_percent(terms[key])} of the base {when}")
+    growth = [f"a {_percent(terms['roll_up'])} roll-up"] if terms["roll_up"] else []
+    growth += ["a yearly ratchet"] if terms["ratchet"] else []
+    age = "" if terms["age"] is None else f" from age {terms['age']:g}"
+    return f"guarantee of {text.listed(found) or 'nothing'}{age}{f', with {text.listed(growth)}' if growth else ''}"
+
+
+def product(contract: Contract) -> str:
+    """As in "a one-year call struck at 100"."""
+    terms: dict[str, Any] = dict(contract)
+    match contract.kind:
+        case "book":
+            return f"a book of {len(contract.policies):,} annuities"  # type: ignore[attr-defined]
+        case "call" | "put":
+            name = f"{contract.kind} struck at {text.exact(terms['strike'])}"
+        case "options":
+            name = _legs(terms["legs"])
+        case "fund-put":
+            name = f"put struck at {terms['strike']:,.4g} on a fund that keeps {_percent(terms['fraction'])} in stock"
+        case "variable-annuity":
+            name = (
+                f"variable annuity that guarantees {_percent(terms['guarantee'])} of the deposit for a fee of "
+                f"{_percent(terms['monthly_fee'])} a month"
+            )
+        case "index-linked":
+            method = "" if terms["method"] == "point-to-point" else f"{terms['method']} "
+            once = math.isclose(terms["segment"], contract.term)
+            every = "once" if once else "yearly" if terms["segment"] == 1 else f"every {text.term(terms['segment'])}"
+            name = f"{method}annuity, credited {every}{_limits(terms)}"
+        case "guarantee":
+            name = _riders(terms)
+        case _:
+            name = contract.label.lower() + _limits(terms)
+    return f"{text.lasting(contract.term)} {name}"
+
+
+def _sale(result: Result, hedge: int) -> str:
+    contract, paid = result.scenario.contract, units.deposit(result)
+    verb, size = "sold" if contract.quantity > 0 else "bought", abs(contract.quantity)
+    if paid is None:
+        premium = result.hedges[hedge].premium * math.copysign(1, contract.quantity)
+        varies = result.scenario.hedges[hedge].volatility_source != "fixed" and contract.premium is None
+        price = f"{'an average of ' if varies else ''}{units.money(premium).short(premium)}"
+        return f"You {verb} {'' if size == 1 else f'{text.exact(size)} of '}{product(contract)} for {price}"
+    amount = units.money(paid).short(paid, digits=4) if contract.kind == "book" else text.exact(paid)
+    if contract.kind == "guarantee":
+        fee = _percent(dict(contract)["fee"])
+        return f"You {verb} {product(contract)}, on a base of {amount} for a fee of {fee} a year"
+    return f"You {verb} {product(contract)}, for deposits of {amount}"
+
+
+def _hedging(hedge: Hedge, term: float) -> str:
+    instrument = f"{getattr(hedge, 'instrument', 'option').replace('-', ' ')}s"
+    said = _HOLDINGS.get(hedge.strategy, f"hedge it by the rule “{hedge.label}”")
+    said = said.format(when=text.timetable(hedge.rebalances, term), instrument=instrument)
+    if getattr(hedge, "rho_hedge", False):
+        said += ", and against rates with a bond"
+    if hedge.static_years:
+        said += f", until you buy the matching options {text.term(hedge.static_years)} before the end"
+    return f"{said}, paying {_percent(hedge.cost)} a trade" if hedge.cost and hedge.hedges else said
+
+
+def _turns_out(scenario: Scenario, priced_at: float | None) -> str:
+    market: Any = scenario.market
+    match market.model:
+        case "black-scholes" if market.volatility == priced_at:
+            return "volatility turns out the same"
+        case "black-scholes":
+            return f"volatility turns out to be {_percent(market.volatility)}"
+        case "heston":
+            now, later = (text.percent(math.sqrt(each), 1) for each in (market.v0, market.theta))
+            return f"volatility itself moves (Heston: {now} today, priced to settle at {later})"
+        case "garch-jump":
+            return f"prices cluster and jump, to a volatility of {text.percent(market.all_in_volatility, 1)}"
+        case "merton":
+            return f"prices jump {market.jump_rate:g} times a year, on top of {_percent(market.volatility)} volatility"
+        case "regime-switching":
+            return f"volatility switches between {' and '.join(map(_percent, market.volatilities))}"
+        case "history":
+            first, last = (str(market.record.dates[each])[:4] for each in (0, -1))
+            return f"prices follow {'your history' if market.file else 'the S&P 500'} of {first} to {last}"
+    return "prices follow your own scenarios"
+
+
+def _belief(scenario: Scenario, hedge: Hedge) -> tuple[str, float | None]:
+    """How it is priced and hedged, and the one volatility of both if there is one."""
+    contract, belief, volatility = scenario.contract, hedge.belief(scenario.market), None
+    if hedge.volatility_source != "fixed":
+        model = f"at each day's {hedge.volatility_source} volatility"
+    elif isinstance(belief, Heston):
+        knows = belief == scenario.market.pricing_model
+        model = "with the market's own model" if knows else "with a Heston model that is not the market's"
+    else:
+        model, volatility = f"at {_percent(belief.volatility)} volatility", belief.volatility
+    if contract.implied_volatility not in (None, volatility):
+        priced = f"It is priced at {_percent(contract.implied_volatility or 0)} volatility"
+        return f"{priced} and hedged {model}" if hedge.hedges else priced, None
+    if contract.premium is not None:
+        return f"Its price is fixed and it is {'hedged' if hedge.hedges else 'valued'} {model}", volatility
+    return f"It is {'priced and hedged' if hedge.hedges else 'priced'} {model}", volatility
+
+
+def story(result: Result, hedge: int) -> str:
+    scenario, own = result.scenario, result.scenario.hedges[hedge]
+    belief, volatility = _belief(scenario, own)
+    rates = " Interest rates move too." if getattr(scenario.market, "rates", None) else ""
+    return (
+        f"{_sale(result, hedge)}, and {_hedging(own, scenario.contract.term)}. "
+        f"{belief}, and {_turns_out(scenario, volatility)}.{rates}"
+    )
+
+
+def assumed(result: Result) -> str:
+    """What the story leaves out and a memo must say."""
+    scenario = result.scenario
+    market: Any = scenario.market
+    found = [f"a spot of {text.exact(market.spot)}", f"interest of {_percent(market.rate)}"]
+    found.append(f"a dividend yield of {_percent(market.dividend)}" if market.dividend else "no dividends")
+    if isinstance(market, RecordedMarket):
+        return f"It assumes {text.listed(found)}, on {result.paths:,} paths from the data."
+    if hasattr(market, "drift"):
+        found.append(f"price growth of {_percent(market.drift)} a year")
+    return f"It assumes {text.listed(found)}, on {result.paths:,} simulated paths (seed {scenario.seed})."

@@ -1,0 +1,61 @@
+"""Every page's workbook and report, read back."""
+
+import html
+import io
+import re
+
+import openpyxl
+import pytest
+
+from hedgelab.pages.components import downloads
+from hedgelab.pages.components.site import PAGES
+from hedgelab.reports.html_report import to_html
+from hedgelab.reports.memo import memo
+from hedgelab.reports.workbook import to_workbook
+
+LINKS = [
+    *((name, {}) for name in PAGES if name != "check"),
+    *(("lab", {"view": view}) for view in ("time", "path", "why", "what-if", "effectiveness")),
+    ("heston", {"view": "surface"}),
+]
+
+
+@pytest.fixture
+def exported(open_page, monkeypatch):
+    def opened(name, link):
+        offered = []
+        monkeypatch.setattr(downloads, "offer", lambda name, *given: offered.append(downloads.whole_report(*given[:2])))
+        return open_page(name, link | {"paths": 256}), offered[0]
+
+    return opened
+
+
+@pytest.mark.parametrize(("name", "link"), LINKS, ids=str)
+def test_numbers_are_numbers_and_equal_the_screens(exported, name, link):
+    app, report = exported(name, link)
+    book = openpyxl.load_workbook(io.BytesIO(to_workbook(report)))
+
+    rows = list(book["Headline figures"].values)[1:]
+    assert len(rows) >= 3
+    for (label, value, *_), metric in zip(rows, app.metric, strict=False):
+        shown = metric.value.replace("\\", "").replace("−", "-").replace(",", "")
+        assert label == metric.label.replace("\\", "").replace("\u2060", "")
+        assert value == pytest.approx(float(shown[:-1]) / 100 if shown.endswith("%") else float(shown), rel=1e-12)
+
+    points = list(book["Chart data"].values)[1:]
+    assert len(points) > 5
+    assert all(isinstance(x, int | float) or isinstance(y, int | float) or None in (x, y) for _, _, x, y, _ in points)
+    for sheet in set(book.sheetnames) - {"Inputs"}:
+        cells = [cell for row in list(book[sheet].values)[1:] for cell in row if isinstance(cell, str)]
+        assert [cell for cell in cells if re.fullmatch(r"dtype|bdata|[−+-]?[\d.,]+%?( ± .*)?", cell)] == [], sheet
+
+
+@pytest.mark.parametrize("name", [name for name in PAGES if name != "check"])
+def test_the_report_and_the_memo_tell_the_story_and_name_the_assumptions(exported, name):
+    app, report = exported(name, {})
+    story, page = app.main.markdown[0].value.replace("\\", "").replace("\u2060", ""), html.unescape(to_html(report).decode())
+    assert story.startswith("You ")
+    assert story in page
+    assert story in memo(report)["text/plain"]
+    assert re.search(r"Hedge Lab \d+\.\d+", page)
+    assert "Interest rate" in page.rpartition("Assumptions")[2]
