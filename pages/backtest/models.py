@@ -17,11 +17,12 @@ from ...engine.hedging.scenario import Scenario
 from ...reports import charts, distributions, text
 from ...reports.distributions import Sample
 from ...reports.palette import BLACK_SCHOLES, GREEN, ORANGE, PINK
-from ..components.fields import described, field
-from ..components.forms.scenario import MARKETS
+from ...engine.inputs import described
+from ..components.fields import field
+from ..components.forms.parts import MARKETS
 from ..components.page import Page
 from ..components.site import link
-from ..lab.sidebar import scenario_parameters
+from ..components.forms.parameters import scenario_parameters
 
 _NAMES = {tag: MARKETS[tag].label for tag in MODELS}
 _COLOURS = dict(zip(MODELS, (BLACK_SCHOLES, ORANGE, PINK), strict=True))

@@ -3,7 +3,8 @@
 import datetime
 import math
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from copy import deepcopy
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
@@ -45,11 +46,14 @@ class Controls:
         self._defaults: dict[str, Any] = {}
         self.drawn = True
 
-    def unseen(self) -> "Controls":
-        """A copy that gives the same values and draws nothing, to learn what a form holds before it is drawn."""
-        other = deepcopy(self)
-        other.drawn = False
-        return other
+    @contextmanager
+    def hidden(self) -> Iterator[None]:
+        """Controls within it are read but not drawn, to learn what a form holds before it is."""
+        drawn, self.drawn = self.drawn, False
+        try:
+            yield
+        finally:
+            self.drawn = drawn
 
     @property
     def parameters(self) -> dict[str, str]:

@@ -12,7 +12,6 @@ from ...engine.hedging.scenario_file import dump_scenario
 from ...engine.hedging.traces import traces
 from ...reports.report import Report, errors_of
 from .limits import MOST_WORKBOOK_PATHS
-from .uploads import kept_files
 
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
@@ -55,5 +54,9 @@ def offer(name: str, report: Report, result: Result | None, parameters: Mapping[
             )
         with st.popover("Share link", icon=":material/link:"):
             st.code(f"{st.context.url or ''}?{urlencode(parameters)}".rstrip("?"), language=None, wrap_lines=True)
-            uploaded = " It asks for uploaded files by name, and does not hold them." if any(name.startswith("upload.") for name in parameters) else ""
+            uploaded = (
+                " It asks for uploaded files by name, and does not hold them."
+                if any(name.startswith("upload.") for name in parameters)
+                else ""
+            )
             st.caption(f"The address bar holds the same link.{uploaded}")

@@ -1,12 +1,10 @@
 import json
-import os
 import re
 from pathlib import Path
 
 import openpyxl
-import pytest
 from playwright.sync_api import expect
-from server import CHROMIUM, chromium, dashboard
+from server import dashboard
 
 from hedgelab.cli import main
 from hedgelab.reports import text
@@ -53,7 +51,10 @@ def test_an_uploaded_scenario_opens_and_its_names_stay_text(page, visitor, url, 
     expect(page.locator(".st-key-finding")).to_contain_text(names[2])
     expect(page.locator(".legendtext")).to_have_text(names)
     expect(page.get_by_test_id("stTable").locator("tbody tr > :first-child")).to_have_text(names)
-    assert [cell.value for cell in openpyxl.load_workbook(visitor.settle().download("Excel workbook", tmp_path))["Errors"][1]] == [
+    assert [
+        cell.value
+        for cell in openpyxl.load_workbook(visitor.settle().download("Excel workbook", tmp_path))["Errors"][1]
+    ] == [
         "path",
         *names,
     ]

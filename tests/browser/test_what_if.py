@@ -50,7 +50,9 @@ def test_a_fit_changes_the_market_and_leaves_the_annuity_and_its_hedges(visitor,
     visitor.upload("Option chain", EXAMPLES / "chain.csv")
     rate = re.search(r"rate of (\S+%)", visitor.main.inner_text())[1]
     visitor.click("Hedge your annual-reset annuity in the lab" if on_its_own_page else "Use this fit")
-    expect(visitor.story).to_contain_text(f"{sold}. It is priced and hedged at 20% volatility, and volatility itself moves")
+    expect(visitor.story).to_contain_text(
+        f"{sold}. It is priced and hedged at 20% volatility, and volatility itself moves"
+    )
     expect(page.get_by_role("textbox", name="Interest rate")).to_have_value(rate)
     expect(page.locator(".legendtext")).to_have_count(3)
 

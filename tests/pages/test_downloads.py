@@ -53,7 +53,10 @@ def test_numbers_are_numbers_and_equal_the_screens(exported, name, link):
 @pytest.mark.parametrize("name", [name for name in PAGES if name != "check"])
 def test_the_report_and_the_memo_tell_the_story_and_name_the_assumptions(exported, name):
     app, report = exported(name, {})
-    story, page = app.main.markdown[0].value.replace("\\", "").replace("\u2060", ""), html.unescape(to_html(report).decode())
+    story, page = (
+        app.main.markdown[0].value.replace("\\", "").replace("\u2060", ""),
+        html.unescape(to_html(report).decode()),
+    )
     assert story.startswith("You ")
     assert story in page
     assert story in memo(report)["text/plain"]

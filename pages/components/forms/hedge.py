@@ -46,8 +46,8 @@ def offered_strategies(market: Market, contract: Contract) -> dict[str, list[str
 def _timetable_form(controls: Controls, prefix: str, rebalanced: bool, market: Market, term: float) -> int:
     """A count of rebalances is what links have always held. Once the term moves, its frequency takes over."""
     name, most = f"{prefix}frequency", market.regular_steps(term) or float("inf")
-    counted = controls.unseen() if controls.drawn else controls
-    count: int = field(counted, Hedge, "rebalances", prefix, most=most)
+    with controls.hidden():
+        count: int = field(controls, Hedge, "rebalances", prefix, most=most)
     if f"{prefix}rebalances" in controls.address.chosen:
         controls.set_default(name, None)
     offered = {key: word for key, word in _TIMETABLES.items() if int(key) <= (market.dates_a_year or 252)}
@@ -68,9 +68,6 @@ def _timetable_form(controls: Controls, prefix: str, rebalanced: bool, market: M
     if given:
         count = int(min(text.rebalances(int(chosen), term), most))
         controls.values[f"{prefix}rebalances"] = controls.keeps[name][f"{prefix}rebalances"] = count
-    else:
-        controls.read(f"{prefix}rebalances", count, lambda _: count, sticky=True)
-        controls.values[f"{prefix}rebalances"] = count
     return count
 
 

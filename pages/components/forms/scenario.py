@@ -68,13 +68,14 @@ def scenario_form(
         )
         prefixes = [f"hedge{number}." for number in range(1, count + 1)]
 
-        unseen = controls.unseen()
-        if has_volatility := "volatility" in market_kind.model_fields:
-            priced, market_values["volatility"] = volatility_form(unseen, _PRICED_AT)
-        else:
-            priced = priced_form(unseen, _PRICED_AT)
+        # Whether the hedges share a volatility is known only once they have been read.
+        with controls.hidden():
+            if has_volatility := "volatility" in market_kind.model_fields:
+                priced, market_values["volatility"] = volatility_form(controls, _PRICED_AT)
+            else:
+                priced = priced_form(controls, _PRICED_AT)
         market, contract = market_kind(**market_values), contract_kind(**contract_values)
-        hedges = _hedges(controls, unseen, prefixes, market, contract, priced)
+        hedges = _hedges(controls, prefixes, market, contract, priced)
     with place:
         shared = any(
             "volatility" in each and not controls.is_given(f"{prefix}volatility")
@@ -96,12 +97,13 @@ def scenario_form(
 
 
 def _hedges(
-    controls: Controls, unseen: Controls, prefixes: list[str], market: Market, contract: Contract, priced: float
+    controls: Controls, prefixes: list[str], market: Market, contract: Contract, priced: float
 ) -> list[dict[str, Any]]:
     """A fold each, under the hedge's name, which depends on all of them."""
     offered = offered_strategies(market, contract)
     form = partial(hedge_form, market=market, contract=contract, offered=offered, priced_at=priced)
-    names, hedges = hedge_names([form(unseen, prefix) for prefix in prefixes], contract.term), []
+    with controls.hidden():
+        names, hedges = hedge_names([form(controls, prefix) for prefix in prefixes], contract.term), []
     for prefix, name in zip(prefixes, names, strict=True):
         with st.expander(escape(name), expanded=prefix == prefixes[-1], key=f"fold/{prefix}"):
             hedges.append(form(controls, prefix) | {"name": name})

@@ -45,7 +45,9 @@ def volatility_form(controls: Controls, name: str, usual: float = 0.2) -> tuple[
         else:
             controls.changed[name] = NOTHING
     else:
-        priced = priced_form(controls, name, actual_form(controls.unseen(), usual))
+        with controls.hidden():
+            start = actual_form(controls, usual)
+        priced = priced_form(controls, name, start)
     actual = actual_form(controls, usual)
     help = "Tied, the hedger is right about volatility. Changing what it turns out to be unties them."
     controls.toggle(name, "The two are tied", tied, help, lambda on: None if on else priced)

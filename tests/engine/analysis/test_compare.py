@@ -34,7 +34,10 @@ def test_a_stress_of_volatility_costs_its_vega_only_if_the_price_is_held(make_sc
 
 def test_a_change_of_rates_keeps_the_price_and_a_change_of_contract_does_not(make_scenario):
     before = make_scenario()
-    assert with_price_held(before, make_scenario(market={"rate": 0.05})).contract.premium == simulate(before).hedges[0].premium
+    assert (
+        with_price_held(before, make_scenario(market={"rate": 0.05})).contract.premium
+        == simulate(before).hedges[0].premium
+    )
     other = make_scenario(contract={"strike": 90})
     assert with_price_held(before, other) == other
     heston = with_hedgers_held(before, make_scenario(market={"model": "heston"}))
@@ -46,7 +49,9 @@ def test_runs_that_differ_in_every_way_are_compared_and_explained(make_scenario)
     found = compare(simulate(before), simulate(after))
     assert len(found.hedges) == 1
     assert found.hedges[0].before.cte == simulate(before.replace(level=0.9)).hedges[0].error.cte
-    assert [word for word in ("only there before", "90% on both sides", "seeds differ") if word not in " ".join(found.notes)] == []
+    assert [
+        word for word in ("only there before", "90% on both sides", "seeds differ") if word not in " ".join(found.notes)
+    ] == []
 
 
 def test_a_history_has_no_standard_error_of_the_change(make_scenario, compared):
@@ -59,7 +64,12 @@ def test_a_history_has_no_standard_error_of_the_change(make_scenario, compared):
 def test_a_report_holds_both_sides(make_scenario, compared, tmp_path, ending):
     import pandas as pd
 
-    compared(make_scenario(paths=300), make_scenario(market={"rate": 0.05}, paths=300), "--out", out := tmp_path / f"r{ending}")
+    compared(
+        make_scenario(paths=300),
+        make_scenario(market={"rate": 0.05}, paths=300),
+        "--out",
+        out := tmp_path / f"r{ending}",
+    )
     if ending == ".xlsx":
         assert pd.read_excel(out, "What was changed").to_numpy().tolist() == [["Interest rate", 0.03, 0.05]]
     else:

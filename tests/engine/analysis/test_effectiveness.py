@@ -18,10 +18,14 @@ def test_a_monthly_hedge_is_marked_weekly_as_a_plain_loop_would(make_scenario):
     value = greeks.price * discount
     x, y = (np.diff(each[weeks[::13]], axis=0).ravel() for each in (value, gains))
     mismatch = (gains - value)[weeks]
-    worst = np.array([np.abs(mismatch[q : q + 14] - mismatch[q]).max(axis=0) / value[weeks[q]] for q in (0, 13, 26, 39)])
+    worst = np.array(
+        [np.abs(mismatch[q : q + 14] - mismatch[q]).max(axis=0) / value[weeks[q]] for q in (0, 13, 26, 39)]
+    )
 
     found = effectiveness(scenario, 0)
-    assert (found.quarterly.slope, found.quarterly.r_squared) == pytest.approx((np.polyfit(x, y, 1)[0], np.corrcoef(x, y)[0, 1] ** 2))
+    assert (found.quarterly.slope, found.quarterly.r_squared) == pytest.approx(
+        (np.polyfit(x, y, 1)[0], np.corrcoef(x, y)[0, 1] ** 2)
+    )
     # Three of the 1,024 quarters may be left out as worthless.
     assert found.quarterly.within == pytest.approx(((y / x >= 0.8) & (y / x <= 1.25)).mean(), abs=0.003)
     assert found.breaches == pytest.approx([(worst > each).mean() for each in (0.1, 0.25, 0.35)], abs=0.003)
@@ -43,4 +47,6 @@ def test_holding_the_options_themselves_is_wholly_effective(make_scenario, hedge
 
 def test_the_account_does_not_count_as_a_hedge(make_scenario):
     annuity = {"kind": "variable-annuity", "term": 2, "guarantee": 1.0, "monthly_fee": 0.001}
-    assert effectiveness(make_scenario({"strategy": "account"}, contract=annuity, paths=256), 0).quarterly.slope == 0
+    found = effectiveness(make_scenario({"strategy": "account"}, contract=annuity, paths=256), 0)
+    # Between month ends, it holds up to a month's fee more than the account.
+    assert found.quarterly.slope == pytest.approx(0, abs=0.001)

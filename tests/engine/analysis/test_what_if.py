@@ -54,7 +54,8 @@ def test_the_price_is_held_unless_what_is_sold_changes():
 
 def test_a_heston_hedger_keeps_the_old_parameters_unless_told():
     unaware, aware = (
-        varied(scenario(HESTON), 0, {"market.theta": 0.06}, Response(knows, reprices=True)).jobs[0] for knows in (False, True)
+        varied(scenario(HESTON), 0, {"market.theta": 0.06}, Response(knows, reprices=True)).jobs[0]
+        for knows in (False, True)
     )
     assert (unaware.belief.theta, aware.belief.theta) == (0.04, 0.06)
     assert aware.premium > unaware.premium

@@ -65,7 +65,9 @@ def test_a_thin_tail_is_noted(make_scenario, paths, level, warned):
 def test_a_hedge_that_adds_risk_is_named_with_its_cause(make_scenario):
     gamma = {"strategy": "delta-gamma", "volatility": 0.2}
     annuity = {"kind": "annual-reset", "term": 10, "participation": 0.6}
-    result = simulate(make_scenario(gamma, gamma | {"option_limit": 2}, market={"model": "heston"}, contract=annuity, paths=1000))
+    result = simulate(
+        make_scenario(gamma, gamma | {"option_limit": 2}, market={"model": "heston"}, contract=annuity, paths=1000)
+    )
     assert [hedge.adds_risk for hedge in result.hedges] == [True, False]
     (note,) = result.notes
     assert "“hedge 0” adds risk" in note

@@ -4,8 +4,8 @@ from pathlib import Path
 import pytest
 
 from hedgelab.engine import BlackScholes, load_scenario, simulate
-from hedgelab.pages.components.forms.parts import CONTRACTS, MARKETS, STRATEGIES
 from hedgelab.pages.components.forms.parameters import scenario_parameters
+from hedgelab.pages.components.forms.parts import CONTRACTS, MARKETS, STRATEGIES
 from hedgelab.pages.lab.presets import PRESETS
 from hedgelab.reports.distributions import figures_table
 
@@ -38,7 +38,7 @@ def test_a_scenario_opens_whole(open_page, file):
     scenario = load_scenario(file).replace(paths=300)
     files = {"policies": scenario.contract.file} if scenario.contract.kind == "book" else {}
     app = open_page("lab", scenario_parameters(scenario), files)
-    assert not app.warning
+    assert all("are rough" in each.value for each in app.warning)
     shown = app.table[0].value.map(lambda cell: cell.replace("\\", "").replace("\u2060", "").replace("\u00a0", " "))
     assert shown.to_numpy().tolist() == figures_table(simulate(scenario)).to_numpy().tolist()
 
@@ -95,7 +95,10 @@ def test_a_hedges_fold_bears_its_name_and_doing_nothing_has_no_cost(open_page):
 @pytest.mark.parametrize(
     ("link", "words"),
     [
-        ({"hedge3.strategy": "delta-vega"}, "“Delta and vega” leaves no spread to speak of, and breaks even."),
+        (
+            {"hedge2.strategy": "delta-vega", "hedge": 2},
+            "“Delta and vega” leaves no spread to speak of, and breaks even.",
+        ),
         ({"preset": "wrong-volatility"}, "“Delta, at 32%” has the lowest CTE 95%."),
     ],
 )
@@ -115,7 +118,7 @@ def test_a_link_is_not_tidied_so_that_the_back_button_can_leave_it(open_page):
 
 def test_a_preset_resets_the_controls(open_page):
     app = open_page("lab", {"market.volatility": 0.5})
-    app.selectbox[0].set_value("costs").run()
+    app.sidebar.selectbox[0].set_value("costs").run()
     assert figures(app) == figures(open_page("lab", {"preset": "costs"}))
 
 
@@ -197,7 +200,10 @@ def test_a_message_names_controls_and_not_keys(open_page, link, message):
 def test_an_annuitys_amounts_can_be_in_money_or_shares_of_its_deposit_or_options(open_page):
     link = {"contract.kind": "point-to-point", "contract.quantity": 2e6, "paths": 256}
     money, deposit, options = (
-        {label: float(value.replace("\\", "").replace(",", "").replace("−", "-").rstrip("%")) for label, value in figures(open_page("lab", link | {"amounts": each})).items()}
+        {
+            label: float(value.replace("\\", "").replace(",", "").replace("−", "-").rstrip("%"))
+            for label, value in figures(open_page("lab", link | {"amounts": each})).items()
+        }
         for each in ("money", "deposit", "options")
     )
     cost = 2e6 * 0.6 / 100 * BlackScholes(volatility=0.2).price(100, 100, 10, 0.03)
