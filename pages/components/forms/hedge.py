@@ -60,10 +60,8 @@ def _timetable_form(controls: Controls, prefix: str, rebalanced: bool, market: M
     chosen = controls.choice(name, label, options, usual if usual in offered else _COUNTED, help=help, sticky=True)
     if chosen == _COUNTED:
         controls.keeps[f"{prefix}rebalances"][name] = _COUNTED
-        count = field(
-            controls, Hedge, "rebalances", prefix, most=most, label="Rebalances" if rebalanced else "Dates marked"
-        )
-        return count
+        label = "Rebalances" if rebalanced else "Dates marked"
+        return int(field(controls, Hedge, "rebalances", prefix, most=most, label=label))
     controls.keeps["contract.term"][name] = controls.keeps["contract.kind"][name] = chosen
     if given:
         count = int(min(text.rebalances(int(chosen), term), most))

@@ -2,7 +2,7 @@ import pytest
 
 from hedgelab.engine.papers.wacek.strategies import scenarios
 from hedgelab.engine.papers.wacek.study import Case
-from hedgelab.pages.lab.sidebar import scenario_parameters
+from hedgelab.pages.components.forms.parameters import scenario_parameters
 
 
 def figures(app):
