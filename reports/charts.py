@@ -37,6 +37,14 @@ def date_axis(title: str) -> dict[str, Any]:
     return axis(title, type="date", hoverformat="%e %b %Y")
 
 
+def volatility_axis(*volatilities: Any) -> dict[str, Any]:
+    """At least two points tall, so that a flat smile looks flat and not like its rounding."""
+    shown = np.concatenate([np.ravel(each) for each in volatilities])
+    low, high = np.nanmin(shown), np.nanmax(shown)
+    margin = max(0.06 * (high - low), 0.01)
+    return axis("Implied volatility", percent=True, range=[max(low - margin, 0), high + margin])
+
+
 def chart(x: str | dict[str, Any], y: str | dict[str, Any], height: int = HEIGHT, **layout: Any) -> go.Figure:
     """An empty chart. An axis is a title or an `axis`. If it says which sign is a loss, that is marked."""
     axes = {"x": axis(x) if isinstance(x, str) else x, "y": axis(y) if isinstance(y, str) else y}
@@ -44,7 +52,7 @@ def chart(x: str | dict[str, Any], y: str | dict[str, Any], height: int = HEIGHT
         loss_mark(name, side)
         for name, each in axes.items()
         for side, phrase in ((1, words.LOSS), (-1, words.PROFIT))
-        if phrase in each["title"]["text"]
+        if phrase in each.get("title", {}).get("text", "")
     ]
     return go.Figure(
         layout={

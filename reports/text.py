@@ -107,6 +107,16 @@ def term(years: float) -> str:
     return count(*_span(years))
 
 
+def rough_term(years: float) -> str:
+    """For an expiry that is no round time: in the largest unit that reads naturally."""
+    months = round(12 * years)
+    if years >= 1:
+        return count(round(years, 1), "year")
+    if months and abs(12 * years - months) < 0.02:
+        return count(months, "month")
+    return count(round(365 * years) or round(365 * years, 2), "day")
+
+
 def lasting(years: float) -> str:
     """With its article, as in "a one-year" and "an 18-month"."""
     length, unit = _span(years)

@@ -26,7 +26,7 @@ from .cells import Number, as_numbers, read_figure
 from .report import Report
 
 _ROWS_A_SHEET = 1_000_000
-_RAW = "Errors, their histogram and the figures in full are in money. Among the inputs, 0.2 is 20%."
+_RAW = "The sheets Figures, Errors and Histogram are in money. Among the inputs, 0.2 is 20%."
 
 
 def errors_csv(errors: Mapping[str, Floats]) -> bytes:
@@ -115,10 +115,11 @@ def to_workbook(report: Report, most_paths: float = math.inf) -> bytes:
     ]
     inputs = ((key, value, *report.labels.get(key, ())) for key, value in report.about().items())
     _add_sheet(book, "Inputs", ("Input", "Value", "Name", "As shown"), chain(inputs, remarks), width=34)
-    shown = {title: as_numbers(table) for title, table in report.tables.items()}
-    for title, table in (
-        shown | {f"{title}, in full" if title in shown else title: data for title, data in report.data.items()}
-    ).items():
+    shown = {
+        f"{title}, as shown" if title in report.data else title: as_numbers(each)
+        for title, each in report.tables.items()
+    }
+    for title, table in (shown | report.data).items():
         _add_sheet(book, title, table.columns, table.itertuples(index=False))
     if report.errors:
         names, samples = list(report.errors), list(report.errors.values())

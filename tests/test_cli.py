@@ -146,7 +146,7 @@ def test_the_html_report_stands_alone_and_names_stay_text(hedgelab, tricky):
     Reader().feed(out.read_text())
     assert "b" not in tags
     assert tags.count("script") == 3
-    assert {*TRICKY, "seed", "Hedge Lab version"} <= set(texts)
+    assert {*TRICKY, "Seed", "Assumptions"} <= set(texts)
 
 
 def test_the_csv_defuses_a_name_that_a_spreadsheet_would_run(hedgelab, tricky):

@@ -9,9 +9,11 @@ import streamlit as st
 from ...engine.hedging.result import Result
 from ...engine.hedging.traces import traces
 from ...engine.papers.ahmad_wilmott.samples import Comparison, Criteria, Estimate, compare_trade
-from ...engine.papers.ahmad_wilmott.study import HEDGES, Trade
+from ...engine.papers.ahmad_wilmott.study import HEDGES, Trade, contract_of
 from ...reports import charts, distributions, text
 from ...reports.palette import GREY
+from ...reports.story import product
+from ..components.baseline import pinned_headlines
 from ..components.page import Headline, Page
 from .sidebar import Setting, criteria_controls
 
@@ -25,6 +27,11 @@ def summary(page: Page, trade: Trade) -> None:
     actual, implied, chosen = (trade.outlook(hedge=volatility) for volatility in trade.volatilities.values())
     at_actual, at_implied, at_chosen = map(text.percent, trade.volatilities.values())
     kind, bought = trade.option.kind, trade.option.bought > 0
+    sold = product(contract_of(trade.option))
+    page.story(
+        f"You {'bought' if bought else 'sold'} {sold} for {text.number(float(trade.purchase().price), 3)}, its price at "
+        f"{at_implied} volatility, and hedge it with shares. Volatility turns out to be {at_actual}, as you foresaw."
+    )
     if trade.edge == 0:
         page.finding(
             f"This {kind} is priced at the actual {at_actual}, so there is nothing to lock in. Hedged continuously at "
@@ -40,7 +47,8 @@ def summary(page: Page, trade: Trade) -> None:
         )
     formula = "By formula, for continuous hedging, in today's money. A negative profit is a loss."
     price = text.number(float(trade.purchase().price))
-    page.headlines(
+    pinned_headlines(
+        page,
         [
             Headline("Option price", price, "paid" if bought else "received", "Black-Scholes at implied volatility."),
             Headline("Profit at actual", text.number(actual.mean), "certain", formula),
@@ -49,7 +57,7 @@ def summary(page: Page, trade: Trade) -> None:
             Headline(
                 f"Least profit at {at_chosen}", text.number(chosen.least), f"most {text.number(chosen.most)}", formula
             ),
-        ]
+        ],
     )
 
 

@@ -14,7 +14,7 @@ from .models import against_models
 from .sidebar import backtest_scenario
 
 METHOD = r"""
-The contract is sold at the close of every day in the history, with that day's price rescaled to 100, and hedged until
+The contract is sold at the close of every day in the history, with that day's price rescaled to the spot, and hedged until
 it expires. A year is 252 daily rows, 52 weekly or 12 monthly ones, and the interest rate is constant.
 
 The **hedge volatility** sets both the premium and the deltas. It is fixed, or the sample volatility of the last $n$
@@ -67,8 +67,8 @@ def show(page: Page) -> None:
     case.open(_headlines(case, worst), _finding(case, table, worst))
     page.views(
         {
-            "dates": ("By start date", partial(views.by_start_date, page, result, table)),
-            "worst": ("Worst episodes", partial(views.worst, page, result, table)),
+            "dates": ("By start date", partial(views.by_start_date, case, table)),
+            "worst": ("Worst episodes", partial(views.worst, case, table)),
             "model": ("History against model", partial(against_models, page, result)),
             "data": ("The data", partial(views.the_data, page, scenario)),
         }

@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from ...engine.analysis.backtest import worst_episodes
-from ...engine.hedging.result import Result
+from ...engine.analysis.backtest import episodes, worst_episodes
 from ...engine.hedging.scenario import Scenario
 from ...engine.markets.history import HistoryMarket
-from ...reports import charts, distributions, text
-from ...reports.palette import BLUE, GREY, LOSS, hedge_colours
+from ...reports import charts, text
+from ...reports.palette import BASELINE, BLUE, GREY, LOSS
+from ..components.case import Case
 from ..components.page import Page
-from ..views.outcomes import show_path
+from ..views.outcomes import figures, show_path
 from .models import tail_sentence
 
 
@@ -22,34 +22,32 @@ def _days(dates: Any) -> Any:
     return np.asarray(dates, "datetime64[ms]").astype(float)
 
 
-def by_start_date(page: Page, result: Result, table: pd.DataFrame) -> None:
+def by_start_date(case: Case, table: pd.DataFrame) -> None:
+    page, result, scale = case.page, case.result, case.unit.scale
     hedge, worst_ones = result.hedges[0], worst_episodes(table, 3)
-    figure = charts.chart(charts.date_axis("Date of sale"), distributions.ERROR_AXIS)
-    charts.line(
-        figure,
-        _days(table["sold"]),
-        table["error"].to_numpy("float32"),
-        hedge.name,
-        hedge_colours(result.scenario.hedges)[hedge.name],
-        width=1.3,
+    figure = charts.chart(charts.date_axis("Date of sale"), case.unit.axis("Error"))
+    lines = [(hedge.name, table, case.colours[hedge.name])]
+    if before := case.baseline():
+        lines.insert(0, ("Baseline", episodes(before), BASELINE))
+    for name, sales, colour in lines:
+        charts.line(figure, _days(sales["sold"]), (sales["error"] * scale).to_numpy("float32"), name, colour, width=1.3)
+    charts.points(
+        figure, _days(worst_ones["sold"]), worst_ones["error"] * scale, "The three worst episodes", LOSS, size=10
     )
-    charts.points(figure, _days(worst_ones["sold"]), worst_ones["error"], "The three worst episodes", LOSS, size=10)
     charts.rule(figure, y=0, dash="solid")
-    page.chart("Error by start date", figure, result.notes[0])
-    caption = (
-        "In money on the day of sale, when the price is 100; positive is a loss. The premium is the mean over all "
-        f"sales. {tail_sentence(result, table)}"
-    )
-    page.table("Figures", distributions.figures_table(result), caption)
+    caption = f"Each sale starts at a price of {text.exact(case.scenario.market.spot)}. {tail_sentence(result, table)}"
+    page.chart("Error by start date", figure, caption)
+    figures(case)
     page.report.data["By start date"] = table
 
 
-def worst(page: Page, result: Result, table: pd.DataFrame) -> None:
+def worst(case: Case, table: pd.DataFrame) -> None:
+    page, result = case.page, case.result
     found = worst_episodes(table)
     shown = {
         "Sold": found["sold"].map(text.day),
         "Expired": found["expired"].map(text.day),
-        "Error": [text.on_scale(error, result.hedges[0].error.sd) for error in found["error"]],
+        "Error": [case.unit.short(error, case.hedge.error.sd / 40) for error in found["error"]],
         "Price moved": found["move"].map(lambda move: text.percent(move, 1)),
         "Volatility assumed": found["assumed"].map(lambda volatility: text.percent(volatility, 1)),
         "Volatility realised": found["realised"].map(lambda volatility: text.percent(volatility, 1)),

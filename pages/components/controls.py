@@ -41,6 +41,8 @@ class Controls:
         self.problems: list[str] = []
         self.keeps: dict[str, dict[str, Any]] = defaultdict(dict)
         """By control, the values that are set along with it, so that changing it changes nothing else."""
+        self.unset: dict[str, tuple[str, str, Range]] = {}
+        """The label, unit and range of each optional number that is not set."""
         self.held: dict[str, Any] = {}
         """The values that keep the hedger as it is now, whatever is then done to the market."""
         self._defaults: dict[str, Any] = {}
@@ -200,6 +202,22 @@ class Controls:
             if refusal := self.address.refused.get(widget):
                 st.error(escape(refusal))
         return value
+
+    def ask(self, name: str) -> None:
+        """An empty box for an optional number that has turned out to be needed."""
+        label, unit, within = self.unset[name]
+
+        def typed(given: str) -> float:
+            return within.check(parse_typed(given, unit), unit)
+
+        st.text_input(
+            label,
+            placeholder="Type it, and press Enter",
+            width=280,
+            **self.bound(name, shows="", convert=typed, widget="asked"),
+        )
+        if refusal := self.address.refused.get("asked"):
+            st.error(escape(refusal))
 
     def choice(
         self,

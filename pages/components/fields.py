@@ -5,6 +5,7 @@ from functools import cache
 from typing import Any, Literal, get_args, get_origin
 
 from ...engine.inputs import Inputs, described, parts_of, specs_of
+from ...reports.inputs import Input
 from .address import NOTHING
 from .controls import Controls
 from .typed import Range
@@ -56,6 +57,8 @@ def field(
     if optional:
         start = default or controls.default(key, None) or example
         if not _is_set(controls, key, label, help, default, start):
+            controls.unset[key] = (label, extra["unit"], range_of(model, name))
+            controls.labels[key] = Input(label, "not set")
             return None
         # The value also says that the switch is on, so it stays in the address even at its default.
         default, overrides["sticky"] = start, True

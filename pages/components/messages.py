@@ -16,6 +16,7 @@ _OF_FILES = {
 
 def _label(key: str, labels: Mapping[str, Input]) -> str:
     key = re.sub(r"^hedges\[(\d+)\]", r"hedge\1", key)
+    key = re.sub(r"\[\d+\]$", "", key)
     name = key.rpartition(".")[2]
     known = (each for each in (key, *labels) if each in labels and (each == key or each.rpartition(".")[2] == name))
     label = next((labels[each].label for each in known), name.replace("_", " ").capitalize())
@@ -34,6 +35,6 @@ def in_plain_words(error: InputError, labels: Mapping[str, Input]) -> str:
     reason = without_keys(error.reason, labels)
     if not error.field:
         return reason[:1].upper() + reason[1:]
-    is_key = re.fullmatch(r"[a-z_]+|(market|contract|hedges\[\d+\])(\.[a-z_\d\[\]]+)*", error.field)
+    is_key = re.fullmatch(r"[a-z_]+(\[\d+\])?|(market|contract|hedges\[\d+\])(\.[a-z_\d\[\]]+)*", error.field)
     joint = " " if re.match(r"(must|cannot|is|needs|has|holds|belongs) ", reason) else ": "
     return f"{_label(error.field, labels) if is_key else error.field}{joint}{reason}"

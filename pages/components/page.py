@@ -226,8 +226,11 @@ class Page:
 
     def explain(self, error: InputError) -> None:
         """Show an error's message line by line, with its fields called what their controls are."""
-        message = in_plain_words(error, self.controls.labels)
-        (st.info if isinstance(error, AwaitingError) else st.error)("  \n".join(map(escape, message.splitlines())))
+        message = "  \n".join(map(escape, in_plain_words(error, self.controls.labels).splitlines()))
+        wanted = error.field in self.controls.unset and error.reason.startswith(("is needed", "is missing"))
+        (st.info if wanted or isinstance(error, AwaitingError) else st.error)(message)
+        if wanted:
+            self.controls.ask(error.field)
 
 
 def _cell(value: object) -> str:

@@ -12,7 +12,6 @@ from ...reports import charts, text
 from ...reports.palette import BLACK_SCHOLES, GREY, HESTON
 from ..components.fields import field
 from ..components.page import Page
-from .summary import term_name
 
 _MODELS = {"Heston": HESTON, "Black-Scholes": BLACK_SCHOLES}
 _AXES = {"strike": "Strike", "spot": "Spot", "term": "Term"}
@@ -47,7 +46,7 @@ def returns(page: Page, comparison: Comparison) -> None:
     log = page.controls.switch("log", "Log scale", help="Shows the tails, where the two models differ most.")
     grid, *curves = densities(comparison)
     figure = charts.chart(
-        charts.axis(f"Log return over {term_name(comparison.option.term)} (negative is a fall)", percent=True),
+        charts.axis(f"Log return over {text.rough_term(comparison.option.term)} (negative is a fall)", percent=True),
         charts.axis("Density", log=True, dtick=1) if log else charts.axis("Density", rangemode="tozero"),
         340,
         hovermode="x unified",
@@ -74,7 +73,7 @@ def returns(page: Page, comparison: Comparison) -> None:
         lambda cell: f"{cell + 0:,.2f}".replace("-", "−") if isinstance(cell, float) else cell
     )
     caption = (
-        f"Over the whole of {term_name(comparison.option.term)}, not per year. Exact, and under the pricing measure: "
+        f"Over the whole of {text.rough_term(comparison.option.term)}, not per year. Exact, and under the pricing measure: "
         "what option prices imply, which is no forecast."
     )
     page.table("The log return", table, caption)

@@ -1,7 +1,5 @@
 """Heston's implied volatilities: by term, by parameter and as a surface."""
 
-from typing import Any
-
 import numpy as np
 import plotly.graph_objects as go
 import streamlit as st
@@ -10,7 +8,6 @@ from ...engine.analysis.model_comparison import Comparison, smile
 from ...reports import charts, text
 from ...reports.palette import BLACK_SCHOLES, GREEN, HESTON, PINK, VIOLET
 from ..components.page import Page
-from .summary import term_name
 
 _OTHERS = (PINK, GREEN, VIOLET)
 _OTHER_TERMS = (1 / 12, 1.0, 5.0)
@@ -26,24 +23,16 @@ _LADDERS = {
 _VOLATILITY = "Implied volatility"
 
 
-def volatility_axis(*volatilities: Any) -> dict[str, Any]:
-    """At least two points tall, so that a flat smile looks flat and not like its rounding."""
-    shown = np.concatenate([np.ravel(each) for each in volatilities])
-    low, high = np.nanmin(shown), np.nanmax(shown)
-    margin = max(0.06 * (high - low), 0.01)
-    return charts.axis(_VOLATILITY, percent=True, range=[max(low - margin, 0), high + margin])
-
-
 def by_term(page: Page, comparison: Comparison) -> None:
     option, strikes = comparison.option, comparison.grid("strike")
     others = zip(_OTHER_TERMS, _OTHERS, strict=True)
-    colours = {term: colour for term, colour in others if term_name(term) != term_name(option.term)}
+    colours = {term: colour for term, colour in others if text.rough_term(term) != text.rough_term(option.term)}
     terms = sorted([*colours, option.term])
     smiles = smile(comparison.heston, option, strikes, np.array(terms)[:, None])
-    figure = charts.chart("Strike", volatility_axis(smiles, comparison.volatility), hovermode="x unified")
+    figure = charts.chart("Strike", charts.volatility_axis(smiles, comparison.volatility), hovermode="x unified")
     for term, curve in zip(terms, smiles, strict=True):
         width = 1.5 if term in colours else 3.5
-        charts.line(figure, strikes, curve, f"Heston, {term_name(term)}", colours.get(term, HESTON), width=width)
+        charts.line(figure, strikes, curve, f"Heston, {text.rough_term(term)}", colours.get(term, HESTON), width=width)
     charts.line(figure, strikes, np.full(len(strikes), comparison.volatility), "Black-Scholes", BLACK_SCHOLES)
     if (implied := comparison.implied_volatility) is not None:
         charts.points(figure, [option.strike], [implied], f"The {option.kind}", HESTON, size=13, hoverinfo="skip")
@@ -58,7 +47,7 @@ def by_parameter(page: Page, comparison: Comparison) -> None:
     found = {}
     for name, (_, ladder, _) in _LADDERS.items():
         found[name] = comparison.smiles_by(name, (*ladder, getattr(comparison.heston, name)))
-    axis = volatility_axis(comparison.volatility, *(smiles for _, smiles in found.values()))
+    axis = charts.volatility_axis(comparison.volatility, *(smiles for _, smiles in found.values()))
     for column, (name, (title, ladder, caption)) in zip(st.columns(3), _LADDERS.items(), strict=True):
         (strikes, smiles), now = found[name], getattr(comparison.heston, name)
         figure = charts.chart("Strike", axis, 340)
@@ -69,14 +58,16 @@ def by_parameter(page: Page, comparison: Comparison) -> None:
         charts.line(figure, strikes, smiles[-1], f"Now {now:.3g}".replace("-", "−"), HESTON, width=3.5)
         with column:
             page.chart(title, figure, caption, heading=True)
-    st.caption(f"The smile at {term_name(comparison.option.term)}, as one parameter moves and the others stay put.")
+    st.caption(
+        f"The smile at {text.rough_term(comparison.option.term)}, as one parameter moves and the others stay put."
+    )
 
 
 def surface(page: Page, comparison: Comparison) -> None:
     strikes, terms, volatilities = comparison.surface()
     shapes, help = {"3d": "Surface", "contours": "Contours"}, "A surface that can be turned, or a map of it from above."
     points, title = np.round(100 * volatilities, 3), f"{_VOLATILITY} (%)"
-    low, high = 100 * np.array(volatility_axis(volatilities, comparison.volatility)["range"])
+    low, high = 100 * np.array(charts.volatility_axis(volatilities, comparison.volatility)["range"])
     hover = "Strike %{x:.4~r}, %{y:.2f} years: %{z:.1f}%<extra></extra>"
     shape = page.controls.choice("surface", "Draw as", shapes, help=help, buttons=True)
     figure = charts.chart("Strike", "Term (years)", 420, showlegend=False)

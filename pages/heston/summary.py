@@ -3,22 +3,11 @@
 from ...engine.analysis.model_comparison import Comparison, feller_ratio
 from ...engine.analysis.model_returns import TAIL, tail
 from ...reports import text
+from ..components.baseline import pinned_headlines
 from ..components.page import Headline, Page
 
 # As a share of the spot: less than this is shown as nothing.
 _NEGLIGIBLE = 1e-7
-
-
-def term_name(term: float) -> str:
-    """In the largest unit that reads naturally."""
-    months = round(12 * term)
-    if term >= 1:
-        count, unit = round(term, 1), "year"
-    elif months and abs(12 * term - months) < 0.02:
-        count, unit = months, "month"
-    else:
-        count, unit = round(365 * term) or round(365 * term, 2), "day"
-    return f"{count:g} {unit}{'' if count == 1 else 's'}"
 
 
 def summarise(page: Page, comparison: Comparison) -> None:
@@ -27,13 +16,19 @@ def summarise(page: Page, comparison: Comparison) -> None:
     prices = [float(each.price) if each.price >= _NEGLIGIBLE * option.spot else 0.0 for each in (heston, flat)]
     volatility, far = text.percent(comparison.volatility, 1), tail(comparison, option.kind)
     chance = text.percent(far.chance, 1) if far.chance >= 0.0005 else "under 0.1%"
+    page.story(
+        f"You price {text.lasting(option.term)} {option.kind} struck at {text.exact(option.strike)}, on a share at "
+        f"{text.exact(option.spot)}, twice: at a fixed {volatility} volatility (Black-Scholes), and with one "
+        "that moves (Heston)."
+    )
     page.finding(
         f"For the {option.kind} struck at {option.strike:,.10g}, Heston's price is {_against(*prices)}. The "
         f"risk-neutral chance of the share ending {'above' if option.kind == 'call' else 'below'} "
-        f"{text.number(far.price, 3)} in {term_name(option.term)} is {chance} under Heston, and {text.percent(TAIL)} "
+        f"{text.number(far.price, 3)} in {text.rough_term(option.term)} is {chance} under Heston, and {text.percent(TAIL)} "
         "under Black-Scholes."
     )
-    page.headlines(
+    pinned_headlines(
+        page,
         [
             Headline("Heston price", text.number(prices[0]), f"delta {_delta(float(heston.delta))}"),
             Headline("Black-Scholes price", text.number(prices[1]), f"delta {_delta(float(flat.delta))}"),
@@ -44,7 +39,7 @@ def summarise(page: Page, comparison: Comparison) -> None:
                 "The volatility at which Black-Scholes would give Heston's price for this option.",
             ),
             _feller(comparison),
-        ]
+        ],
     )
 
 

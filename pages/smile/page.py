@@ -4,6 +4,7 @@ from functools import partial
 
 from ...engine.papers.esipov_guo.prices import price
 from ...engine.papers.esipov_guo.study import hedging_costs
+from ..components.baseline import pinned_headlines
 from ..components.page import Page
 from . import costs as smile_costs
 from . import curves, data, quote, summary
@@ -51,8 +52,9 @@ def show(page: Page) -> None:
     costs = page.compute(hedging_costs, setting.strip)
     prices = price(costs, setting.loading, setting.rule)
 
+    page.story(summary.story(setting))
     page.finding(summary.finding(prices, setting))
-    page.headlines(summary.headlines(prices, setting))
+    pinned_headlines(page, summary.headlines(prices, setting))
     page.report.errors = summary.errors_by_strike(costs)
     page.views(
         {

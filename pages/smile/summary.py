@@ -42,6 +42,16 @@ def with_errors(values: Floats, standard_errors: Floats) -> list[str]:
     return list(map(text.with_error, values, standard_errors))
 
 
+def story(setting: Setting) -> str:
+    strip, market = setting.strip, setting.strip.market
+    moves = [word for word, on in (("cluster", market.alpha or market.gamma), ("jump", market.jump_probability)) if on]
+    return (
+        f"You sell {text.lasting(strip.term).partition(' ')[2]} puts on an index, at each strike for what it costs to "
+        f"hedge with shares. Its returns {text.listed(moves) or 'neither cluster nor jump'}. The hedge leaves "
+        f"{'a risk that you charge for' if setting.loading else 'a risk, which you bear for nothing'}."
+    )
+
+
 def finding(prices: Prices, setting: Setting) -> str:
     strip, known = setting.strip, np.flatnonzero(np.isfinite(prices.volatility))
     opening = f"With puts priced at {_IN_WORDS[setting.rule] if setting.loading else 'the mean cost of hedging'}"

@@ -22,8 +22,6 @@ from ..components.forms.chain import chain_form
 from ..components.in_hand import with_market
 from ..components.page import Headline, Page
 from ..components.typed import Range
-from ..heston.smiles import volatility_axis
-from ..heston.summary import term_name
 
 _WEIGHTS = {"volatility": "Equal in volatility", "spread": "MacKay's: 1 / spread"}
 _COLOURS = (VERMILION, HESTON, GREEN, SKY, BLUE, VIOLET, PINK)
@@ -123,11 +121,11 @@ def _market_against_model(page: Page, fit: Calibration) -> None:
     picks = np.unique(np.linspace(0, len(expiries) - 1, len(_COLOURS)).round().astype(int))
     shown = [list(expiries.values())[pick] for pick in picks] if chosen == "all" else [expiries[chosen]]
 
-    axis = volatility_axis(*(rows[["volatility", "model_volatility"]] for rows in shown))
+    axis = charts.volatility_axis(*(rows[["volatility", "model_volatility"]] for rows in shown))
     figure = charts.chart(charts.axis("Strike as a share of the forward", percent=True), axis)
     if chosen == "all":
         for rows, colour in zip(shown, _COLOURS, strict=False):
-            name = term_name(rows["term"].iloc[0])
+            name = text.rough_term(rows["term"].iloc[0])
             _draw(figure, rows, (None, name), (colour, colour), legendgroup=name)
         caption = "Dots are the market, and lines are Heston."
     else:
@@ -152,7 +150,7 @@ def _draw(
 
 
 def _expiry_name(rows: pd.DataFrame) -> str:
-    expiry, term = rows["expiry"].iloc[0], term_name(rows["term"].iloc[0])
+    expiry, term = rows["expiry"].iloc[0], text.rough_term(rows["term"].iloc[0])
     return term if pd.isna(expiry) else f"{expiry:%Y-%m-%d}, {term}"
 
 

@@ -20,6 +20,7 @@ from ...engine.papers.wacek.strategies import (
     asking_price,
 )
 from ...reports import charts, distributions, text
+from ..components.baseline import pinned_headlines
 from ..components.forms.parameters import scenario_parameters
 from ..components.page import Headline, Page
 from ..components.site import link
@@ -48,6 +49,13 @@ def summary(page: Page, study: Study) -> None:
     asks, mean = study.asks, payoff(study.case).mean
     price = {letter: money(ask.price) for letter, ask in asks.items()}
     liability, traded = ("cover", "the claims themselves trade") if study.is_cover else ("call", "the share trades")
+    case = study.case
+    terms = f"claims above {text.exact(case.strike)}" if study.is_cover else f"a share at {text.exact(case.spot)}"
+    struck = "" if study.is_cover else f" struck at {text.exact(case.strike)}"
+    page.story(
+        f"You sell {text.lasting(case.term)} {liability}{struck} on {terms}, and ask what it costs to fund plus "
+        f"{text.exact(study.risk_charge)} for each unit of SD that is left. What you can trade decides both."
+    )
     if set(price.values()) == {"0"}:
         page.finding(f"This {liability} is so unlikely to pay that it sells for next to nothing, whatever trades.")
     else:
@@ -57,7 +65,8 @@ def summary(page: Page, study: Study) -> None:
             f"with a risk charge of {study.risk_charge:g} × the SD."
         )
     unhedged, help = study.exact[TREASURIES], "The lowest cost plus risk charge among the strategies open in this case."
-    page.headlines(
+    pinned_headlines(
+        page,
         [
             Headline("Expected payoff", money(mean), f"SD {money(unhedged.sd)}", "At expiry, whatever funds it."),
             Headline(
@@ -70,7 +79,7 @@ def summary(page: Page, study: Study) -> None:
                 Headline(f"{letter}: {_CASES[letter]}", price[letter], ask.strategy, help)
                 for letter, ask in asks.items()
             ),
-        ]
+        ],
     )
     page.notes(study.simulated.notes)
 

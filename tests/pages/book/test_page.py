@@ -18,7 +18,7 @@ def figures(app):
 
 
 def scenario_of(book):
-    hedges = [{"name": "a", "strategy": "none"}, {"name": "b", "strategy": "delta", "rebalances": 120}]
+    hedges = [{"name": "a", "strategy": "account"}, {"name": "b", "strategy": "delta", "rebalances": 120}]
     return Scenario(paths=1000, market=MARKET, contract=book, hedges=hedges)
 
 
@@ -39,8 +39,9 @@ def test_a_bad_row_is_shown_with_its_line_and_field(open_page):
 def test_a_list_on_another_scale_asks_for_the_index_level(open_page):
     text = b"kind,deposit,age,remaining term,index at issue,participation\nPTP,1000,60,0.1,4500,50%\n"
     files = {"policies": DataFile("own.csv", text)}
-    assert "index level today" in open_page("book", files=files).error[0].value
-    assert 1040 < figures(open_page("book", {"contract.index_level": 5000}, files=files))[0] < 1060
+    app = open_page("book", files=files)
+    assert app.info[0].value.startswith("Index level today is needed")
+    assert 1040 < figures(app.main.text_input[0].set_value("5,000").run())[0] < 1060
 
 
 def test_the_lab_opens_a_book_with_its_mortality_table(open_page):
@@ -49,5 +50,5 @@ def test_the_lab_opens_a_book_with_its_mortality_table(open_page):
     app = open_page("lab")
     uploader = next(each for each in app.file_uploader if each.label == "Scenario and its data")
     uploader.set_value([("book.toml", dump_scenario(scenario).encode(), "text/plain"), *files]).run()
-    assert not app.warning
+    assert all("are rough" in each.value for each in app.warning)
     assert figures(app)[0] == pytest.approx(simulate(scenario).hedges[0].premium, abs=0.5)

@@ -14,7 +14,7 @@ def headlines(app):
 
 
 def finding(app):
-    return next(plain(each) for each in app.markdown if each.value.startswith("With "))
+    return next(plain(each) for each in app.markdown if each.value.startswith("In a "))
 
 
 @pytest.fixture
@@ -50,7 +50,7 @@ def test_a_calibrated_market_with_slow_reversion_opens(eia):
     fitted = {"v0": 0.03, "kappa": 1.2, "theta": 0.05, "xi": 0.8, "rho": -0.75}
     app = eia({"market.model": "heston", **{f"market.{name}": value for name, value in fitted.items()}})
     assert not app.error
-    assert not app.warning
+    assert all("are rough" in each.value for each in app.warning)
     assert "risk premium of 0.61" in finding(app)
 
 

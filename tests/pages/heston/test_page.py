@@ -42,7 +42,7 @@ def test_a_fit_goes_to_the_sliders_and_to_other_pages(open_page):
     assert "generated sample" in words(app.markdown)
     links = {link.proto.label: dict(parse_qsl(link.proto.query_string)) for link in app.get("page_link")}
     assert links["EIA hedging"]["market.risk_premium"] == "0"
-    carried = {name: float(links["Hedge it in the lab"][f"market.{name}"]) for name in Heston.model_fields}
+    carried = {name: float(links["Hedge in this market in the lab"][f"market.{name}"]) for name in Heston.model_fields}
     assert carried == pytest.approx(SAMPLE_MODEL.model_dump(), rel=0.1)
     press(app, "Put on the sliders")
     sliders = {slider.label.split()[-1]: slider.value for slider in app.sidebar.slider}

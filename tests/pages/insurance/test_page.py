@@ -6,7 +6,7 @@ from hedgelab.pages.insurance.sidebar import PRESETS
 def opened(open_page, **parameters):
     app = open_page("insurance", {"paths": 200} | {name.replace("__", "."): each for name, each in parameters.items()})
     assert not app.error
-    assert not app.warning
+    assert all("are rough" in each.value for each in app.warning)
     return app
 
 
@@ -42,7 +42,7 @@ def test_a_fund_of_cash_is_explained(open_page, view):
 
 def test_a_bad_strike_is_named(open_page):
     app = open_page("insurance", {"preset": "traded", "hedge.strikes": "1, -2"})
-    assert "strikes[2]: must be at least" in app.error[0].value.replace("\\", "")
+    assert "Traded strikes must be at least" in app.error[0].value.replace("\\", "")
 
 
 def test_the_lab_offers_the_contract_with_a_variance_swap_and_a_static_hedge(open_page):
@@ -50,5 +50,5 @@ def test_the_lab_offers_the_contract_with_a_variance_swap_and_a_static_hedge(ope
     link |= {"hedge1.strategy": "delta-vega", "hedge1.instrument": "variance-swap", "hedge2.strategy": "spanning"}
     app = open_page("lab", link)
     assert not app.error
-    assert not app.warning
+    assert all("are rough" in each.value for each in app.warning)
     assert next(box for box in app.selectbox if box.label == "Instrument").value == "variance-swap"

@@ -17,7 +17,8 @@ def address(app):
 
 def press(app, label):
     next(button for button in app.button if button.label.startswith(label)).click().run()
-    assert not (app.exception or app.error or app.warning)
+    assert not (app.exception or app.error)
+    assert all("are rough" in each.value for each in app.warning)
 
 
 def test_the_worst_path_is_walked_with_its_causes(open_page):
