@@ -29,8 +29,8 @@ def summary(page: Page, trade: Trade) -> None:
     kind, bought = trade.option.kind, trade.option.bought > 0
     sold = product(contract_of(trade.option))
     page.story(
-        f"You {'bought' if bought else 'sold'} {sold} for {text.number(float(trade.purchase().price), 3)}, its price at "
-        f"{at_implied} volatility, and hedge it with shares. Volatility turns out to be {at_actual}, as you foresaw."
+        f"You {'bought' if bought else 'sold'} {sold} for {text.number(float(trade.purchase().price), 3)}, its "
+        f"price at {at_implied} volatility, and hedge it with shares. Volatility turns out to be {at_actual}."
     )
     if trade.edge == 0:
         page.finding(

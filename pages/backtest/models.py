@@ -14,15 +14,15 @@ from ...engine.arrays import Floats
 from ...engine.hedging.result import Result
 from ...engine.hedging.risk import figures, thin_tail
 from ...engine.hedging.scenario import Scenario
+from ...engine.inputs import described
 from ...reports import charts, distributions, text
 from ...reports.distributions import Sample
 from ...reports.palette import BLACK_SCHOLES, GREEN, ORANGE, PINK
-from ...engine.inputs import described
 from ..components.fields import field
+from ..components.forms.parameters import scenario_parameters
 from ..components.forms.parts import MARKETS
 from ..components.page import Page
 from ..components.site import link
-from ..components.forms.parameters import scenario_parameters
 
 _NAMES = {tag: MARKETS[tag].label for tag in MODELS}
 _COLOURS = dict(zip(MODELS, (BLACK_SCHOLES, ORANGE, PINK), strict=True))

@@ -14,8 +14,8 @@ from .models import against_models
 from .sidebar import backtest_scenario
 
 METHOD = r"""
-The contract is sold at the close of every day in the history, with that day's price rescaled to the spot, and hedged until
-it expires. A year is 252 daily rows, 52 weekly or 12 monthly ones, and the interest rate is constant.
+The contract is sold at the close of every day in the history, with that day's price rescaled to the spot, and hedged
+until it expires. A year is 252 daily rows, 52 weekly or 12 monthly ones, and the interest rate is constant.
 
 The **hedge volatility** sets both the premium and the deltas. It is fixed, or the sample volatility of the last $n$
 returns up to that day's close, or the latest value of an implied series on or before that day. Nothing looks ahead,

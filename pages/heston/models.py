@@ -73,7 +73,8 @@ def returns(page: Page, comparison: Comparison) -> None:
         lambda cell: f"{cell + 0:,.2f}".replace("-", "−") if isinstance(cell, float) else cell
     )
     caption = (
-        f"Over the whole of {text.rough_term(comparison.option.term)}, not per year. Exact, and under the pricing measure: "
+        f"Over the whole of {text.rough_term(comparison.option.term)}, not per year. Exact, and under the "
+        "pricing measure: "
         "what option prices imply, which is no forecast."
     )
     page.table("The log return", table, caption)

@@ -24,8 +24,8 @@ def summarise(page: Page, comparison: Comparison) -> None:
     page.finding(
         f"For the {option.kind} struck at {option.strike:,.10g}, Heston's price is {_against(*prices)}. The "
         f"risk-neutral chance of the share ending {'above' if option.kind == 'call' else 'below'} "
-        f"{text.number(far.price, 3)} in {text.rough_term(option.term)} is {chance} under Heston, and {text.percent(TAIL)} "
-        "under Black-Scholes."
+        f"{text.number(far.price, 3)} in {text.rough_term(option.term)} is {chance} under Heston, and "
+        f"{text.percent(TAIL)} under Black-Scholes."
     )
     pinned_headlines(
         page,
