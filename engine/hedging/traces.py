@@ -76,19 +76,26 @@ def traces(scenario: Scenario) -> tuple[Trace, ...]:
 
 
 def walk(scenario: Scenario, hedge: int, path: int) -> pd.DataFrame:
-    """One path's trade table, a row per hedging date. `hedge` and `path` count from 0.
-
-    Amounts are in the money of their date, except `pnl`, which is a present value and ends at minus the error.
-    Holdings and cash are those after the date's trades and before the contract is settled.
-    """
+    """The `trades` of one of a run's paths. `hedge` and `path` count from 0."""
     plan = scenario.plan()
     block, column = plan.locate(path)
     # Two copies of the path: a lone one would be priced exactly, and differ in the last digits from the run.
     ledger = plan.ledger(hedge, plan.paths(block).columns(np.array([column, column])))
-    desk, quantity = ledger.desk, scenario.contract.quantity
-    table: dict[str, Any] = {"time": desk.times, "spot": desk.spot[:, 0]}
+    table = trades(ledger)
     if isinstance(scenario.market, HistoryMarket):
-        table = {"date": scenario.market.record.dates[path + desk.rows], **table}
+        table.insert(0, "date", scenario.market.record.dates[path + ledger.desk.rows])
+    return table
+
+
+def trades(ledger: Ledger) -> pd.DataFrame:
+    """The trade table of a ledger's first path, a row per hedging date.
+
+    Amounts are in the money of their date, except `pnl`, which is a present value and ends at minus the error.
+    Holdings and cash are those after the date's trades and before the contract is settled. `spent` is the cost of
+    the hedge so far, with interest and without the premium, and `interest` is what that costs until the next date.
+    """
+    desk, quantity = ledger.desk, ledger.desk.contract.quantity
+    table: dict[str, Any] = {"time": desk.times, "spot": desk.spot[:, 0]}
     invested = np.zeros(len(desk.times))
     for asset, (units, value) in _holdings(ledger).items():
         table[asset] = units[:, 0]
@@ -96,13 +103,16 @@ def walk(scenario: Scenario, hedge: int, path: int) -> pd.DataFrame:
             table["traded"] = np.diff(units[:, 0], prepend=0)
         invested += value[:, 0]
     profit, liability = ledger.profit()[:, 0], quantity * ledger.liability()[:, 0]
-    table["cost"] = abs(quantity) * ledger.flows(by_date=True)[1][:, 0] / desk.discount
-    table["cash"] = (profit + liability) / desk.discount - invested
-    table["liability"] = liability / desk.discount
+    discount = desk.discount
+    table["cost"] = abs(quantity) * ledger.flows(by_date=True)[1][:, 0] / discount
+    table["cash"] = (profit + liability) / discount - invested
+    table["spent"] = quantity * ledger.premium[0] / discount - table["cash"]
+    table["interest"] = table["spent"] * np.append(discount[:-1] / discount[1:] - 1, 0)
+    table["liability"] = liability / discount
     table["pnl"] = profit
     # Sums of large amounts leave dust where the answer is zero.
     dust = 1e-10 * max(np.abs(liability).max(), np.abs(invested).max())
-    for name in ("cash", "liability", "pnl"):
+    for name in ("cash", "spent", "interest", "liability", "pnl"):
         table[name] = np.where(np.abs(table[name]) < dust, 0.0, table[name])
     for name in ("shares", "proxy", "traded", "options"):
         if name in table:

@@ -13,7 +13,8 @@ from ...reports import charts, text
 from ...reports.palette import BASELINE, BLUE, GREY, LOSS
 from ..components.case import Case
 from ..components.page import Page
-from ..views.outcomes import figures, show_path
+from ..views.one_path import show_path
+from ..views.outcomes import figures
 from .models import tail_sentence
 
 

@@ -16,7 +16,7 @@ from ...reports.palette import GAIN, GREY, LOSS
 from ...reports.units import Unit
 from ..components.case import Case
 from ..components.typed import Range
-from .outcomes import show_path
+from .one_path import show_path
 
 _PARTS = {
     "mispricing": ("Mispricing", "The hedger's value of the contract, less its premium"),
