@@ -188,7 +188,7 @@ def measure() -> Iterator[Row]:
     )
     yield "Ten times the policies", f"{tenfold / seconds:.1f} times the time", "under 10", tenfold < 10 * seconds
 
-    mixed = mixed_policies(10_000, products=17)
+    mixed = mixed_policies(10_000, products=17, months_apart=1)
     seconds, megabytes = _alone(_book(mixed))
     yield (
         f"Mixed book of 10,000 policies in {len(Book(file=mixed).pools)} pools, 10,000 x 120",

@@ -97,8 +97,7 @@ class Book(LifeContract):
 
     @property
     def effort(self) -> float:  # type: ignore[override]
-        # A pool runs for about half the book's term.
-        return 5 + sum(1 + len(pool.legs.options) for pool in self.pools) / 2
+        return 5 + sum(1 + len(pool.legs.options) for pool in self.pools)
 
     def exits(self) -> Exits:
         return expected_exits(self.policies, self.deaths, self.lapse_rate)

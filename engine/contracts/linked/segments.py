@@ -16,11 +16,9 @@ from ...pricing.option import Greeks
 from ...pricing.pricer import Model, Pricer, State
 from ..base import Contract, Cover
 from ..legs import Legs
+from ..valuer.walk import require_prices
 from ..view import View
 from .credit import Credit, Progress
-
-# With this many of a market's prices between fixings, the nearest one may stand in for a fixing that falls between.
-_FINE_ENOUGH = 4
 
 
 @dataclass(frozen=True)
@@ -142,17 +140,10 @@ class Segmented(Contract):
         return np.linspace(0, self.term, self.segments * self.credit.fixings + 1)
 
     def check(self, market: Market) -> None:
-        fixings = self.credit.fixings
-        if not market.dates_a_year or self.segments * fixings == 1:
-            return
-        steps = market.dates_a_year * self.length / fixings
-        if steps < _FINE_ENOUGH and abs(steps - max(round(steps), 1)) > 1e-6:
-            source = "market.steps_per_year" if "steps_per_year" in type(market).model_fields else "market.model"
-            raise InputError(
-                f"needs a price {fixings / self.length:.4g} times a year, and {source} gives {market.dates_a_year} "
-                "a year. Use a market that has prices on those dates.",
-                "contract.method" if fixings > 1 else "contract.segment",
-            )
+        if self.credit.fixings > 1:
+            require_prices(market, self.dates(), "method", "one every month")
+        else:
+            require_prices(market, self.dates(), "segment", f"one every {self.length:.4g} years")
 
     def chain(self, view: View) -> Chain:
         return Chain(view, self.credit, self.dates())

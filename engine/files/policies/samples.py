@@ -75,10 +75,10 @@ def sample_policies(count: int = 500, seed: int = 1) -> DataFile:
 
 
 @lru_cache(maxsize=2)
-def mixed_policies(count: int = 500, seed: int = 1, products: int = 8) -> DataFile:
+def mixed_policies(count: int = 500, seed: int = 1, products: int = 8, months_apart: int = 3) -> DataFile:
     """A fifth as in `sample_policies`, and the rest spread over up to 21 `products` that credit segment by segment.
 
-    Their accounts are drawn at random, and are not what the made-up index would have credited.
+    Those were sold on dates `months_apart`. Their accounts are drawn at random, and do not follow the made-up index.
     """
     plain = sample_policies(max(count // 5, 1), seed).content.decode().splitlines()[1:]
     rows = [row + _NO_SEGMENTS for row in plain]
@@ -89,7 +89,10 @@ def mixed_policies(count: int = 500, seed: int = 1, products: int = 8) -> DataFi
     for number in range(len(rows) + 1, count + 1):
         kind, terms, segment, rates, method = _PRODUCTS[offered[random.integers(products)]]
         term = terms[random.integers(len(terms))]
-        months, deposit = random.integers(12 * term), 1000 * np.ceil(random.lognormal(4.3, 0.6))
+        months, deposit = (
+            months_apart * random.integers(12 * term // months_apart),
+            1000 * np.ceil(random.lognormal(4.3, 0.6)),
+        )
         credited, running = divmod(months, 12 * segment)
         account = deposit * random.uniform(1.01, 1.06) ** (credited * segment)
         level = past[running] * np.exp(0.015 * random.standard_normal() * (running > 0))

@@ -116,7 +116,7 @@ def scenario_market(steps_per_year, rows):
 
 def test_segments_need_a_market_with_prices_on_their_dates(make_scenario):
     yearly = scenario_market(1, 100 + np.random.default_rng(0).integers(9, size=(9, 3)) * [0, 1, 1])
-    with pytest.raises(InputError, match=r"contract.segment: .*market.steps_per_year"):
+    with pytest.raises(InputError, match=r"market.steps_per_year: .*contract.segment"):
         make_scenario({"rebalances": 2}, market=yearly, contract={"kind": "index-linked", "term": 2, "segment": 0.5})
 
 
