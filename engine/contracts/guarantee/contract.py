@@ -20,8 +20,6 @@ from .riders import Riders
 
 FEES_ONLY = (-1.0, 0.0, 0.0, 0.0)
 _MOST_EVENTS = 1200
-# An option that hedges it is struck where the account would equal the base, but no further off than this factor.
-_FURTHEST_STRIKE = 2.0
 
 
 def _share(label: str, description: str, most: float, slider: tuple[float, float, float]) -> Any:
@@ -169,15 +167,9 @@ class Guarantee(LifeContract):
     def check(self, market: Market) -> None:
         require_prices(market, self.dates(), "dates_a_year", f"{self.dates_a_year} dates a year")
 
-    def embedded_option(self, market: Market) -> tuple[float, float]:
-        strike = market.spot / float(_near_the_money(np.array(self.account)))
-        return strike, 1 / strike
-
     def strike_growth(self, view: View, row: int) -> Floats:
-        funding = self.standing(view, np.array([row])).funding[0]
-        return (
-            view.paths.spot[row] / view.first_spot * _near_the_money(np.array(self.account)) / _near_the_money(funding)
-        )
+        """It has no one strike, so an option that hedges it is bought at the money."""
+        return view.paths.spot[row] / view.first_spot
 
     def notes(self) -> tuple[str, ...]:
         notes, riders = list(super().notes()), self.riders(0.0)
@@ -191,10 +183,6 @@ class Guarantee(LifeContract):
         if self.actual_mortality != 1 or self.actual_lapses != 1:
             notes.append("People die or lapse at other rates than the hedger assumes. No hedge covers the difference.")
         return tuple(notes)
-
-
-def _near_the_money(funding: Floats) -> Floats:
-    return np.clip(funding, 1 / _FURTHEST_STRIKE, _FURTHEST_STRIKE)
 
 
 @lru_cache(maxsize=64)

@@ -21,7 +21,6 @@ class Flows(NamedTuple):
     """The share of policies that go on."""
     base: Floats
     """What the base of each has grown to."""
-    account: Floats
 
 
 ALL_FLOWS = (-1.0, 1.0, 1.0, 1.0)
@@ -41,7 +40,7 @@ class Riders(Rule):
     lapse: float
     survival: tuple[float, ...]
     """Through each period."""
-    counted: tuple[float, float, float, float] = ALL_FLOWS
+    counted: tuple[float, ...] = ALL_FLOWS
     """The weights of fees, and of claims on death, withdrawal and maturity, in what is paid."""
 
     def _is_anniversary(self, event: int) -> bool:
@@ -107,10 +106,10 @@ def _event(
     roll_up: float,
     ratchet: bool,
     lapse: float,
-    counted: tuple[float, float, float, float],
+    counted: tuple[float, ...],
 ) -> Floats:
     """The fields of an `Outcome` and then of `Flows`, by row."""
-    found = np.empty((10, len(reached)))
+    found = np.empty((9, len(reached)))
     for j in range(len(reached)):
         account = reached[j] * dividend
         fees = account * fee
@@ -125,5 +124,5 @@ def _event(
         paid = counted[0] * fees + counted[1] * on_death + counted[2] * on_withdrawal + counted[3] * at_maturity
         found[0, j], found[1, j], found[2, j] = paid, staying * base, account / base
         found[3, j], found[4, j], found[5, j], found[6, j] = fees, on_death, on_withdrawal, at_maturity
-        found[7, j], found[8, j], found[9, j] = staying, base, account
+        found[7, j], found[8, j] = staying, base
     return found

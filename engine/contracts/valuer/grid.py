@@ -134,28 +134,36 @@ class Grid:
         found[3] += wait / 2 * found[2]
         return found * math.exp(-self._world.rate * wait)
 
-    def _tabulate(self, events: Rows, waits: Floats, most_nodes: int) -> Tables:
+    def _table(self, curve: Curve, wait: float, low: float, step: float, count: int) -> Floats:
+        if not count:
+            return np.zeros((4, 0))
+        places = low + step * np.arange(count)
+        table = self._integral(curve, wait, places, np.zeros(count))
+        if self._rule.adds:
+            # The cap carries corners into the table. Near them, and beyond its ends, it says that it does not know.
+            corners = np.append(curve.edges[1:-1] - self._rule.most_added, places[[0, -1]])
+            table[:, (np.abs(places[:, None] - corners) < step).any(axis=1)] = np.nan
+        return table
+
+    def _tabulate(self, events: Rows, waits: Floats, tabled: Rows, most_nodes: int) -> Tables:
         curves = [self._curves[event] for event in events]
-        means, sds = np.array([self._move(wait) for wait in waits]).T
+        means, sds = np.array([self._move(wait) for wait in waits]).reshape(-1, 2).T
         steps = np.minimum(sds / _TABLE_NODES_A_SD, _WIDEST_STEP)
         margins = np.abs(means) + (REACH + sds) * sds + 2 * steps
-        lows, highs = np.array([curve.edges[[0, -1]] for curve in curves]).T
+        lows, highs = np.array([curve.edges[[0, -1]] for curve in curves]).reshape(-1, 2).T
         lows, counts = lows - margins, np.ceil((highs - lows + 2 * margins) / steps).astype(np.intp)
-        counts[counts > _NODES_A_TABLE] = 0
+        counts[(counts > _NODES_A_TABLE) | (tabled == 0)] = 0
         counts[counts.cumsum() > most_nodes] = 0
-        tables = [
-            self._integral(curve, wait, low + step * np.arange(count), np.zeros(count))
-            for curve, wait, low, step, count in zip(curves, waits, lows, steps, counts, strict=True)
-        ]
-        return Tables(counts.cumsum() - counts, counts, lows, steps, np.hstack(tables))
+        tables = [self._table(*each) for each in zip(curves, waits, lows, steps, counts, strict=True)]
+        return Tables(counts.cumsum() - counts, counts, lows, steps, np.hstack([np.zeros((4, 0)), *tables]))
 
-    def _tables_for(self, events: Rows, waits: Floats, most_nodes: int) -> Tables:
-        key = np.concatenate([events, waits, [most_nodes]]).tobytes()
+    def _tables_for(self, events: Rows, waits: Floats, tabled: Rows, most_nodes: int) -> Tables:
+        key = np.concatenate([events, waits, tabled, [most_nodes]]).tobytes()
         with self._building:
             if key not in self._tables:
                 if self._table_bytes > _BYTES_IN_TABLES:
                     self._tables, self._table_bytes = {}, 0
-                self._tables[key] = self._tabulate(events, waits, most_nodes)
+                self._tables[key] = self._tabulate(events, waits, tabled, most_nodes)
                 self._table_bytes += len(key) + sum(each.nbytes for each in self._tables[key])
             return self._tables[key]
 
@@ -165,20 +173,17 @@ class Grid:
         The blocks of a run ask for the same dates, and share a table for each.
         """
         places, parts = self._places(at.running), slice(1, 2) if delta_only else slice(None)
-        with self._building:
-            curves = self._curves
-        wanted = ~np.isnan(places).all(axis=1)
-        # A sum and the move since it was last added to are two numbers, and a table has room for one.
         # Today's premium is worth an integral of its own.
-        if self._rule.adds or places.size <= 1:
-            found: Floats = np.zeros((4, *places.shape))[parts]
-        else:
-            tables = self._tables_for(at.events, at.waits, most_nodes)
-            found = look_up(*tables._replace(nodes=tables.nodes[parts]), places + at.moved)
-            wanted &= tables.counts == 0
-        for date in np.flatnonzero(wanted):
-            curve, wait = curves[at.events[date]], at.waits[date]
-            found[:, date] = self._integral(curve, wait, places[date], at.moved[date])[parts]
+        tabled = np.full(len(places), places.size > 1, np.intp)
+        if self._rule.adds:
+            # A sum and the move since it was last added to are two numbers, and a table has room for one.
+            tabled[at.moved.any(axis=1)] = 0
+        tables = self._tables_for(at.events, at.waits, tabled, most_nodes)
+        found = look_up(*tables._replace(nodes=tables.nodes[parts]), places + at.moved)
+        missing = (np.isnan(found[0]) | (tables.counts == 0)[:, None]) & ~np.isnan(places)
+        for date in np.flatnonzero(missing.any(axis=1)):
+            curve, wait, paths = self._curves[at.events[date]], at.waits[date], missing[date]
+            found[:, date, paths] = self._integral(curve, wait, places[date, paths], at.moved[date, paths])[parts]
         return found
 
 

@@ -1,0 +1,145 @@
+"""A guarantee taken apart. Values are those of the whole position, to a Black-Scholes hedger at `volatility`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Floats
+from ..contracts.base import TODAY
+from ..contracts.guarantee.contract import Guarantee
+from ..contracts.guarantee.riders import Flows
+from ..contracts.view import View
+from ..hedging.ledger import Ledger
+from ..hedging.runner import run
+from ..hedging.scenario import Scenario
+from ..inputs import InputError
+from ..markets.base import Market
+from ..markets.paths import Paths
+from ..pricing.black_scholes import BlackScholes
+from .budget import affordable_blocks
+
+
+class Split(NamedTuple):
+    """Today's values of the fees to come, and of the claims by their cause."""
+
+    fees: float
+    death: float
+    withdrawal: float
+    maturity: float
+
+    @property
+    def claims(self) -> float:
+        return self.death + self.withdrawal + self.maturity
+
+    @property
+    def value(self) -> float:
+        return self.claims - self.fees
+
+
+def split_value(contract: Guarantee, market: Market, volatility: float) -> Split:
+    view, riders = View.of(BlackScholes(volatility=volatility), market), contract.riders(market.dividend)
+    sizes = (contract.fee, contract.death_benefit, contract.withdrawal, contract.maturity_benefit)
+    values = [
+        contract.walk(view).to_come(replace(riders, counted=tuple(alone)), view, TODAY).price.item() if size else 0.0
+        for size, alone in zip(sizes, np.eye(4).tolist(), strict=True)
+    ]
+    return Split(*(contract.quantity * max(value, 0.0) for value in values))
+
+
+def shocked_values(
+    contract: Guarantee,
+    market: Market,
+    volatility: float,
+    prices: Sequence[float] = (-0.3, -0.2, -0.1, 0.0, 0.1, 0.2),
+    volatilities: Sequence[float] = (-0.05, 0.0, 0.05, 0.1),
+    rate: float = 0.0,
+) -> Floats:
+    """(volatilities x prices): the value just after a shock, in which the account moves and the base does not.
+
+    `prices` are returns. `volatilities` and `rate` are added, and a volatility stops at 0.
+    """
+    if not len(prices) or min(prices) <= -1:
+        raise InputError("must be one or more returns, each above -100%.", "prices")
+    shifted, values = market.replace(rate=market.rate + rate), []
+    # The shock is a second date at time 0.
+    paths = Paths(np.zeros(2), np.log(market.spot) + np.outer([0, 1], np.log1p(prices)))
+    for shift in volatilities:
+        view = View.of(BlackScholes(volatility=max(volatility + shift, 0)), shifted, paths)
+        values.append(contract.greeks(view, TODAY + 1).price[0])
+    return contract.quantity * np.array(values)
+
+
+def _guarantee(scenario: Scenario) -> Guarantee:
+    if not isinstance(scenario.contract, Guarantee):
+        raise InputError("must be 'guarantee'.", "contract.kind")
+    return scenario.contract
+
+
+def policy_history(scenario: Scenario, path: int) -> pd.DataFrame:
+    """One of the scenario's paths, counted from 0, with a row for today and for the end of each period.
+
+    For one policyholder who stays, per 1 of today's base: the `account` and `base` that the date leaves, the
+    `withdrawal`, the `fee`, and the `claim`, which is what the insurer adds to the withdrawal or at the term.
+    `death_claim` is what it would add on a death. For the whole position: the share of policies still `in_force`,
+    and the `fees` and `claims` that change hands.
+    """
+    contract, plan = _guarantee(scenario), scenario.plan()
+    block, column = plan.locate(path)
+    paths = plan.paths(block).columns(np.array([column]))
+    walk, riders = contract.walk(plan.ledger(0, paths).desk.believed), contract.riders(plan.market.dividend, True)
+    prices = paths.spot[walk.rows]
+    reached = walk.running[:-1] * prices[1:] / prices[:-1]
+
+    def flows(survival: tuple[float, ...]) -> Flows:
+        rule = replace(riders, survival=survival)
+        return Flows(*np.hstack([rule.flows(event, each) for event, each in enumerate(reached)]))
+
+    everyone, living, dying = flows(riders.survival), flows((1.0,) * riders.events), flows((0.0,) * riders.events)
+    base, exposed = np.cumprod([1, *living.base]), contract.quantity * walk.units[:-1, 0]
+    amounts = {
+        "withdrawal": base[:-1] * riders.withdrawal,
+        "fee": base[:-1] * living.fees,
+        "claim": base[:-1] * (living.withdrawal_claims + living.maturity_claims),
+        "death_claim": base[:-1] * dying.death_claims,
+        "fees": exposed * everyone.fees,
+        "claims": exposed * (everyone.death_claims + everyone.withdrawal_claims + everyone.maturity_claims),
+    }
+    standing = {"time": walk.dates, "price": prices[:, 0], "account": base * walk.running[:, 0], "base": base}
+    shares = {"in_force": np.cumprod([1, *everyone.staying])}
+    return pd.DataFrame(standing | shares | {name: np.append(0, each) for name, each in amounts.items()})
+
+
+@dataclass(frozen=True)
+class Exhaustion:
+    """When accounts run out, for today and the end of each period."""
+
+    paths: int
+    times: Floats
+    chance: Floats
+    """The share of paths on which the account is first empty then. On the rest it outlasts the term."""
+    chance_in_force: Floats
+    """The same, counting only the policies that have not died or lapsed before."""
+
+
+def _first_empty(ledger: Ledger) -> Floats:
+    """A measure: the first date on which the account is empty, whether there is one, and who is in force then."""
+    contract, view = ledger.desk.contract, ledger.desk.believed
+    assert isinstance(contract, Guarantee)
+    walk, riders = contract.walk(view), contract.riders(view.pricer.dividend, actual=True)
+    empty = walk.running == 0
+    first, ever = empty.argmax(axis=0), empty.any(axis=0)
+    staying = np.array(riders.survival)[:, None] * (1 - riders.lapse * np.minimum(walk.running[1:], 1))
+    in_force = np.vstack([np.ones(len(first)), staying.cumprod(axis=0)])[first, np.arange(len(first))]
+    return np.stack([first, ever, ever * in_force])
+
+
+def exhaustion(scenario: Scenario) -> Exhaustion:
+    """On the scenario's own paths, or as many of them as the budget allows."""
+    times, whole = _guarantee(scenario).dates(), scenario.plan()
+    plan = replace(whole, jobs=whole.jobs[:1])
+    ((first, *weights),) = run(plan, _first_empty, affordable_blocks([replace(plan, jobs=())], extra=8 * len(times)))
+    chances = (np.bincount(first.astype(np.intp), each, len(times)) / len(first) for each in weights)
+    return Exhaustion(len(first), times, *chances)
