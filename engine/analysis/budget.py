@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Rows
 from ..contracts.book.contract import Book
+from ..contracts.guarantee.contract import Guarantee
 from ..hedging.plan import Plan
 from ..inputs import InputError
 from ..markets.draws import BLOCK_PATHS
@@ -19,6 +20,9 @@ _HESTON_TABLES = 5e6
 _BOOK_DATE = 4e4
 # How far the tables and a single block, which are the least that can run, may go over the budget.
 _LEEWAY = 3
+# A guarantee's curve for one event, or its table for one date. It lasts decades, so its grids get a leeway of their own.
+_GUARANTEE_DATE = 5e4
+_GUARANTEE_LEEWAY = 15
 
 
 def work_of(plan: Plan) -> float:
@@ -28,6 +32,22 @@ def work_of(plan: Plan) -> float:
 
 def setup_of(plans: Sequence[Plan]) -> float:
     """Building pricing tables, which takes as long however few paths there are."""
+    return _tables_of(plans) + _guarantees_of(plans)
+
+
+def _guarantees_of(plans: Sequence[Plan]) -> float:
+    dates: dict[object, int] = {}
+    for plan in plans:
+        for job in plan.jobs:
+            if isinstance(job.contract, Guarantee):
+                riders = job.contract.riders(plan.market.dividend)
+                own = job.hedge if job.hedge.strategy == "leland" else None
+                grid = (riders, job.belief, own, plan.market.rate)
+                dates |= {grid: riders.events, (grid, len(job.rows)): len(job.rows)}
+    return _GUARANTEE_DATE * sum(dates.values())
+
+
+def _tables_of(plans: Sequence[Plan]) -> float:
     hestons: set[Heston] = set()
     book_dates: set[tuple[int, float]] = set()
     for plan in plans:
@@ -44,7 +64,7 @@ def setup_of(plans: Sequence[Plan]) -> float:
 def affordable_blocks(plans: Sequence[Plan], share: float = 1.0, extra: float = 0.0) -> int:
     """How many each plan may run on a `share` of the budget. `extra` is a measure's own work per path."""
     block = BLOCK_PATHS * (sum(map(work_of, plans)) + extra)
-    if block + setup_of(plans) > _LEEWAY * WORK:
+    if block + _tables_of(plans) > _LEEWAY * WORK or _guarantees_of(plans) > _GUARANTEE_LEEWAY * WORK:
         raise InputError("With so many dates this would take too long. Rebalance less often, or shorten the term.")
     return max(int(share * WORK / max(block, 1)), 1)
 

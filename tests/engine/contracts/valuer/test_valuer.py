@@ -1,0 +1,114 @@
+"""The valuer against closed forms, on contracts that happen to have one."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+from hedgelab.engine import BlackScholes, simulate
+from hedgelab.engine.contracts import Guarantee, IndexLinked
+from hedgelab.engine.contracts.valuer import grid
+from hedgelab.engine.contracts.view import View
+from hedgelab.engine.hedging.runner import running
+from hedgelab.engine.markets.paths import Paths
+from hedgelab.engine.pricing.pricer import Pricer
+
+RATE, DIVIDEND = 0.04, 0.015
+PUTS = Guarantee(term=3, fee=0.02, maturity_benefit=1.1, death_benefit=1, age=85)
+LIFETIME = {
+    "term": 5,
+    "age": 80,
+    "withdrawal": 0.15,
+    "fee": 0.01,
+    "ratchet": True,
+    "death_benefit": 1,
+    "lapse_rate": 0.1,
+}
+
+
+def view_of(contract, volatility, jumps, variance=None):
+    """The price jumps at once, and then grows at its forward."""
+    times = np.union1d(contract.dates(), [0.03, 0.25 - 1 / 252, 0.6, contract.term - 1 / 52])
+    logs = (RATE - DIVIDEND) * times[:, None] + (times > 0)[:, None] * jumps
+    variance = None if variance is None else np.broadcast_to(variance, logs.shape)
+    return View(Pricer(BlackScholes(volatility=volatility), RATE, DIVIDEND), Paths(times, logs), 1.0, variance)
+
+
+def in_money(greeks, spot, volatility):
+    """Value, and what a move of 100% in price by delta, 10% by gamma and 10 points of volatility would add."""
+    price, delta, gamma, vega = greeks
+    return np.array([price, delta * spot, gamma * (0.1 * spot) ** 2 / 2, vega * 0.2 * volatility])
+
+
+def puts_less_fees(time, spot, volatility):
+    """`PUTS` from `time` on, per unit sold: a put for each date, and a share of the account."""
+    dates, total = PUTS.dates(), np.zeros((4, len(spot)))
+    alive = np.exp(-0.00022 * dates - 2.7e-6 * 1.124**85 * (1.124**dates - 1) / np.log(1.124))
+    for n in np.flatnonzero(dates > time + 1e-9):
+        shares, wait = np.exp((DIVIDEND - 0.02) * dates[n]), dates[n] - time
+        for units, strike in ((alive[n - 1] - alive[n], 1), (alive[n] * (n == 12), 1.1)):
+            put = BlackScholes(volatility=volatility).greeks(spot, strike / shares, wait, RATE, DIVIDEND, "put")
+            total += units * shares * np.array(put)
+        fee = alive[n - 1] * shares * np.expm1(0.02 / 4) * np.exp(-DIVIDEND * wait)
+        total[:2] -= fee * np.array([spot, np.ones(len(spot))])
+    return total
+
+
+@pytest.mark.parametrize("volatility", [0, 0.01, 0.2, 1.0])
+def test_death_and_maturity_benefits_are_puts_on_every_date(volatility):
+    view = view_of(PUTS, volatility, np.linspace(-1.5, 1.5, 200))
+    rows = np.arange(len(view.paths.times) - 1)
+    found = np.array(PUTS.greeks(view, rows))
+    found[0] -= PUTS.walk(view).kept(rows, RATE)
+    for row in rows:
+        spot = view.paths.spot[row]
+        exact = puts_less_fees(view.paths.times[row], spot, volatility)
+        np.testing.assert_allclose(*(in_money(each, spot, volatility) for each in (found[:, row], exact)), atol=1e-4)
+
+
+def test_a_volatility_that_differs_by_path_gives_each_its_own_value():
+    volatilities = np.array([0.08, 0.153, 0.16, 0.31])
+    view = view_of(PUTS, 0, np.full(4, 0.05), volatilities**2)
+    found = np.array(PUTS.greeks(view, np.array([1])))[:, 0]
+    spot = view.paths.spot[1]
+    exact = np.hstack([puts_less_fees(0.03, spot[:1], each) for each in volatilities])
+    np.testing.assert_allclose(in_money(found, spot, volatilities), in_money(exact, spot, volatilities), atol=1e-4)
+
+
+@pytest.mark.parametrize("method", ["monthly-sum", "monthly-average"])
+@pytest.mark.parametrize("keys", [{"cap": 0.03, "floor": -0.04}, {"spread": -0.01, "participation": 0.7}])
+def test_a_segment_of_one_month_is_point_to_point(method, keys):
+    plain, monthly = (
+        IndexLinked(term=0.25, segment=1 / 12, method=each, **keys) for each in ("point-to-point", method)
+    )
+    view = view_of(plain.replace(term=1), 0.2, np.linspace(-0.2, 0.2, 50))
+    rows = np.flatnonzero(view.paths.times < 0.25)
+    found, exact = (in_money(each.greeks(view, rows), view.paths.spot[rows], 0.2) for each in (monthly, plain))
+    np.testing.assert_allclose(found, exact, atol=1e-4)
+
+
+@pytest.mark.parametrize(
+    "contract",
+    [
+        Guarantee(**LIFETIME),
+        Guarantee(term=3, maturity_benefit=1, ratchet=True, roll_up=0.02),
+        IndexLinked(term=1, method="monthly-sum", cap=0.02, floor=-0.1),
+        IndexLinked(term=1, method="monthly-average", cap=0.08, floor=-0.05),
+    ],
+)
+def test_without_volatility_the_value_is_the_payoff_on_the_forward_path(contract):
+    view = view_of(contract, 0, np.linspace(-0.7, 0.7, 1001))
+    payoff = contract.payoff(view) * np.exp(-RATE * (contract.term - 0.03))
+    np.testing.assert_allclose(contract.greeks(view, np.array([1])).price[0], payoff, atol=1e-4)
+
+
+def test_results_depend_on_neither_the_threads_nor_what_is_kept(make_scenario, monkeypatch):
+    scenario = make_scenario({"rebalances": 30}, contract={"kind": "guarantee", **LIFETIME}, paths=1000)
+    grid._grids.clear()
+    with ThreadPoolExecutor(4) as pool, running(executor=pool, in_flight=4):
+        shared = simulate(scenario).hedges[0].errors
+    monkeypatch.setattr(grid, "_BYTES_IN_ALL", 0)
+    simulate(scenario.replace(market=scenario.market.replace(rate=0.01), paths=2))
+    with ThreadPoolExecutor(1) as pool, running(executor=pool):
+        assert (simulate(scenario).hedges[0].errors == shared).all()
+    assert len(grid._grids) == 1
