@@ -17,6 +17,7 @@ import quantlib_peer
 
 from hedgelab.engine import Heston, load_scenario, simulate
 from hedgelab.engine.contracts import Book
+from hedgelab.engine.contracts.valuer import grid
 from hedgelab.engine.files.chain.reader import read_chain
 from hedgelab.engine.files.data_file import DataFile
 from hedgelab.engine.files.policies.samples import mixed_policies, sample_policies
@@ -74,6 +75,12 @@ def _daily_insurance() -> None:
             paths=2000,
         )
     )
+
+
+def _lifetime_guarantee() -> None:
+    grid._grids.clear()
+    guarantee = load_scenario(ROOT / "examples" / "guarantee.toml")
+    simulate(guarantee.replace(paths=10_000, hedges=guarantee.hedges[-1:]))
 
 
 def _book(policies: DataFile) -> Callable[[], object]:
@@ -170,6 +177,9 @@ def measure() -> Iterator[Row]:
         "6 at most",
         eleven <= 6 * one,
     )
+
+    (seconds,) = _race(partial(_timed, _lifetime_guarantee))
+    yield "Lifetime guarantee, 10,000 x 420, its grid included", f"{seconds:.2f} s", "1 s", seconds < 1
 
     for what, function, limit in (
         ("Delta hedge, 1,000,000 x 252", partial(_delta_hedge, 1_000_000), 500),

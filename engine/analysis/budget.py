@@ -20,7 +20,7 @@ _HESTON_TABLES = 5e6
 _BOOK_DATE = 4e4
 # How far the tables and a single block, which are the least that can run, may go over the budget.
 _LEEWAY = 3
-# A guarantee's curve for one event, or its table for one date. It lasts decades, so its grids get a leeway of their own.
+# A guarantee's curve for one event, or its table for one date. It lasts decades, so it gets a leeway of its own.
 _GUARANTEE_DATE = 5e4
 _GUARANTEE_LEEWAY = 15
 
