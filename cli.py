@@ -76,10 +76,13 @@ def _parser() -> argparse.ArgumentParser:
     target.add_argument("--value", type=float, help=worth)
     target.add_argument("--budget", type=float, help="a segment's option cost per 1 of account, such as 0.04")
 
-    inspect = command(_inspect, "say how a data file is read, and what is dropped", "a CSV file or Excel workbook")
-    inspect.add_argument("--column", help="the column of prices")
+    inspect = command(_inspect, "say how a data file is read, and what is dropped", "a CSV file or a workbook")
+    kinds = ("history", "chain", "policies", "mortality", "scenarios")
+    inspect.add_argument("--kind", choices=kinds, help="what the file is (default: the nearest kind)")
+    inspect.add_argument("--column", help="the column of prices, rates or paths, if there are several")
     inspect.add_argument("--values", choices=("levels", "factors", "returns"), help="what scenario paths hold")
     inspect.add_argument("--unit", help="how mortality rates are written, if the file does not say")
+    inspect.add_argument("--valuation-date", type=_date, metavar="YYYY-MM-DD", help="the day of a policy list")
 
     calibrate = command(_calibrate, "fit Heston to an option chain", "a CSV file or Excel workbook of option quotes")
     weights = "equal in implied volatility (the default), or one over the bid-ask spread in price"
@@ -94,7 +97,11 @@ def _parser() -> argparse.ArgumentParser:
         help="strike over forward (default: 0.8 1.2)",
     )
     calibrate.add_argument("--spot", type=float, help="the underlying's price, if the file lacks it")
+    calibrate.add_argument("--kind", choices=("chain",), help="what the file is, which here is always a chain")
     for sub in (inspect, calibrate):
+        pairs: dict[str, Any] = {"action": "append", "default": []}
+        sub.add_argument("--as", dest="as_", metavar="ROLE=HEADING", help="the column for a role; repeats", **pairs)
+        sub.add_argument("--where", metavar="HEADING=VALUE", help="keep only these rows; repeats", **pairs)
         sub.add_argument("--sheet", help="the sheet of a workbook")
         sub.add_argument("--date-order", choices=("day-first", "month-first"), help="for dates such as 01/02/2024")
         sub.add_argument("--quote-date", type=_date, metavar="YYYY-MM-DD", help="a chain's date, if the file lacks it")
@@ -195,13 +202,16 @@ def _solve(options: argparse.Namespace) -> None:
     (_print_json if options.json else _print_keys)(found)
 
 
+def _reading_options(options: argparse.Namespace, *own: str) -> dict[str, Any]:
+    plain = {name: getattr(options, name) for name in ("sheet", "date_order", "quote_date", *own)}
+    return plain | {"as_": tuple(options.as_), "where": tuple(options.where)}
+
+
 def _inspect(options: argparse.Namespace) -> None:
     from .engine.files.data_file import open_file
     from .engine.files.describe import describe
 
-    chosen = {
-        name: getattr(options, name) for name in ("column", "sheet", "date_order", "values", "unit", "quote_date")
-    }
+    chosen = _reading_options(options, "kind", "column", "values", "unit", "valuation_date")
     (_print_json if options.json else _print_keys)(describe(open_file(options.file), **chosen))
 
 
@@ -210,11 +220,11 @@ def _calibrate(options: argparse.Namespace) -> None:
     from .engine.files.data_file import open_file
     from .engine.fitting.calibration import as_json, calibrate
 
-    reading = {name: getattr(options, name) for name in ("sheet", "date_order", "quote_date", "spot")}
-    chain = read_chain(open_file(options.file), **reading)
+    chain = read_chain(open_file(options.file), **_reading_options(options, "spot"))
     fit = as_json(
         calibrate(chain, weights=options.weights, min_days=options.min_days, moneyness=tuple(options.moneyness))
     )
+    fit |= chain.reading.as_json()
     if options.json:
         return _print_json(fit)
     return _print_keys(fit | {"expiries": len(fit["expiries"])})
@@ -254,6 +264,23 @@ def _print_keys(keys: dict[str, Any]) -> None:
             print(f"{'' if number else name.replace('_', ' '):<{width}}  {'none' if line is None else line}")
 
 
+def _advice(error: Exception, options: argparse.Namespace) -> str:
+    """How to answer each question that a file raises."""
+    from .engine.files.roles.questions import questions_of, some
+    from .engine.inputs import AmbiguousError
+
+    advice = []
+    for question in questions_of(error) if isinstance(error, AmbiguousError) else ():
+        in_scenario = options.command not in (_inspect, _calibrate)
+        name = f"the key {question.option}, beside file," if in_scenario else f"--{question.option.replace('_', '-')}"
+        if question.option.split("_")[-1] == "as":
+            none = f", or to {question.about}= if there is none" if f"{question.about}=" in question.choices else ""
+            advice.append(f" Set {name} to {question.about}=HEADING{none}.")
+        else:
+            advice.append(f" Set {name} to one of: {some(question.choices)}." if question.choices else f" Set {name}.")
+    return "".join(advice)
+
+
 def _refuse(message: str) -> int:
     # A message can quote a value that holds a line break.
     print("hedgelab:", *message.splitlines(), file=sys.stderr)
@@ -272,18 +299,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
         for stream in (sys.stdout, sys.stderr):
             stream.reconfigure(errors="nearest")
 
-    from .engine.inputs import AmbiguousError, InputError
+    from .engine.inputs import InputError
 
     try:
         code = options.command(options) or 0
         print(end="", flush=True)
     except InputError as error:
-        advice = ""
-        if isinstance(error, AmbiguousError):
-            flag = f"--{error.option.replace('_', '-')}"
-            where = f"the key {error.option}, beside file," if options.command is _run else flag
-            advice = f" Set {where} to one of: {', '.join(error.choices)}."
-        return _refuse(f"{error}{advice}")
+        return _refuse(f"{error}{_advice(error, options)}")
     except MemoryError:
         return _refuse("there is not enough memory. Use fewer paths or hedges, or a smaller file.")
     except BrokenPipeError:

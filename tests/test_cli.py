@@ -103,6 +103,16 @@ def test_an_ambiguous_file_says_which_flag_settles_it(hedgelab, tmp_path):
     assert json.loads(hedgelab("inspect", file, "--date-order", "day-first", "--json")[1])["last_date"] == "2024-04-03"
 
 
+def test_the_user_names_the_kind_the_columns_and_the_rows(hedgelab, tmp_path):
+    file = tmp_path / "table.csv"
+    file.write_text("oud,sex,kans\n" + "".join(f"{age},M,0.0{age}\n{age},F,0.00{age}\n" for age in range(60, 70)))
+    assert "Set --as to age=HEADING." in hedgelab("inspect", file, "--kind", "mortality")[2]
+    roles = ["--as", "age=oud", "--as", "q=kans"]
+    assert "Set --where to one of: sex=M, sex=F." in hedgelab("inspect", file, *roles)[2]
+    found = json.loads(hedgelab("inspect", file, *roles, "--where", "sex=F", "--json")[1])
+    assert (found["q"]["65"], found["taken"]) == (0.0065, {"age": "oud", "q": "kans", "where": "sex"})
+
+
 def test_calibrate_prints_the_promised_keys(hedgelab):
     fit = json.loads(hedgelab("calibrate", EXAMPLES / "chain.csv", "--json")[1])
     assert {"v0", "kappa", "theta", "xi", "rho", "quotes", "rmse"} <= set(fit)
@@ -124,7 +134,7 @@ def test_the_workbook_holds_everything_and_names_stay_text(hedgelab, tricky):
     hedgelab("run", tricky, "--out", out := tricky.with_suffix(".xlsx"))
     book, result = openpyxl.load_workbook(out), simulate(load_scenario(tricky))
     assert not any(cell.data_type == "f" for sheet in book for row in sheet.iter_rows() for cell in row)
-    sheets = pd.read_excel(out, sheet_name=None)
+    sheets = pd.read_excel(out, sheet_name=None, engine="openpyxl")
     assert list(sheets["Errors"].columns) == ["path", *TRICKY]
     assert sheets["Errors"]["=1+1"].to_numpy() == pytest.approx(result.hedges[0].errors)
     assert sheets["Figures"]["cte_se"].to_numpy() == pytest.approx(result.summary()["cte_se"].to_numpy())

@@ -2,60 +2,114 @@
 
 import datetime
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..inputs import InputError
-from .chain.reader import read_chain
+from ..inputs import InputError, suggest
+from .chain.layout import CHAIN
+from .chain.reader import Chain, read_chain
 from .data_file import DataFile
-from .history.reader import read_history
-from .mortality import Unit, read_mortality
-from .policies.reader import read_policies
-from .scenario_paths import Values, read_scenario_paths
+from .history.columns import HISTORY
+from .history.reader import History, read_history
+from .mortality import MortalityTable, Unit, read_mortality
+from .mortality.columns import MORTALITY
+from .policies.reader import Policies, read_policies
+from .policies.roles import POLICIES
+from .roles.kinds import Hints, Kind, Pairs
+from .roles.questions import Preview, UnansweredError
+from .roles.reading import evidence, preview_as
+from .scenario_paths import ScenarioPaths, Values, read_scenario_paths
+from .scenario_paths.layout import SCENARIOS
 from .tables.dates import DateOrder
-from .tables.sheets import LayoutError
+from .tables.sheets import chosen_sheets
 
 _QUOTED_AS = {"bid": "bid and ask", "price": "price", "volatility": "volatility"}
+# Less than this is one stray word.
+_LEAST_EVIDENCE = 1
 
 
-@dataclass(frozen=True)
-class _Options:
-    column: str | None
-    sheet: str | None
-    date_order: DateOrder | None
-    values: Values | None
-    unit: Unit | None
-    quote_date: datetime.date | None
+class _Reader(NamedTuple):
+    kind: Kind
+    read: Callable[..., Any]
+    options: tuple[str, ...]
+    summary: Callable[[Any], dict[str, Any]]
 
 
 def describe(
     file: DataFile,
     *,
+    kind: str | None = None,
+    as_: Pairs | None = None,
+    where: Pairs | None = None,
     column: str | None = None,
     sheet: str | None = None,
     date_order: DateOrder | None = None,
     values: Values | None = None,
     unit: Unit | None = None,
     quote_date: datetime.date | None = None,
+    valuation_date: datetime.date | None = None,
 ) -> dict[str, Any]:
-    """Every kind has the keys `kind`, `dropped` and `warnings`. An option that the kind has no use for is ignored."""
-    options = _Options(column, sheet, date_order, values, unit, quote_date)
-    for kind, read in _KINDS.items():
-        try:
-            return {"kind": kind, **read(file, options)}
-        except LayoutError:
-            continue
-    raise InputError(
-        "the file is not a price history (dates and prices), an option chain (strike, expiry and quotes), "
-        "a policy list (deposit and age), a mortality table (age and q) "
-        "or a set of scenarios (one path of numbers a row)."
-    )
+    """Read the file as `kind`, or else as the nearest one. An option that the kind has no use for is ignored."""
+    reader = _reader(kind or nearest_kind(file, sheet=sheet, as_=as_, where=where))
+    given: dict[str, Any] = {"column": column, "date_order": date_order, "values": values, "unit": unit}
+    given |= {"quote_date": quote_date, "valuation_date": valuation_date}
+    opening = f"read as {reader.kind.label}, " if kind else f"the nearest kind of file is {reader.kind.label}, but "
+    try:
+        found = reader.read(file, sheet=sheet, as_=as_, where=where, **{name: given[name] for name in reader.options})
+    except UnansweredError as error:
+        raise UnansweredError(error.questions, error.preview, opening + error.opening) from None
+    except InputError as error:
+        raise error if error.field else InputError(f"read as {reader.kind.label}: {error}") from None
+    return {
+        "kind": reader.kind.name,
+        **reader.summary(found),
+        "sheet": found.sheet,
+        "sheets": list(found.sheets),
+        **found.reading.as_json(),
+        "dropped": dict(found.dropped),
+        "warnings": list(found.warnings),
+    }
 
 
-def _history(file: DataFile, options: _Options) -> dict[str, Any]:
-    history = read_history(file, column=options.column, sheet=options.sheet, date_order=options.date_order)
+def nearest_kind(
+    file: DataFile, *, sheet: str | None = None, as_: Pairs | None = None, where: Pairs | None = None
+) -> str:
+    """The kind with the best evidence on any sheet, among those that have the roles which the user named."""
+    hints = Hints.of(as_, where)
+    kinds = [reader.kind for reader in _READERS.values()]
+    kinds = [kind for kind in kinds if all(map(kind.find, hints.roles))] or kinds
+    scores = [(evidence(page, kind, hints), kind) for page in chosen_sheets(file, sheet) for kind in kinds]
+    best, kind = max(scores, key=lambda pair: pair[0])
+    if best < _LEAST_EVIDENCE and len(kinds) > 1:
+        raise InputError(
+            "the file is not a price history (dates and prices), an option chain (strike, expiry and quotes), "
+            "a policy list (deposit and age), a mortality table (age and q) or a set of scenarios (paths of numbers). "
+            "If it is one of them, say which kind."
+        )
+    return kind.name
+
+
+def preview(
+    file: DataFile,
+    kind: str | None = None,
+    *,
+    sheet: str | None = None,
+    as_: Pairs | None = None,
+    where: Pairs | None = None,
+) -> Preview:
+    """The first rows and the roles of a file, whether it can be read or not."""
+    reader = _reader(kind or nearest_kind(file, sheet=sheet, as_=as_, where=where))
+    return preview_as(file, reader.kind, sheet, Hints.of(as_, where))
+
+
+def _reader(kind: str) -> _Reader:
+    if kind not in _READERS:
+        raise InputError(f"'{kind}' is not known. {suggest(kind, _READERS)}", "kind")
+    return _READERS[kind]
+
+
+def _history(history: History) -> dict[str, Any]:
     return {
         "rows": len(history.dates),
         "first_date": str(history.dates[0]),
@@ -67,12 +121,10 @@ def _history(file: DataFile, options: _Options) -> dict[str, Any]:
         "rows_per_year": history.per_year,
         "column": history.column,
         "columns": list(history.columns),
-        **_reading(history),
     }
 
 
-def _chain(file: DataFile, options: _Options) -> dict[str, Any]:
-    chain = read_chain(file, sheet=options.sheet, date_order=options.date_order, quote_date=options.quote_date)
+def _chain(chain: Chain) -> dict[str, Any]:
     quotes = chain.quotes
     return {
         "quote_date": chain.quote_date.isoformat() if chain.quote_date else None,
@@ -86,12 +138,10 @@ def _chain(file: DataFile, options: _Options) -> dict[str, Any]:
         "longest_term": float(quotes["term"].max()),
         "lowest_strike": float(quotes["strike"].min()),
         "highest_strike": float(quotes["strike"].max()),
-        **_reading(chain),
     }
 
 
-def _policies(file: DataFile, options: _Options) -> dict[str, Any]:
-    policies = read_policies(file, sheet=options.sheet)
+def _policies(policies: Policies) -> dict[str, Any]:
     variable = int(policies.variable.sum())
     return {
         "policies": len(policies),
@@ -105,49 +155,33 @@ def _policies(file: DataFile, options: _Options) -> dict[str, Any]:
         "longest_term": float(policies.remaining_term.max()),
         "lowest_index": float(policies.index_at_issue.min()),
         "highest_index": float(policies.index_at_issue.max()),
-        **_reading(policies),
     }
 
 
-def _mortality(file: DataFile, options: _Options) -> dict[str, Any]:
-    table = read_mortality(file, column=options.column, sheet=options.sheet, unit=options.unit)
+def _mortality(table: MortalityTable) -> dict[str, Any]:
     return {
         "name": table.name,
         "first_age": table.first_age,
         "last_age": table.first_age + len(table.q) - 1,
         "select_years": 0 if table.select is None else table.select.shape[1],
         "q": {str(age): rate for age, rate in enumerate(table.q.tolist(), table.first_age)},
-        "dropped": {},
-        "warnings": list(table.warnings),
     }
 
 
-def _scenarios(file: DataFile, options: _Options) -> dict[str, Any]:
-    paths = read_scenario_paths(file, values=options.values, sheet=options.sheet)
+def _scenarios(paths: ScenarioPaths) -> dict[str, Any]:
     return {
         "paths": paths.levels.shape[0],
         "dates": paths.levels.shape[1],
         "values": paths.values,
         "median_last_level": float(np.median(paths.levels[:, -1])),
-        **_reading(paths),
+        "steps_per_year": paths.per_year,
     }
 
 
-def _reading(result: Any) -> dict[str, Any]:
-    return {
-        "sheet": result.sheet,
-        "sheets": list(result.sheets),
-        "dropped": dict(result.dropped),
-        "warnings": list(result.warnings),
-    }
-
-
-# A reader raises LayoutError for a file that is not its kind. The most particular layout comes first: a chain also
-# has dates and prices, a policy list has ages, and almost anything has rows of numbers.
-_KINDS: dict[str, Callable[[DataFile, _Options], dict[str, Any]]] = {
-    "chain": _chain,
-    "policies": _policies,
-    "mortality": _mortality,
-    "history": _history,
-    "scenarios": _scenarios,
+_READERS = {
+    "chain": _Reader(CHAIN, read_chain, ("date_order", "quote_date"), _chain),
+    "policies": _Reader(POLICIES, read_policies, ("date_order", "valuation_date"), _policies),
+    "mortality": _Reader(MORTALITY, read_mortality, ("column", "unit"), _mortality),
+    "history": _Reader(HISTORY, read_history, ("column", "date_order"), _history),
+    "scenarios": _Reader(SCENARIOS, read_scenario_paths, ("column", "date_order", "values"), _scenarios),
 }

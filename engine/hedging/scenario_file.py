@@ -66,13 +66,22 @@ def _build(given: Mapping[str, Any], find: Callable[[str], DataFile]) -> Scenari
         if not isinstance(table.get(section), Mapping):
             continue
         keys = table[section] = {str(key): value for key, value in table[section].items()}
-        for key, value in keys.items():
+        for key, value in list(keys.items()):
             if key.split("_")[-1] == "file" and isinstance(value, str | Path):
+                _drop_kind(keys, section, key)
                 try:
                     keys[key] = find(str(value))
                 except InputError as error:
                     raise InputError(error.reason, f"{section}.{key}") from None
     return Scenario(**table)
+
+
+def _drop_kind(keys: dict[str, Any], section: str, file: str) -> None:
+    """The kind may be said beside a file, as on the command line, but the file's place has already settled it."""
+    key = file.removesuffix("file") + "kind"
+    kind = {"kind": keys.get("model"), "implied_kind": "history", "mortality_kind": "mortality"}.get(key)
+    if (section, key) != ("contract", "kind") and (given := keys.pop(key, kind)) != kind:
+        raise InputError(f"must be '{kind}' for this file, or be left out, not {given!r}.", f"{section}.{key}")
 
 
 def to_table(inputs: BaseModel) -> dict[str, Any]:
@@ -85,7 +94,8 @@ def to_table(inputs: BaseModel) -> dict[str, Any]:
             return [plain(each) for each in value]
         return value.name if isinstance(value, DataFile) else value
 
-    table = {name: plain(value) for name, value in inputs if value is not None}
+    # The field of the key `as` is `as_`, since Python keeps that word for itself.
+    table = {name.rstrip("_"): plain(value) for name, value in inputs if value is not None}
     if isinstance(inputs, Scenario) and isinstance(inputs.market, RecordedMarket):
         del table["paths"]
     return table

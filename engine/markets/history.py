@@ -2,7 +2,7 @@
 
 import datetime
 from functools import lru_cache
-from typing import Annotated, Any, Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -10,14 +10,15 @@ from numpy.typing import NDArray
 
 from ..arrays import Floats, Rows
 from ..files.history.reader import History, built_in_history, read_history
-from ..inputs import AmbiguousError, InputError, spec
+from ..inputs import InputError, spec
 from .draws import Block
 from .paths import Paths
-from .recorded import File, RecordedMarket
+from .recorded import As, File, Hint, RecordedMarket, read_beside
 
 # An implied volatility is carried forward over holidays, but not over a hole in its file.
 _STALEST = np.timedelta64(35, "D")
 _FEWEST_PATHS = 2
+_KEYS = ("column", "sheet", "date_order")
 
 
 class Record(NamedTuple):
@@ -33,6 +34,8 @@ class HistoryMarket(RecordedMarket):
 
     model: Literal["history"] = "history"
     file: File | None = None
+    as_: As = None
+    where: Hint = None
     column: str | None = None
     sheet: str | None = None
     date_order: Literal["day-first", "month-first"] | None = None
@@ -52,6 +55,8 @@ class HistoryMarket(RecordedMarket):
     ] = None
     implied: Literal["vix"] | None = None
     implied_file: File | None = None
+    implied_as: Hint = None
+    implied_where: Hint = None
     implied_column: str | None = None
     implied_sheet: str | None = None
     implied_date_order: Literal["day-first", "month-first"] | None = None
@@ -60,22 +65,13 @@ class HistoryMarket(RecordedMarket):
     def history(self) -> History:
         if self.file is None:
             return built_in_history(start=self.start, end=self.end)
-        return self._read("", start=self.start, end=self.end)
+        return read_beside(self, "market.file", read_history, self.file, *_KEYS, start=self.start, end=self.end)
 
     @property
     def implied_history(self) -> History | None:
         if self.implied_file is None:
             return built_in_history("vix") if self.implied else None
-        return self._read("implied_", volatility_series=True)
-
-    def _read(self, prefix: str, **options: Any) -> History:
-        chosen = {name: getattr(self, prefix + name) for name in ("column", "sheet", "date_order")}
-        try:
-            return read_history(getattr(self, f"{prefix}file"), **chosen, **options)
-        except AmbiguousError as question:
-            raise AmbiguousError(question.reason, prefix + question.option, question.choices) from None
-        except InputError as error:
-            raise InputError(str(error), f"market.{prefix}file") from None
+        return read_beside(self, "market.implied_file", read_history, self.implied_file, *_KEYS, volatility_series=True)
 
     @property
     def record(self) -> Record:

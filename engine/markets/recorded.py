@@ -1,18 +1,23 @@
 """What markets that replay a file have in common."""
 
 import math
+from collections.abc import Callable
 from functools import lru_cache
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 import numpy as np
-from pydantic import PlainSerializer, PlainValidator
+from pydantic import AliasChoices, BeforeValidator, Field, PlainSerializer, PlainValidator
 
 from ..arrays import Floats, Rows
 from ..files.data_file import DataFile
-from ..inputs import InputError
+from ..files.roles.kinds import Pairs, pairs_of
+from ..files.roles.questions import UnansweredError
+from ..inputs import InputError, Inputs
 from .base import Market
 from .draws import BLOCK_PATHS
 from .paths import Paths, accumulate
+
+_T = TypeVar("_T")
 
 # A term that is off by this share misstates the volatility by half of it.
 _TERM_SLACK = 0.03
@@ -26,6 +31,29 @@ def _must_be_open(value: Any) -> DataFile:
 
 # A scenario holds a file's content, never its path: see `scenario_file`.
 File = Annotated[DataFile, PlainValidator(_must_be_open), PlainSerializer(lambda file: file.name)]
+# The keys `as` and `where` that stand beside a file.
+Hint = Annotated[Pairs | None, BeforeValidator(pairs_of)]
+As = Annotated[Hint, Field(validation_alias=AliasChoices("as", "as_"))]
+
+
+def read_beside(
+    inputs: Inputs, field: str, reader: Callable[..., _T], file: DataFile, *keys: str, **options: Any
+) -> _T:
+    """Read the file of a `field` such as market.implied_file, with its hints and its other `keys`, such as sheet.
+
+    Those have the same prefix as the file's key, and so do the keys that an error names.
+    """
+    prefix = field.split(".")[-1].removesuffix("file")
+    options |= {key: getattr(inputs, prefix + key) for key in (*keys, "where")}
+    try:
+        return reader(file, as_=getattr(inputs, f"{prefix}as" if prefix else "as_"), **options)
+    except UnansweredError as error:
+        questions = [question._replace(option=prefix + question.option) for question in error.questions]
+        raise UnansweredError(questions, error.preview, f"{field}: {error.opening}") from None
+    except InputError as error:
+        if error.field in ("as", "where"):
+            raise InputError(error.reason, field.removesuffix("file") + error.field) from None
+        raise InputError(str(error), field) from None
 
 
 class RecordedMarket(Market):

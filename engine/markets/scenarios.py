@@ -10,7 +10,7 @@ from ..inputs import InputError, spec
 from .base import Drift
 from .draws import Block
 from .paths import Paths
-from .recorded import File, RecordedMarket
+from .recorded import As, File, Hint, RecordedMarket, read_beside
 
 
 class ScenariosMarket(RecordedMarket):
@@ -18,25 +18,37 @@ class ScenariosMarket(RecordedMarket):
 
     model: Literal["scenarios"] = "scenarios"
     file: File
+    as_: As = None
+    where: Hint = None
     steps_per_year: Annotated[
         int,
         spec("Steps a year", "How many of the file's columns make a year.", ge=1, le=366, stops=(1, 2, 4, 12, 52, 252)),
     ] = 12
     values: Literal["levels", "factors", "returns"] | None = None
     sheet: str | None = None
+    column: str | None = None
+    date_order: Literal["day-first", "month-first"] | None = None
     drift: Drift | None = None
 
     @property
     def recorded(self) -> ScenarioPaths:
-        return read_scenario_paths(self.file, values=self.values, sheet=self.sheet)
+        return read_beside(
+            self, "market.file", read_scenario_paths, self.file, "values", "sheet", "column", "date_order"
+        )
 
     @property
     def dates_a_year(self) -> int:
         return self.steps_per_year
 
     def notes(self) -> tuple[str, ...]:
-        unused = ("market.drift is not used: the file's paths carry their own.",) if self.drift is not None else ()
-        return (*self.recorded.warnings, *unused)
+        notes, shown = list(self.recorded.warnings), self.recorded.per_year
+        if shown not in (None, self.steps_per_year):
+            notes.append(
+                f"The file's times make {shown} steps a year, but market.steps_per_year is {self.steps_per_year}."
+            )
+        if self.drift is not None:
+            notes.append("market.drift is not used: the file's paths carry their own.")
+        return tuple(notes)
 
     def path_count(self, times: Floats, asked: int) -> int:
         count, dates = self.recorded.levels.shape

@@ -3,6 +3,7 @@
 The address holds only its name, so that a reload or a link can ask for it again.
 """
 
+import re
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
@@ -22,7 +23,7 @@ class AwaitingError(InputError):
     """Nothing is wrong: the page is waiting for a file or an answer."""
 
 
-TABLES = ["csv", "tsv", "txt", "xlsx"]
+TABLES = ["csv", "tsv", "txt", "dat", "xlsx", "xls", "ods", "xml"]
 _OPTIONS: dict[str, tuple[str, str, tuple[str, ...]]] = {
     "sheet": ("Sheet", "The sheet of the workbook to read.", ()),
     "column": ("Column", "The column to read.", ()),
@@ -98,6 +99,7 @@ def upload(
     if st.session_state.setdefault(seen, file) not in (None, file) or (file and named not in (None, file.name)):
         # The last file's answers would misread this one without a word. It may have been replaced on another page.
         stale = [prefix + option for option in (*_OPTIONS, *also)]
+        stale += [other for other in address.chosen if re.fullmatch(rf"{re.escape(prefix)}(as|where)\d+", other)]
         address.replace({other: text for other, text in address.chosen.items() if other not in stale})
     st.session_state[seen] = file
     if file:
@@ -120,7 +122,15 @@ def asking(controls: Controls, prefix: str, read: Callable[..., _T], *names: str
         offered = {"": automatic} | {choice: choice for choice in (*usual, *choices, options[name]) if choice}
         controls.choice(prefix + name, label, offered, help=help, resets=f"{prefix}column" if name == "sheet" else None)
 
-    options = {name: controls.read(prefix + name, "", str) or None for name in names}
+    def pairs(name: str) -> tuple[str, ...] | None:
+        """Those of an opened scenario, which the address holds as as1, as2 and so on."""
+        given: list[str] = []
+        while pair := controls.read(f"{prefix}{name}{len(given) + 1}", "", str):
+            given.append(pair)
+        return tuple(given) or None
+
+    options: dict[str, Any] = {name: controls.read(prefix + name, "", str) or None for name in names}
+    options |= {name: given for name in ("as_", "where") if (given := pairs(name.rstrip("_")))}
     try:
         found = read(**options)
     except InputError as error:

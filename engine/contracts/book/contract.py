@@ -15,12 +15,12 @@ from ...files.tables.dates import DateOrder
 from ...inputs import InputError, spec
 from ...markets.base import Market
 from ...markets.paths import SAME_DATE, merge_dates, nearest_rows
-from ...markets.recorded import File
+from ...markets.recorded import As, File, Hint, read_beside
 from ...pricing.option import Greeks
 from ...pricing.pricer import State
 from ..annuities import ReinvestDividends
 from ..decrements import Exits, expected_exits
-from ..lives import LifeContract, read_under
+from ..lives import LifeContract
 from ..view import View
 from .grid import unpaid_calls
 from .payments import Payments, account_shares, claims_of, paying_rows, payment_dates
@@ -51,6 +51,8 @@ class Book(LifeContract):
         ),
     ] = math.nan
     file: File | None = None
+    as_: As = None
+    where: Hint = None
     sheet: str | None = None
     valuation_date: datetime.date | None = None
     date_order: DateOrder | None = None
@@ -87,8 +89,8 @@ class Book(LifeContract):
 
     @property
     def policies(self) -> Policies:
-        options = {"sheet": self.sheet, "valuation_date": self.valuation_date, "date_order": self.date_order}
-        return read_under("file", read_policies, self.file or sample_policies(), **options)
+        file = self.file or sample_policies()
+        return read_beside(self, "file", read_policies, file, "sheet", "valuation_date", "date_order")
 
     @property
     def pools(self) -> tuple[Pool, ...]:

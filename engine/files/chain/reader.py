@@ -2,7 +2,7 @@
 
 import datetime
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 
 import numpy as np
@@ -10,12 +10,16 @@ import pandas as pd
 
 from ...inputs import InputError
 from ..data_file import DataFile
+from ..roles.kinds import Hints, Pairs
+from ..roles.questions import ask, noting
+from ..roles.reading import read_as
+from ..roles.table import Reading
 from ..tables.dates import DateOrder
-from ..tables.sheets import Sheet, passed_over, read_first, sheet_names
+from ..tables.sheets import Sheet, passed_over, sheet_names
 from ..tables.table import Numbers, counted
-from . import words as w
 from .fields import Fields
-from .layout import find_options
+from .layout import CHAIN, find_options
+from .units import in_strikes_unit
 
 _NOMINAL_SPOT = 100.0
 _LONGEST_TERM = 100
@@ -38,6 +42,7 @@ class Chain:
     sheets: tuple[str, ...]
     dropped: dict[str, int]
     warnings: tuple[str, ...]
+    reading: Reading = field(default_factory=Reading)
 
 
 @lru_cache(maxsize=8)
@@ -48,31 +53,40 @@ def read_chain(
     date_order: DateOrder | None = None,
     quote_date: datetime.date | None = None,
     spot: float | None = None,
+    as_: Pairs | None = None,
+    where: Pairs | None = None,
 ) -> Chain:
     """Read a chain. `quote_date` and `spot` override the file's; `quote_date` also picks one day of several."""
     if spot is not None and not 0 < spot < math.inf:
         raise InputError(f"must be above 0, not {spot}.", "spot")
+    hints = Hints.of(as_, where)
 
     def read(page: Sheet) -> Chain:
-        fields = Fields(*find_options(page), date_order)
-        if len(names := fields.underlyings()) > 1:
-            raise InputError(f"the file holds options on {', '.join(names[:5])}. Keep the rows of one underlying.")
-        quotes, day, that_day = _timed(fields, quote_date)
+        options = find_options(page, hints)
+        fields = Fields(options, date_order)
+        questions = [*options.questions, *fields.one_underlying()]
+        if not any(question.about == "expiry" for question in questions):
+            with noting(questions):
+                quotes, day, that_day = _timed(fields, quote_date)
+        ask(questions)
         level = _add_terms(fields, quotes, that_day, spot)
         _add_prices(fields, quotes, level)
-        quotes = quotes[that_day]
+        spots = np.full(fields.size, spot) if spot else fields.market("spot")
+        quotes = in_strikes_unit(quotes[that_day], spots[that_day], fields.warnings)
         usable, dropped = _screen(quotes)
         if fields.is_american():
             fields.warnings.append(
                 "Options on stocks and ETFs are American, but are treated as European. "
                 "That overstates their volatility, mostly for puts that are long-dated or in the money."
             )
-        dropped = counted(not_data=len(fields.table.notes), another_day=(~that_day).sum()) | dropped
+        dropped = fields.table.dropped | counted(another_day=(~that_day).sum()) | dropped
         fields.warnings += passed_over(file, sheet, page)
-        where = page.name, sheet_names(file)
-        return Chain(usable, day, level, quotes["term"].nunique(), *where, dropped, tuple(fields.warnings))
+        place = page.name, sheet_names(file)
+        return Chain(
+            usable, day, level, quotes["term"].nunique(), *place, dropped, tuple(fields.warnings), fields.reading()
+        )
 
-    return read_first(file, sheet, read)
+    return read_as(file, CHAIN, sheet, hints, read)
 
 
 def _timed(fields: Fields, day: datetime.date | None) -> tuple[pd.DataFrame, datetime.date | None, np.ndarray]:
@@ -104,7 +118,7 @@ def _timed(fields: Fields, day: datetime.date | None) -> tuple[pd.DataFrame, dat
 
 def _add_terms(fields: Fields, quotes: pd.DataFrame, that_day: np.ndarray, spot: float | None) -> float | None:
     """Add the strike, forward and discount factor, and return the spot."""
-    spots = fields.numbers(w.SPOT, "spot")[that_day]
+    spots = fields.market("spot")[that_day]
     if spot is None and (spots > 0).any():
         spot = float(np.median(spots[spots > 0]))
     term = quotes["term"].to_numpy()
@@ -124,11 +138,12 @@ def _add_terms(fields: Fields, quotes: pd.DataFrame, that_day: np.ndarray, spot:
 
 def _add_prices(fields: Fields, quotes: pd.DataFrame, spot: float | None) -> None:
     """Add the best that the file has of bid and ask, price and volatility, and say what kind each option is."""
-    bid, ask = fields.numbers(w.BID), fields.numbers(w.ASK)
+    bid, ask = fields.numbers("bid"), fields.numbers("ask")
     price, volatility = (bid + ask) / 2, np.full(fields.size, np.nan)
     if np.isnan(price).all():
         bid = ask = volatility
-        price = fields.numbers(w.PRICE)
+        fields.taken = {role: column for role, column in fields.taken.items() if role not in ("bid", "ask")}
+        price = fields.numbers("price")
     if np.isnan(price).all():
         volatility = fields.volatilities()
     quotes["bid"], quotes["ask"], quotes["price"], quotes["volatility"] = bid, ask, price, volatility
@@ -148,7 +163,7 @@ def _add_prices(fields: Fields, quotes: pd.DataFrame, spot: float | None) -> Non
         middle = quotes["forward"].fillna(spot or quotes["strike"].mean())
         quotes["kind"] = np.where(quotes["strike"] < middle, "put", "call")
     else:
-        quotes["kind"] = kind = _kind_by_slope(quotes)
+        quotes["kind"] = kind = _kind_by_slope(fields, quotes)
         fields.warnings.append(f"The file does not say call or put; the prices move with the strike as {kind}s do.")
 
 
@@ -182,14 +197,15 @@ def _behave_as_prices(quotes: pd.DataFrame) -> bool:
     return bool(growth.median() > 1 and growth.min() > 0.9 and (by_term.max() / by_term.min()).median() > 4)
 
 
-def _kind_by_slope(quotes: pd.DataFrame) -> str:
+def _kind_by_slope(fields: Fields, quotes: pd.DataFrame) -> str:
     slopes = _slopes(quotes)
     falling, rising = (slopes < 0).sum(), (slopes > 0).sum()
     if (
         min(falling, rising) >= 0.1 * max(falling, rising)
         or quotes.dropna(subset="strike").duplicated(["term", "strike"]).mean() > 0.2
     ):
-        raise InputError("the file does not say which options are calls and which are puts. Add a 'type' column.")
+        reason = "the file does not say which options are calls and which are puts. It needs a column for type."
+        ask([question._replace(reason=reason) for question in fields.options.source.lacking(["type"])])
     return "call" if falling > rising else "put"
 
 

@@ -3,6 +3,8 @@
 import re
 from typing import NamedTuple
 
+from ..roles.kinds import Role
+from ..tables.dates import month_number
 from ..tables.numbers import Cell
 from ..tables.words import DATE, names
 
@@ -49,13 +51,49 @@ YIELD = names("dividendyield implyld impliedyield divyield dividend yield div q"
 STYLE = names("exercisestyle style exercise")
 UNDERLYING = names("underlyingsymbol underlyingticker actsymbol secid underlying ticker symbol")
 
+_NOT_A_PRICE = r"size|sz|qty|quantity|amount|iv|vol\w*|date|time|exch\w*|change|chg|spread|underlying|yield|strike"
+_QUOTES = ("bid", "ask", "price", "volatility")
+ROLES = (
+    Role("strike", "Strike", STRIKE, "strike|strk", "distance|pct|percent|count|log", 3, ("moneyness",)),
+    Role("expiry", "Expiry date", EXPIRY, r"expir\w*|maturity", "days?|time|years?|unix|type", 1, ("years", "days")),
+    Role("bid", "Bid", BID, "bid", f"{_NOT_A_PRICE}|ask", 0.25),
+    Role("ask", "Ask", ASK, "ask|offer", f"{_NOT_A_PRICE}|bid", 0.25),
+    Role("price", "Price", PRICE, "mid|mark|premium|settle(ment)?|option price", _NOT_A_PRICE, 0, _QUOTES[:2]),
+    Role("volatility", "Implied volatility", VOLATILITY, r"iv|impl\w* vol\w*", "bid|ask|change|rank", 0.5, _QUOTES[:3]),
+    Role("type", "Call or put", KIND),
+    Role("years", "Years to expiry", YEARS, instead_of=("expiry", "days")),
+    Role("days", "Days to expiry", DAYS, "dte|days to", "", 0.5, ("expiry", "years")),
+    Role("term", "Time to expiry, such as 3M", TERM[len(YEARS + DAYS) :], instead_of=("expiry", "years", "days")),
+    Role("moneyness", "Strike over spot", MONEYNESS, weight=2, instead_of=("strike",)),
+    Role("quote_date", "Date of the quotes", QUOTE_DATE, "(quote|valuation|snapshot|data|as of) (date|time)", "unix"),
+    Role(
+        "spot",
+        "Price of the underlying",
+        SPOT,
+        "underlying|spot|(stock|index|share) (price|close|level)",
+        r"bid|ask|id|change|vol\w*|open|high|low|date|time",
+    ),
+    Role("forward", "Forward", FORWARD, "forward|fwd", "points?|rate|vol\\w*|moneyness"),
+    Role("discount", "Discount factor", DISCOUNT),
+    Role("rate", "Interest rate", RATE, "risk ?free|interest rate"),
+    Role("dividend", "Dividend yield", YIELD, "div(idend)? (yield|rate)"),
+    Role("underlying", "Name of the underlying", UNDERLYING),
+    # For calls and puts side by side under headings that do not say so.
+    *(
+        Role(f"{side}_{name}", f"{side.capitalize()}s' {name}", (side + name,))
+        for side in ("call", "put")
+        for name in _QUOTES[:3]
+    ),
+)
+
 KINDS = dict.fromkeys(names("c call calls ce kauf compra"), "call") | dict.fromkeys(
     names("p put puts pe verkauf venta"), "put"
 )
-EUROPEAN_ROOTS = ("SPX", "XSP", "NDX", "XND", "RUT", "MRUT", "VIX", "DJX", "XEO", "MXEA", "MXEF", "NANOS")
+EUROPEAN_ROOTS = ("SPX", "XSP", "NDX", "XND", "RUT", "MRUT", "VIX", "DJX", "XEO", "MXEA", "MXEF", "NANOS", "BTC", "ETH")
 
 _OCC = re.compile(r"(?:O:|\.)?([A-Z]{1,6})\d? *(\d\d)(\d\d)(\d\d)([CP])(\d{8})")
-_OLD_CBOE = re.compile(r".*\(([A-Z]+)\d?(\d\d)(\d\d)([A-X])(\d+(?:\.\d+)?)(?:-\w+)?\)")
+_OLD_CBOE = re.compile(r"(?:.*\()?([A-Z]+)\d?(\d\d)([0-3]\d)([A-X])(\d+(?:\.\d+)?)(?:-\w+)?\)?")
+_DASHED = re.compile(r"([A-Z_]+)-(\d\d?)([A-Z]{3})(\d\d)-(\d+(?:\.\d+)?)-([CP])")
 
 
 class Contract(NamedTuple):
@@ -66,7 +104,7 @@ class Contract(NamedTuple):
 
 
 def decode_symbol(cell: Cell) -> Contract | None:
-    """An OCC symbol such as SPY250826C00540000, or Cboe's older '11 Jan 1075.00 (SPXW1128A1075-E)'."""
+    """An OCC symbol such as SPY250826C00540000, Cboe's older SPXW1128A1075-E, or BTC-21FEB25-34000-C."""
     text = str(cell).upper()
     if found := _OCC.fullmatch(text):
         root, year, month, day, side, strike = found.groups()
@@ -76,6 +114,8 @@ def decode_symbol(cell: Cell) -> Contract | None:
         # A to L are the months of calls, and M to X those of puts.
         is_put, index = divmod(ord(letter) - ord("A"), 12)
         return Contract(root, f"20{year}-{index + 1:02}-{day}", "put" if is_put else "call", float(strike))
+    if (found := _DASHED.fullmatch(text)) and (month := month_number(found[3])):
+        return Contract(found[1], f"20{found[4]}-{month:02}-{found[2]:0>2}", KINDS[found[6].lower()], float(found[5]))
     return None
 
 

@@ -3,7 +3,7 @@
 import datetime
 import gzip
 import importlib.util
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path, PurePath
 from typing import Literal
@@ -12,11 +12,15 @@ import numpy as np
 
 from ...inputs import InputError
 from ..data_file import DataFile
+from ..roles.kinds import Hints, Pairs
+from ..roles.reading import read_as
+from ..roles.table import Reading
 from ..tables.dates import DateOrder
-from ..tables.sheets import passed_over, read_first, sheet_names
+from ..tables.numbers import shown
+from ..tables.sheets import passed_over, sheet_names
 from ..tables.table import Dates, Numbers, counted
 from .checks import FREQUENCIES, on_weekend, price_warnings, rows_per_year, spacing_warnings
-from .columns import Series, find_series
+from .columns import HISTORY, Series, find_series
 
 MIN_ROWS = 3
 
@@ -34,6 +38,7 @@ class History:
     sheets: tuple[str, ...]
     dropped: dict[str, int]
     warnings: tuple[str, ...]
+    reading: Reading = field(default_factory=Reading)
 
     @property
     def volatility(self) -> float:
@@ -55,11 +60,14 @@ def read_history(
     start: datetime.date | None = None,
     end: datetime.date | None = None,
     volatility_series: bool = False,
+    as_: Pairs | None = None,
+    where: Pairs | None = None,
 ) -> History:
     """Read the closing prices from `start` to `end`, both included.
 
     With `volatility_series` the file holds implied volatilities, such as the VIX, and they come back as fractions.
     """
+    hints = Hints.of(as_, where)
 
     def read(series: Series) -> History:
         dates, closes, dropped, warnings = _clean(series, date_order)
@@ -74,10 +82,10 @@ def read_history(
             )
         # The result is cached, and so shared between callers.
         dates.flags.writeable = closes.flags.writeable = False
-        where = series.name, series.choices, series.table.sheet.name, sheet_names(file)
-        return History(dates, closes, per_year, *where, dropped, tuple(warnings))
+        place = series.name, series.choices, series.table.sheet.name, sheet_names(file)
+        return History(dates, closes, per_year, *place, dropped, tuple(warnings), series.reading)
 
-    return read_first(file, sheet, lambda each: read(find_series(each, column)))
+    return read_as(file, HISTORY, sheet, hints, lambda each: read(find_series(each, column, hints, date_order)))
 
 
 @lru_cache(maxsize=8)
@@ -96,20 +104,24 @@ def built_in_history(
 
 def _clean(series: Series, order: DateOrder | None) -> tuple[Dates, Numbers, dict[str, int], list[str]]:
     table = series.table
-    dates, closes = table.dates(series.dates, order), table.numbers(series.prices)
+    dates, closes = series.dates(order), table.numbers(series.prices)
+    warnings = list(table.warnings)
+    if series.role == "return":
+        closes = _compounded(series, dates, closes, warnings)
     undated = np.isnat(dates)
     unpriced = np.isnan(closes) & ~undated
     worthless = (closes <= 0) & ~undated
     if (closes < 0).mean() > 0.1:
         raise table.fault(int(np.argmax(closes < 0)), series.prices, "is negative: are these returns, not prices?")
     rows = np.flatnonzero(~(undated | unpriced | worthless))
-    warnings = list(table.warnings)
     steps = np.diff(dates[rows].astype(np.int64))
     if (steps > 0).any() and (steps < 0).any():
         warnings.append("The rows were not in order of date, and have been sorted.")
     if np.abs(steps).max(initial=0) > 90 * 365:
         raise table.fault(
-            rows[np.argmax(np.abs(steps)) + 1], series.dates, "is a century from the row before. Write years in full."
+            rows[np.argmax(np.abs(steps)) + 1],
+            min(series.dated.values()),
+            "is a century from the row before. Write years in full.",
         )
 
     rows = rows[np.argsort(dates[rows], kind="stable")]
@@ -127,8 +139,7 @@ def _clean(series: Series, order: DateOrder | None) -> tuple[Dates, Numbers, dic
     weekend = on_weekend(dates[rows])
     filled = weekend & (np.diff(closes[rows], prepend=closes[rows[:1]]) == 0)
     filled &= weekend.sum() > 0.2 * rows.size and filled.sum() > 0.9 * weekend.sum()
-    dropped = counted(
-        not_data=len(table.notes),
+    dropped = table.dropped | counted(
         no_date=undated.sum(),
         no_price=unpriced.sum(),
         price_not_positive=worthless.sum(),
@@ -138,6 +149,27 @@ def _clean(series: Series, order: DateOrder | None) -> tuple[Dates, Numbers, dic
     if worthless.any():
         warnings.append(f"Prices of zero or less were left out, the first on line {table.lines[np.argmax(worthless)]}.")
     return dates[rows[~filled]], closes[rows[~filled]], dropped, warnings
+
+
+def _compounded(series: Series, dates: Dates, returns: Numbers, warnings: list[str]) -> Numbers:
+    """An index that stands at 100 before the first of these simple returns."""
+    table, given = series.table, ~np.isnan(returns) & ~np.isnat(dates)
+    signed = any("%" in shown(cell) for cell in table.cells(series.prices))
+    # Half of a price's moves are smaller than 15%, and larger than 0.15%.
+    in_percent = not signed and given.any() and np.median(np.abs(returns[given])) > 0.15
+    fractions = returns / 100 if in_percent else returns
+    if (wrong := (fractions <= -1) | (fractions > 10)).any():
+        raise table.fault(int(np.argmax(wrong)), series.prices, "is not a possible return.")
+    order = np.flatnonzero(given)[np.argsort(dates[given], kind="stable")]
+    if (twice := np.diff(dates[order]) == np.timedelta64(0, "D")).any():
+        raise table.fault(order[np.argmax(twice) + 1], series.prices, "is a second return for its date.")
+    logs = np.full(len(returns), np.nan)
+    logs[order] = np.log1p(fractions[order]).cumsum()
+    if (wild := np.abs(logs) > 100).any():
+        raise table.fault(int(np.argmax(wild)), series.prices, "takes the compounded returns out of all bounds.")
+    unit = "in percent" if in_percent or signed else "as fractions"
+    warnings.append(f"'{series.name}' is read as simple returns {unit}, and compounded from 100.")
+    return 100 * np.exp(logs)
 
 
 def _between(

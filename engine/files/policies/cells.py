@@ -7,9 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...inputs import InputError
+from ..roles.questions import ask
+from ..roles.table import RoleTable
 from ..tables.dates import DateOrder, is_date
 from ..tables.numbers import Cell, decimal_mark, is_missing, is_number, number, shown
-from ..tables.table import Dates, Numbers, Table
+from ..tables.table import Dates, Numbers
 from ..tables.words import fold, key
 from .columns import AMOUNTS, IN_YEARS, Rate
 
@@ -23,9 +25,10 @@ _MOST_RANGES = 100
 class Cells:
     """Parses columns by their role, and keeps each bad cell's first fault."""
 
-    def __init__(self, table: Table, columns: Mapping[str, int]) -> None:
+    def __init__(self, table: RoleTable, columns: Mapping[str, int]) -> None:
         self.table, self.columns = table, columns
         self.faults: dict[tuple[int, int], str] = {}
+        self.absent: dict[str, str] = {}
 
     def refuse(self, name: str, wrong: Mask, reason: str) -> None:
         for row in np.flatnonzero(wrong).tolist():
@@ -35,8 +38,9 @@ class Cells:
         """Refuse the rows that need a value and have none, be it the cell or the whole column that is missing."""
         if name in self.columns:
             self.refuse(name, lacking, f"is not a number{reason}.")
-        else:
-            self.refuse("kind", lacking, f"needs a column for {name}{reason}.")
+        elif lacking.any():
+            line = self.table.lines[int(np.argmax(lacking))]
+            self.absent.setdefault(name, f"line {line} needs a column for {name}{reason}.")
 
     def words(self, name: str, meanings: Mapping[str, str], otherwise: str = "") -> Words:
         """What each cell means. One that is blank, or in no column, means the empty text."""
@@ -88,6 +92,7 @@ class Cells:
         return np.where(applies & ~np.isnan(values), values, rate.default)
 
     def finish(self) -> None:
+        ask([each._replace(reason=self.absent[each.about]) for each in self.table.lacking(list(self.absent))])
         if not self.faults:
             return
         table, faults = self.table, sorted(self.faults.items())

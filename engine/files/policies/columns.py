@@ -53,6 +53,7 @@ HEADINGS = {
     "buffer": names("buffer bufferrate bufferlevel bufferpct puffer"),
     "trigger_rate": names("triggerrate trigger performancetrigger steprate triggerpct"),
 }
+DATE_COLUMNS = ("issue_date", "maturity_date", "valuation_date")
 SEGMENT_COLUMNS = ("method", "segment", "account", "index_at_reset", "spread", "floor", "buffer", "trigger_rate")
 """Read only in a list that has policies of the kinds in `SEGMENTED`. Elsewhere such a heading means something else."""
 

@@ -9,18 +9,23 @@ from typing import Any
 
 import numpy as np
 
-from ...inputs import InputError
 from ...lazy import lazy
 from ..data_file import DataFile
+from ..roles.header import find_header
+from ..roles.kinds import Hints, Pairs
+from ..roles.questions import ask, noting
+from ..roles.reading import read_as
+from ..roles.table import Reading, RoleTable, keep_rows, open_table
 from ..tables.dates import DateOrder
 from ..tables.numbers import shown
-from ..tables.sheets import Sheet, passed_over, read_first, sheet_names
-from ..tables.table import Numbers, Table, counted, find_table
-from ..tables.words import key, matches
+from ..tables.sheets import Sheet, passed_over, sheet_names
+from ..tables.table import Numbers, counted
+from ..tables.words import key
 from .cells import Cells, Mask, Words, line_ranges
-from .columns import HEADINGS, KINDS, RATES, REQUIRED, SEGMENT_COLUMNS, SEGMENTED
+from .columns import KINDS, RATES, SEGMENTED
+from .roles import POLICIES, find_columns
 from .segments import read_segments
-from .timing import DATE_COLUMNS, Timing, read_timing
+from .timing import Timing, read_timing
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +62,7 @@ class Policies:
     sheets: tuple[str, ...]
     dropped: Mapping[str, int]
     warnings: tuple[str, ...]
+    reading: Reading
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -77,24 +83,31 @@ def read_policies(
     sheet: str | None = None,
     valuation_date: datetime.date | None = None,
     date_order: DateOrder | None = None,
+    as_: Pairs | None = None,
+    where: Pairs | None = None,
 ) -> Policies:
     """`valuation_date` is the day on which the list stands. It is needed where dates take the place of terms."""
-    return read_first(file, sheet, lambda page: _read(file, sheet, page, valuation_date, date_order))
+    hints = Hints.of(as_, where)
+    return read_as(
+        file, POLICIES, sheet, hints, lambda page: _read(file, sheet, _open(page, hints), valuation_date, date_order)
+    )
 
 
 def _read(
-    file: DataFile, asked: str | None, sheet: Sheet, today: datetime.date | None, order: DateOrder | None
+    file: DataFile, asked: str | None, table: RoleTable, today: datetime.date | None, order: DateOrder | None
 ) -> Policies:
-    table = find_table(sheet, {name: HEADINGS[name] for name in ("deposit", "age")})
-    columns = _columns(table, dated=today is not None)
-    cells = Cells(_with_every_policy(table, columns["kind"]), columns)
-    table, kinds = cells.table, cells.words("kind", KINDS)
+    columns, questions = find_columns(table, dated=today is not None)
+    cells, sheet = Cells(table, columns), table.sheet
+    if not any(question.about == "remaining_term" for question in questions):
+        with noting(questions):
+            timing = read_timing(cells, today, order)
+    ask(questions)
+    kinds = cells.words("kind", KINDS)
     cells.refuse("kind", kinds == "", "is not point-to-point, annual-reset, index-linked or variable-annuity.")
     values: dict[str, Any] = {name: cells.amounts(name) for name in ("deposit", "age", "index_at_issue")}
     for name in ("deposit", "age"):
         cells.require(name, np.isnan(values[name]), "")
     values |= {name: cells.rates(name, rate, kinds) for name, rate in RATES.items()}
-    timing = read_timing(cells, today, order)
     cells.refuse(
         "age", values["age"] < timing.term - timing.remaining, "is less than the years for which the policy has run."
     )
@@ -103,6 +116,7 @@ def _read(
     cells.finish()
 
     ids = list(map(shown, table.cells(columns["id"]))) if "id" in columns else [""] * len(table.rows)
+    reading = table.reading({name: [column] for name, column in columns.items()})
     return Policies(
         ids,
         table.lines,
@@ -113,30 +127,21 @@ def _read(
         valuation_date=timing.valuation_date,
         sheet=sheet.name,
         sheets=sheet_names(file),
-        dropped=counted(totals_and_notes=len(table.notes)),
-        warnings=(*passed_over(file, asked, sheet), *table.warnings, *_warnings(cells, ids, kinds, timing)),
+        dropped=counted(totals_and_notes=len(table.notes), not_asked_for=table.other_rows),
+        warnings=(*passed_over(file, asked, sheet), *table.warnings, *_warnings(cells, ids, kinds, timing, reading)),
+        reading=reading,
     )
 
 
-def _columns(table: Table, dated: bool) -> dict[str, int]:
-    found = {name: places for name, wanted in HEADINGS.items() if (places := matches(table.header, wanted))}
-    segmented = "kind" in found and any(
-        KINDS.get(key(cell)) in SEGMENTED for cell in set(table.cells(found["kind"][0]))
-    )
-    if not segmented:
-        found = {name: places for name, places in found.items() if name not in SEGMENT_COLUMNS}
-    # Dates that add little to the terms are left unread, and so raise no questions.
-    if "remaining_term" in found and (found.keys() & {"term", "years_in_force"} or not (segmented or dated)):
-        found = {name: places for name, places in found.items() if name not in DATE_COLUMNS}
-    if missing := [ways[0][0] for ways in REQUIRED if not any(found.keys() >= set(way) for way in ways)]:
-        raise InputError(f"the policy list has no column for {' or '.join(missing)}.")
-    for name, places in found.items():
-        if len(places) > 1:
-            raise InputError(f"columns {places[0] + 1} and {places[1] + 1} could both be {name}. Rename one.")
-    return {name: places[0] for name, places in found.items()}
+def _open(sheet: Sheet, hints: Hints) -> RoleTable:
+    header = find_header(sheet, POLICIES, hints)
+    table = open_table(sheet, header, POLICIES, replace(hints, where={}))
+    for kind in table.playing("kind")[:1]:
+        table = _with_every_policy(table, kind)
+    return keep_rows(table, header, hints)
 
 
-def _with_every_policy(table: Table, kind: int) -> Table:
+def _with_every_policy(table: RoleTable, kind: int) -> RoleTable:
     """Take back the policies that looked like notes: one without figures, or with an id such as 'Note 7'."""
     if not table.notes:
         return table
@@ -148,7 +153,7 @@ def _with_every_policy(table: Table, kind: int) -> Table:
     return replace(table, rows=list(rows.values()), lines=list(rows), notes=notes)
 
 
-def _warnings(cells: Cells, ids: list[str], kinds: Words, timing: Timing) -> list[str]:
+def _warnings(cells: Cells, ids: list[str], kinds: Words, timing: Timing, reading: Reading) -> list[str]:
     table, columns, found = cells.table, cells.columns, []
     if not timing.seasoned.all():
         cause = (
@@ -165,8 +170,8 @@ def _warnings(cells: Cells, ids: list[str], kinds: Words, timing: Timing) -> lis
             )
     if "account" in columns and (~np.isin(kinds, SEGMENTED) & ~np.isnan(cells.amounts("account"))).any():
         found.append("The accounts of point-to-point and variable annuities are not read: they follow from the index.")
-    if unused := [name for column, name in enumerate(table.header) if name and column not in columns.values()]:
-        found.append(f"Columns that are not used: {', '.join(unused[:30])}.")
+    if reading.left:
+        found.append(f"Columns that are not used: {', '.join(reading.left[:30])}.")
     if table.notes:
         found.append(f"Read as totals or notes, not as policies: {line_ranges(table.notes)}.")
     counts = Counter(filter(None, ids))

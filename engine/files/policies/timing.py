@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...inputs import InputError
+from ...inputs import AmbiguousError
 from ..tables.dates import DateOrder
 from ..tables.table import Dates, Numbers
 from .cells import Cells, Mask
+from .columns import DATE_COLUMNS
 
-DATE_COLUMNS = ("issue_date", "maturity_date", "valuation_date")
 ROUNDING = 0.01
 """A remaining term that was rounded may pass the whole term by this many years."""
 
@@ -74,7 +74,8 @@ def _valuation_date(
     if not needed:
         return None
     cause = f"its own run from {days[0]} to {days[-1]}" if len(days) else "not the day on which it stands"
-    raise InputError(f"is needed, as the list gives issue or maturity dates, and {cause}.", "valuation_date")
+    reason = f"the valuation_date is needed, as the list gives issue or maturity dates, and {cause}."
+    raise AmbiguousError(reason, "valuation_date", ())
 
 
 def _years(start: Dates, end: Dates) -> Numbers:

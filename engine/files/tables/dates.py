@@ -3,6 +3,7 @@
 import datetime
 import math
 import re
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Literal
 
@@ -19,6 +20,7 @@ _NUMERIC = re.compile(r"(?:[^\W\d]+[.,]* +)?(\d{1,4})([-/. ]) ?(\d{1,2})\2 ?(\d{
 _FILLERS = frozenset({"de", "del", "of", "st", "nd", "rd", "th", "er", "r", "\u0433"})
 _LAST_SHORT_YEAR = 45
 _EXCEL_ZERO = datetime.date(1899, 12, 30)
+_DAYS_TO_1904 = 1462
 _UNIX_ZERO = datetime.date(1970, 1, 1)
 
 
@@ -40,6 +42,37 @@ def readings(cell: Cell, *, counts: bool = False) -> Readings:
 
 def is_date(cell: Cell, *, counts: bool = False) -> bool:
     return any(readings(cell, counts=counts))
+
+
+def month_number(cell: Cell) -> int | None:
+    """3 for 'March' or 'mär'."""
+    name = fold(cell)
+    return next((MONTHS[name[:size]] for size in range(8, 2, -1) if name[:size] in MONTHS), None)
+
+
+def spelt_out(cells: Sequence[Cell], *, from_1904: bool = False) -> list[Cell]:
+    """A column of dates, with the numbers that only the whole column or its workbook explains made plain."""
+    distinct = [cell for cell in dict.fromkeys(cells) if not (isinstance(cell, str) and "-" in cell)]
+    values = {cell: value if (value := number(cell)) >= 1600 else number(cell, ",") for cell in distinct}
+    years = {cell: value for cell, value in values.items() if 1600 <= value <= 2200}
+    plain: dict[Cell, Cell] = {}
+    if any(value % 1 for value in years.values()):
+        # As a number, October of 1871 is 1871.1. Only where 1871.10 stands beside it is that January.
+        padded = len(set(years.values())) == len(years)
+        months = {
+            cell: round(value % 1 * 100, 6) if padded else number(re.split("[.,]", str(cell))[-1])
+            for cell, value in years.items()
+        }
+        monthly = all(month in range(1, 13) for month in months.values())
+        for cell, value in years.items():
+            plain[cell] = f"{int(value)}-{int(months[cell]):02}-01" if monthly else str(_within_year(value))
+    if from_1904:
+        plain |= {cell: value + _DAYS_TO_1904 for cell, value in values.items() if 2200 < value < 80_000}
+    return [plain.get(cell, cell) for cell in cells]
+
+
+def _within_year(value: float) -> datetime.date:
+    return datetime.date(int(value), 1, 1) + datetime.timedelta(int(value % 1 * 365.25))
 
 
 def _date(year: int, month: int, day: int) -> datetime.date | None:
@@ -68,6 +101,8 @@ def _written(cell: str) -> Readings:
         return day_first, day_first if mark == "." else _date(_year(third), int(first), int(second))
     if found := re.fullmatch(r"(\d{4})[-/m](\d\d?)|(\d\d?)[-/](\d{4})", text):
         day = _date(int(found[1] or found[4]), int(found[2] or found[3]), 1)
+    elif found := re.fullmatch(r"(\d{4})[- :]?q([1-4])|q([1-4])[- ](\d{4})", text):
+        day = _date(int(found[1] or found[4]), 3 * int(found[2] or found[3]) - 2, 1)
     elif found := re.fullmatch(r"(\d{4})-?(\d\d)-?(\d\d)", text):
         day = _date(int(found[1]), int(found[2]), int(found[3]))
     else:
@@ -81,7 +116,7 @@ def _named(text: str) -> datetime.date | None:
     if not 1 <= len(letters) <= 2 or not 1 <= len(digits) <= 2:
         return None
     # A weekday comes before the month, and the Spanish Tuesday, 'mar', must not be taken for March.
-    months = [MONTHS[word[:size]] for word in letters[::-1] for size in range(8, 2, -1) if word[:size] in MONTHS]
+    months = list(filter(None, map(month_number, letters[::-1])))
     if not months:
         return None
     if len(digits) == 1:
@@ -100,7 +135,7 @@ def _counted(value: float, counts: bool) -> datetime.date | None:
     if 160_001 <= value <= 220_012:
         return _date(int(value) // 100, int(value) % 100, 1)
     if 1600 <= value <= 2200:
-        return _date(int(value), 12, 31) if value.is_integer() else None
+        return _date(int(value), 12, 31) if value.is_integer() else _within_year(value)
     if 2200 < value < 80_000:
         return _EXCEL_ZERO + datetime.timedelta(int(value))
     for per_second in (1, 1e3, 1e6, 1e9):

@@ -5,6 +5,7 @@ import re
 
 from ...inputs import InputError
 from .words import ADJUSTED, CLOSE, DATE, words
+from .xtbml import is_xtbml
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -14,7 +15,6 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old Excel workbook (.xls), or one with a password",
     b"%PDF": "a PDF",
     b"\x1f\x8b": "a compressed archive",
     b"PAR1": "a Parquet file",
@@ -25,12 +25,14 @@ SAVE_AS = "Save the table as CSV or .xlsx."
 
 
 def decode(content: bytes) -> str:
-    """The text of a delimited file; anything else is refused by name."""
+    """The text of a delimited or XTbML file; anything else is refused by name."""
     for start, what in _OTHER_FORMATS.items():
         if content.startswith(start):
             raise InputError(f"the file is {what}. {SAVE_AS}")
     text = _text(content).replace("\ufeff", "").rstrip("\x00\x1a")
     head = text[:4000].lstrip()
+    if is_xtbml(head):
+        return text
     if len(re.findall(r"[\x00-\x08\x0e-\x1a]", head)) > len(head) / 50:
         raise InputError(f"the file is binary, not a table. {SAVE_AS}")
     if re.match(r"<(!doctype|html|\?xml|table|head|body|meta|div)", head, re.IGNORECASE):

@@ -12,6 +12,10 @@ Cell = str | float
 # Nothing in finance is this large, and later arithmetic must not overflow.
 LARGEST = 1e100
 
+# What stands in for a workbook's formula that has no stored value. It is neither a number nor a mark for "no value".
+UNCOMPUTED = "=..."
+RECALCULATE = "is a formula with no stored value. Open the workbook in a spreadsheet program and save it again."
+
 _MISSING = frozenset(
     {"", ".", "..", "-", "--", "---", "–", "—", "?", "na", "n/a", "n.a.", "nan", "nat", "null", "none"}
 )
@@ -63,6 +67,12 @@ def decimal_mark(cells: Iterable[Cell]) -> str | None:
                 if votes.total() == 15:
                     break
     return votes.most_common(1)[0][0] if votes else None
+
+
+def plain(cell: Cell) -> str:
+    """As `shown`, with a whole number in its shortest form, however it was saved: '3.0' is '3'."""
+    whole = [value for value in (number(cell), number(cell, ",")) if value.is_integer()]
+    return str(int(whole[0])) if whole else shown(cell)
 
 
 def shown(cell: Cell) -> str:

@@ -1,12 +1,9 @@
 """From a file to rows of cells, by its content and never by its extension."""
 
 import csv
-import datetime
-import io
 import re
-import warnings
-import zipfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import TypeVar
@@ -14,10 +11,12 @@ from typing import TypeVar
 from ...inputs import AmbiguousError, InputError, suggest
 from ...lazy import lazy
 from ..data_file import DataFile
-from .decoding import SAVE_AS, decode
-from .numbers import Cell, decimal_mark
+from .dates import is_date
+from .decoding import decode
+from .numbers import RECALCULATE, UNCOMPUTED, Cell, decimal_mark, is_number
+from .workbooks import OLD_EXCEL, ZIP, Page, read_workbook
+from .xtbml import is_xtbml, xtbml_rows
 
-MAX_UNPACKED_BYTES = 200_000_000
 MAX_CELLS = 10_000_000
 
 _Result = TypeVar("_Result")
@@ -31,6 +30,8 @@ class Sheet:
     rows: list[list[Cell]]
     lines: list[int]
     separator: str = ""
+    from_1904: bool = False
+    """Whether its serial dates count from 1904, as old Mac workbooks' do."""
 
     def sample(self, size: int = 200) -> list[list[Cell]]:
         """Rows spread evenly over the sheet."""
@@ -41,6 +42,14 @@ class Sheet:
         """The decimal mark that the sheet shows, for columns that do not show their own."""
         return decimal_mark(cell for row in self.sample() for cell in row[:50])
 
+    @lazy
+    def uncomputed(self) -> str:
+        """A message about the first formula that has no stored value, if there is one."""
+        for row, line in zip(self.rows, self.lines, strict=True) if self.name is not None else ():
+            if UNCOMPUTED in row:
+                return f"line {line}, column {row.index(UNCOMPUTED) + 1} {RECALCULATE}"
+        return ""
+
 
 class LayoutError(InputError):
     """The sheet is not this kind of table at all, so another sheet or another reader may be tried."""
@@ -49,7 +58,13 @@ class LayoutError(InputError):
 @lru_cache(maxsize=1)
 def read_sheets(file: DataFile) -> tuple[Sheet, ...]:
     """Every sheet that holds something."""
-    sheets = _workbook(file.content) if file.content.startswith(b"PK\x03\x04") else [_delimited(decode(file.content))]
+    if file.content.startswith((ZIP, OLD_EXCEL)):
+        sheets = list(map(_worksheet, read_workbook(file.content, _check_size)))
+    elif is_xtbml(text := decode(file.content)):
+        rows = xtbml_rows(text)
+        sheets = [Sheet(None, rows, list(range(1, len(rows) + 1)))]
+    else:
+        sheets = [_delimited(text)]
     if filled := tuple(sheet for sheet in sheets if sheet.rows):
         return filled
     raise InputError("the file is empty.")
@@ -59,13 +74,19 @@ def sheet_names(file: DataFile) -> tuple[str, ...]:
     return tuple(sheet.name for sheet in read_sheets(file) if sheet.name is not None)
 
 
-def read_first(file: DataFile, name: str | None, read: Callable[[Sheet], _Result]) -> _Result:
-    """Read the named sheet, or else the first that has the layout which `read` looks for."""
+def chosen_sheets(file: DataFile, name: str | None) -> tuple[Sheet, ...]:
+    """The named sheet of a workbook, or else all of them."""
     sheets = read_sheets(file)
     if name is not None and sheet_names(file):
         sheets = tuple(sheet for sheet in sheets if str(sheet.name).casefold() == name.casefold())
         if not sheets:
             raise InputError(f"there is no filled sheet '{name}'. {suggest(name, sheet_names(file))}", "sheet")
+    return sheets
+
+
+def read_first(file: DataFile, name: str | None, read: Callable[[Sheet], _Result]) -> _Result:
+    """Read the named sheet, or else the first that has the layout which `read` looks for."""
+    sheets = chosen_sheets(file, name)
     failures = []
     for sheet in sheets:
         try:
@@ -82,11 +103,13 @@ def read_first(file: DataFile, name: str | None, read: Callable[[Sheet], _Result
 
 
 def passed_over(file: DataFile, name: str | None, sheet: Sheet) -> list[str]:
-    """A warning if `read_first` chose a sheet other than the first."""
-    first = read_sheets(file)[0].name
-    if name is not None or sheet.name == first:
-        return []
-    return [f"Sheet '{sheet.name}' is used, as no such table was found on the first sheet, '{first}'."]
+    """Warnings if a sheet other than the first was chosen, or if formulas outside the columns read have no value."""
+    first, warnings = read_sheets(file)[0].name, []
+    if name is None and sheet.name != first:
+        warnings.append(f"Sheet '{sheet.name}' is used, as no such table was found on the first sheet, '{first}'.")
+    if sheet.uncomputed:
+        warnings.append(f"A cell that is not used on {sheet.uncomputed}")
+    return warnings
 
 
 def _check_size(cells: int) -> None:
@@ -128,57 +151,28 @@ def _separator(lines: list[str]) -> str:
     most = max(counts.values())
     if most < len(sample) / 3 and sum(" " in line for line in sample) > len(sample) / 2:
         return " "
-    # The comma comes last, because it is also a decimal mark.
-    return next(mark for mark, count in counts.items() if count >= 0.6 * most) if most else ","
+    marks = [mark for mark, count in counts.items() if count >= 0.6 * most] if most else [","]
+
+    def figures(mark: str) -> int:
+        cells = (cell.strip() for line in sample[:: len(sample) // 20 + 1] for cell in line.split(mark))
+        return sum(len(cell) for cell in cells if is_number(cell) or (len(cell) <= 10 and is_date(cell)))
+
+    # The right mark leaves the figures whole. In a tie the comma comes last, because it is also a decimal mark.
+    return max(marks, key=figures) if len(marks) > 1 else marks[0]
 
 
-def _workbook(content: bytes) -> list[Sheet]:
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            unpacked = sum(member.file_size for member in archive.infolist())
-        if unpacked > MAX_UNPACKED_BYTES:
-            raise InputError(
-                f"the workbook unpacks to {unpacked / 1e6:,.0f} MB, and the limit is {MAX_UNPACKED_BYTES / 1e6:,.0f} "
-                "MB. Save the sheet that you need as CSV."
-            )
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", UserWarning)  # About styles and extensions, which hold no data.
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            sheets, cells = [], 0
-            for page in sorted(book.worksheets, key=lambda page: page.sheet_state != "visible"):
-                # Some writers declare a wrong size, which would cut the table short.
-                page.reset_dimensions()
-                sheet, cells = _worksheet(page.title, page.iter_rows(values_only=True), cells)
-                sheets.append(sheet)
-        return sheets
-    except InputError:
-        raise
-    except Exception:  # A damaged archive fails in the zip, XML or spreadsheet layer, each with errors of its own.
-        raise InputError(f"the file is a zip archive, but not an .xlsx workbook that can be read. {SAVE_AS}") from None
-
-
-def _worksheet(name: str, values: Iterable[tuple[object, ...]], cells: int) -> tuple[Sheet, int]:
+def _worksheet(page: Page) -> Sheet:
     rows, lines = [], []
-    for line, raw in enumerate(values, 1):
-        cells += len(raw) + 1
-        _check_size(cells)
-        row = [_cell(value) for value in raw]
-        if row.count("") < len(row):
+    for line, row in enumerate(page.rows, 1):
+        while row and row[-1] == "":
+            row.pop()
+        if row:
             rows.append(row)
             lines.append(line)
-    if rows and all(len(row) - row.count("") == 1 and isinstance(row[0], str) for row in rows):
+    if rows and all(len(row) == 1 and isinstance(row[0], str) for row in rows):
         # A CSV file that a spreadsheet opened with the wrong separator sits whole in the first column.
         text = dict(zip(lines, (str(row[0]) for row in rows), strict=True))
-        split = _delimited("\n".join(text.get(line, "") for line in range(1, lines[-1] + 1)))
-        return Sheet(name, split.rows, split.lines, split.separator), cells
-    return Sheet(name, rows, lines), cells
-
-
-def _cell(value: object) -> Cell:
-    if isinstance(value, datetime.date):
-        return value.isoformat()
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return float(value)
-    return "" if value is None else str(value).strip()
+        with suppress(InputError):  # Or it is a page of notes, which may leave a quotation mark open.
+            split = _delimited("\n".join(text.get(line, "") for line in range(1, lines[-1] + 1)))
+            return Sheet(page.name, split.rows, split.lines, split.separator)
+    return Sheet(page.name, rows, lines, from_1904=page.from_1904)

@@ -1,14 +1,4 @@
-"""Rows under a header, with their line numbers. Every reader is built on this.
-
->>> from hedgelab.engine.files.data_file import DataFile
->>> from hedgelab.engine.files.tables.sheets import read_first
->>> from hedgelab.engine.files.tables.words import names
->>> AGE, DEPOSIT = names("age alter"), names("deposit premium")
->>> file = DataFile("book.csv", b"My book\\nAlter;Premium (EUR)\\n61;1.250,50\\n")
->>> table = read_first(file, None, lambda sheet: find_table(sheet, {"age": AGE, "deposit": DEPOSIT}))
->>> table.numbers(table.column(DEPOSIT), required=True).tolist(), table.lines
-([1250.5], [3])
-"""
+"""Rows under a header, with their line numbers, and the parsing of a column of them."""
 
 import math
 import re
@@ -20,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...inputs import AmbiguousError, InputError
-from .dates import DATE_ORDERS, DateOrder, is_date, readings
-from .numbers import LARGEST, Cell, decimal_mark, is_missing, is_number, number, shown
+from .dates import DATE_ORDERS, DateOrder, is_date, readings, spelt_out
+from .numbers import LARGEST, RECALCULATE, UNCOMPUTED, Cell, decimal_mark, is_missing, is_number, number, shown
 from .sheets import LayoutError, Sheet
 from .words import FOOTNOTE, TOTAL, key, matches, words
 
@@ -63,6 +53,8 @@ class Table:
     def fault(self, row: int, column: int, reason: str) -> InputError:
         """The error for one cell, naming its line, heading and value."""
         cell = shown(self.rows[row][column])
+        if cell == UNCOMPUTED:
+            return InputError(f"line {self.lines[row]}, {self.label(column)}: the cell {RECALCULATE}")
         subject = f"'{cell}'" if cell else "the empty cell"
         return InputError(f"line {self.lines[row]}, {self.label(column)}: {subject} {reason}")
 
@@ -99,7 +91,7 @@ class Table:
 
     def dates(self, column: int, order: DateOrder | None = None, *, required: bool = False) -> Dates:
         """A column's dates, NaT where one is missing. Asks for `order` if nothing in the table shows it."""
-        cells = self.cells(column)
+        cells = spelt_out(self.cells(column), from_1904=self.sheet.from_1904)
         both = {cell: readings(cell, counts=True) for cell in dict.fromkeys(cells)}
         side = 0
         if unclear := [cell for cell, (one, other) in both.items() if one != other]:
@@ -174,7 +166,7 @@ def _has_value(row: Sequence[Cell]) -> bool:
     # Most rows hold a bare number, which is far quicker to see.
     if any(isinstance(cell, str) and _BARE.fullmatch(cell) for cell in row):
         return True
-    return any(map(is_number, reversed(row))) or any(map(is_date, row))
+    return any(map(is_number, reversed(row))) or any(map(is_date, row)) or row.count(UNCOMPUTED) > 1
 
 
 def _is_remark(row: Sequence[Cell], sheet: Sheet) -> bool:

@@ -35,9 +35,9 @@ def names(text: str) -> tuple[str, ...]:
 def matches(header: Sequence[object], wanted: Sequence[str]) -> list[int]:
     """The columns under the first of `wanted` that the header holds. A unit in brackets is ignored."""
     # Rows of figures are searched too, and would crowd the headings out of the cache.
-    keys = [_spellings(cell) if isinstance(cell, str) and cell.strip("-.0123456789") else () for cell in header]
+    keys = [spellings(cell) if isinstance(cell, str) and cell.strip("-.0123456789") else () for cell in header]
     for name in wanted:
-        if found := [column for column, spellings in enumerate(keys) if name in spellings]:
+        if found := [column for column, each in enumerate(keys) if name in each]:
             return found
     return []
 
@@ -48,7 +48,7 @@ def units_a_year(heading: str) -> int | None:
 
 
 @lru_cache(maxsize=4096)
-def _spellings(heading: str) -> tuple[str, ...]:
+def spellings(heading: str) -> tuple[str, ...]:
     return key(heading), key(_BRACKETED.sub("", heading[:200]))
 
 
@@ -67,7 +67,8 @@ CLOSE = names(
 )
 NOT_CLOSE = names(
     "open high low volume vol change chg return returns dividends splits bid ask turnover openint prev previous "
-    "apertura máximo mínimo eröffnung hoch tief ouverture haut bas volumen var id permno"
+    "apertura máximo mínimo eröffnung hoch tief ouverture haut bas volumen var id permno "
+    "dividend earnings consumer cpi"
 )
 TICKER = names("ticker symbol tic ric isin permno instrument security name code stock asset símbolo symbole")
 FOOTNOTE = names(

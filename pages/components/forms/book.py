@@ -51,4 +51,6 @@ def mortality_form(page: Page, prefix: str) -> dict[str, Any]:
     if file:
         table, options = asking(controls, own, partial(read_mortality, file), *options)
         st.caption(escape(f"Read “{table.name}”, ages {table.first_age} to {table.first_age + len(table.q) - 1}."))
-    return {"mortality": law} | {f"mortality_{name}": value for name, value in {"file": file, **options}.items()}
+    return {"mortality": law} | {
+        f"mortality_{name}".rstrip("_"): value for name, value in {"file": file, **options}.items()
+    }

@@ -72,7 +72,9 @@ def _scenarios_market(page: Page, prefix: str) -> dict[str, Any]:
     steps = field(page.controls, ScenariosMarket, "steps_per_year", prefix)
     if file is None:
         raise AwaitingError("Upload your generator's paths in the sidebar: a CSV or Excel file with one path a row.")
-    paths, options = asking(page.controls, prefix, partial(read_scenario_paths, file), "sheet", "values")
+    paths, options = asking(
+        page.controls, prefix, partial(read_scenario_paths, file), "sheet", "column", "date_order", "values"
+    )
     st.caption(f"Read {paths.levels.shape[0]:,} paths of {paths.levels.shape[1] - 1:,} steps, as {paths.values}.")
     return {"file": file, "steps_per_year": steps, "drift": None, **options}
 

@@ -16,4 +16,4 @@ def implied_form(page: Page) -> dict[str, Any]:
         return {"implied_file": None}
     read = partial(read_history, file, volatility_series=True)
     options = asking(page.controls, prefix, read, "sheet", "column", "date_order")[1]
-    return {"implied_file": file} | {f"implied_{name}": value for name, value in options.items()}
+    return {"implied_file": file} | {f"implied_{name}".rstrip("_"): value for name, value in options.items()}

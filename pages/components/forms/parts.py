@@ -15,7 +15,7 @@ from ....engine.markets import AnyMarket
 from ....engine.markets.base import Market, Proxy
 from ....engine.markets.recorded import RecordedMarket
 from ..controls import Controls
-from ..fields import field, fields
+from ..fields import described, field, fields
 from ..page import Page
 from .data import DATA_FORMS
 
@@ -55,6 +55,8 @@ def _values(
     """Every field of `model`: by its own form if it has one, and otherwise by a control each."""
     values = form(page, prefix) if (form := DATA_FORMS.get(model)) else {}
     names = [name for name in model.model_fields if name not in (*skip, *values)]
+    # A key that only says how to read a file has no description, and is left to the file's form.
+    names = [name for name in names if described(model, name).title]
     # What is sold reads best before how long and how much.
     for name in sorted(filter(main, names), key=lambda name: name == "quantity"):
         values[name] = field(page.controls, model, name, prefix, **special.get(name, {}))

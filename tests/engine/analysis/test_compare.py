@@ -71,7 +71,9 @@ def test_a_report_holds_both_sides(make_scenario, compared, tmp_path, ending):
         out := tmp_path / f"r{ending}",
     )
     if ending == ".xlsx":
-        assert pd.read_excel(out, "What was changed").to_numpy().tolist() == [["Interest rate", 0.03, 0.05]]
+        assert pd.read_excel(out, "What was changed", engine="openpyxl").to_numpy().tolist() == [
+            ["Interest rate", 0.03, 0.05]
+        ]
     else:
         assert {".html": "interest rate from 3% to 5%", ".csv": "hedge 0, before"}[ending] in out.read_text("utf-8")
 

@@ -18,6 +18,9 @@ SAMPLES = [
     ("mortality", "Table Name:,T\nScaling Factor:,0\nRow\\Column,1\n60,0.01\n61,0.02\n62,0.03\n"),
     ("mortality", "age,q\n60,0.01\n61,0.02\n62,0.03\n"),
     ("scenarios", "id,0,1,2\n1,1,1.1,1.2\n2,1,0.9,0.95\n3,1,1.05,1.01\n"),
+    ("mortality", "Age,0,1\n60,0.01,0.02\n61,0.02,0.03\n62,0.03,0.04\n"),
+    ("history", "Year,Month,Price\n1990,1,5.5\n1990,2,5.6\n1990,3,5.4\n1990,4,5.7\n"),
+    ("scenarios", "path,t,level\n1,0,100\n1,1,104\n1,2,99\n2,0,100\n2,1,97\n2,2,95\n"),
     ("scenarios", "0.01,-0.02,0.03\n-0.01,0.02,0.01\n"),
 ]
 JUNK = ["", "0", "-1", "1e99", "1e-320", "nan", "inf", "x", '"', "\n", ",", ";", "\0", "31/12/99", "5%", "²", "#", "3M"]
@@ -30,9 +33,15 @@ def test_the_kind_is_recognised(text_file, kind, text):
     assert json.loads(json.dumps(found, allow_nan=False)) == found
 
 
-@pytest.mark.parametrize("text", ["Dear reader,\nhello.\n", "Open,High,Close\n10.5,11.5,11\n11.1,12.5,12\n"])
-def test_other_files_are_refused(text_file, text):
-    with pytest.raises(InputError, match="not a price history"):
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Dear reader,\nhello.\n", "not a price history"),
+        ("Open,High,Close\n10.5,11.5,11\n11.1,12.5,12\n", "is a price history, but there is no column for date"),
+    ],
+)
+def test_other_files_are_refused(text_file, text, message):
+    with pytest.raises(InputError, match=message):
         describe(text_file(text))
 
 

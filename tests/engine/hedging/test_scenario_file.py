@@ -8,10 +8,11 @@ import numpy as np
 import pytest
 import tomli_w
 
+from hedgelab.cache import codec
 from hedgelab.engine import InputError, load_scenario, simulate
 from hedgelab.engine.files.data_file import DataFile
 from hedgelab.engine.hedging.runner import running
-from hedgelab.engine.hedging.scenario_file import dump_scenario, parse_scenario, to_table
+from hedgelab.engine.hedging.scenario_file import dump_scenario, flatten, parse_scenario, to_table
 from hedgelab.pages.components.limits import admit
 
 FOLDER = Path(__file__).parents[3] / "examples"
@@ -152,3 +153,70 @@ def test_a_file_saved_in_format_1_opens_whole_and_runs(file):
     scenario = load_scenario(file)
     assert within(tomllib.loads(file.read_text()), to_table(scenario))
     assert np.isfinite(simulate(scenario).summary()).all(axis=None)
+
+
+HINTED = """
+[market]
+model = "history"
+spot = 100
+rate = 0.02
+file = "prices.csv"
+kind = "history"
+as = { date = "Wann", close = "Stand" }
+where = "Fonds=B"
+
+[contract]
+kind = "book"
+file = "policies.csv"
+as = ["deposit=Paid"]
+mortality_file = "lives.csv"
+mortality_as = ["age=oud", "q=kans"]
+mortality_where = { jaar = 2002 }
+
+[[hedges]]
+name = "None"
+strategy = "none"
+volatility = 0.2
+"""
+HINTED_FILES = {
+    "prices.csv": "Wann,Fonds,Stand\n"
+    + "".join(f"2024-01-{day},A,5\n2024-01-{day},B,{day}\n" for day in range(15, 20)),
+    "policies.csv": "kind,Paid,age,remaining,index at issue,participation\nPTP,700,60,0.008,100,50%\n",
+    "lives.csv": "jaar,oud,kans\n" + "".join(f"{y},{age},0.0{y % 10}\n" for y in (2001, 2002) for age in (60, 61)),
+}
+
+
+def hinted(text):
+    files = {name: DataFile(name, content.encode()) for name, content in HINTED_FILES.items()}
+    return parse_scenario(DataFile("hinted.toml", text.encode()), files)
+
+
+def test_columns_and_rows_are_chosen_beside_each_file_and_are_kept():
+    scenario = hinted(HINTED)
+    assert scenario.market.history.closes.tolist() == [15, 16, 17, 18, 19]
+    assert (scenario.contract.deposit, scenario.contract.deaths.q.tolist()) == (700, [0.02, 0.02])
+    assert hash(hinted(dump_scenario(scenario))) == hash(scenario)
+    assert flatten(scenario)["market.as"] == ["date=Wann", "close=Stand"]
+    assert scenario.market.replace(spot=50).as_ == scenario.market.as_
+    files = [scenario.market.file, scenario.contract.file, scenario.contract.mortality_file]
+    assert codec.decode(codec.encode(scenario, files), files) == scenario
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('kind = "history"', 'kind = "chain"', "market.kind: must be 'history'"),
+        ('"Fonds=B"', "3", "market.where: must be a list"),
+        ("jaar = 2002", "jaar = 1999", "contract.mortality_where: no row has '1999'"),
+        ("=Paid", "=Payed", "contract.as: there is no column 'Payed'"),
+    ],
+)
+def test_a_mistaken_hint_names_its_key(old, new, message):
+    with pytest.raises(InputError, match=f"^{message}"):
+        hinted(HINTED.replace(old, new))
+
+
+def test_a_question_names_the_key_that_answers_it():
+    with pytest.raises(InputError) as asked:
+        hinted(HINTED.replace("mortality_where", "#"))
+    assert (asked.value.option, asked.value.preview.headings) == ("mortality_where", ("jaar", "oud", "kans"))

@@ -45,6 +45,16 @@ LAYOUTS = {
         "[QUOTE_DATE], [EXPIRE_DATE], [P_BID], [P_ASK], [STRIKE], [C_BID], [C_ASK]",
         "2024-01-16, 2024-03-15, {3}, {4}, {0}, {1}, {2}",
     ),
+    "cboe, with three cells on top": wide(
+        "^SPX (An Index),100.5,0.25\nJan 16 2024 @ 10:15 ET,Bid,100.1,Ask,100.9,Size,1x1,Vol,\n"
+        "Expiration Date,Calls,Bid,Ask,Vol,IV,Delta,Strike,Puts,Bid,Ask,Vol,IV,Delta",
+        "03/15/2024,SPX240315C{0:05}000,{1},{2},0,0.2,0.5,{0},SPX240315P{0:05}000,{3},{4},0,0.2,-0.5",
+    ),
+    "symbols alone": wide("Date,2024-01-16\nSymbol,Bid,Ask,Symbol,Bid,Ask", "SPX2415C{0},{1},{2},SPX2415O{0},{3},{4}"),
+    "dashed symbols": wide(
+        "date,instrument_name,best_bid_price,best_ask_price",
+        "2024-01-16,BTC-15MAR24-{0}-C,{1},{2}\n2024-01-16,BTC-15MAR24-{0}-P,{3},{4}",
+    ),
     "banner": wide("As of,2024-01-16\nExpiry,2024-03-15\nPuts,,,Calls,\nBid,Ask,Strike,Bid,Ask", "{3},{4},{0},{1},{2}"),
 }
 
@@ -120,7 +130,7 @@ def test_a_grid_with_its_own_rates(workbook):
         ("strike,years,price\n100,1,5\n100,1,4\n", "calls and which are puts"),
         ("Tenor \\ Delta,10,25,50\n1M,20,19,18\n3M,20,19,18\n", "by delta"),
         ("Strike,3M,1Y\n90,10.7,13.6\n100,4,8\n110,0.95,4.3\n120,0.15,2.1\n", "as prices do"),
-        ("strike,type,price\n100,c,5\n", "no expiry"),
+        ("strike,type,price\n100,c,5\n", "no column for expiry"),
         ("ticker,strike,years,type,price\nAA,100,1,c,5\nBB,100,1,c,5\n", "AA, BB"),
         ("strike,years,type,bid,ask\n100,1,c,0,5\n", "1 one-sided"),
     ],
@@ -128,3 +138,58 @@ def test_a_grid_with_its_own_rates(workbook):
 def test_refusals(text_file, text, message):
     with pytest.raises(InputError, match=message):
         read_chain(text_file(text))
+
+
+def priced(scale, kinds="cp", spot=",100.5"):
+    sides = {"c": (1, 2), "p": (3, 4)}
+    header = "type,strike,days,bid,ask" + (",spot" if spot else "")
+    rows = (f"{k},{q[0]},59,{q[sides[k][0]] * scale},{q[sides[k][1]] * scale}{spot}" for q in QUOTES for k in kinds)
+    return "\n".join([header, *rows])
+
+
+@pytest.mark.parametrize("kinds", ["cp", "c", "p"])
+def test_prices_in_units_of_the_underlying_are_converted(text_file, kinds):
+    chain = read_chain(text_file(priced(1 / 100.5, kinds)))
+    assert chain.quotes["bid"].tolist() == pytest.approx(read_chain(text_file(priced(1, kinds))).quotes["bid"].tolist())
+    assert "units of the underlying" in chain.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "text", [priced(100), priced(100, "c"), priced(1e-3), priced(1e-3, "p"), priced(0.01, spot="")]
+)
+def test_prices_in_any_other_unit_are_refused(text_file, text):
+    with pytest.raises(InputError, match="not in the unit of the strikes"):
+        read_chain(text_file(text))
+
+
+def test_a_word_in_a_heading_is_enough_where_it_is_the_only_one(text_file):
+    header = "Kind,Strike Level,Days,top_bid_px,top_bid_size,topAskPx,Price of Underlying"
+    chain = read_chain(text_file(wide(header, "c,{0},59,{1},7,{2},100.5")))
+    assert (chain.spot, chain.quotes["bid"][0], chain.reading.left) == (100.5, 11.1, ("top_bid_size",))
+
+
+def test_the_column_that_the_user_names_wins(text_file):
+    file = text_file(wide("type,strike,days,bid,ask,Mine,spot", "c,{0},59,{1},{2},{2},7"))
+    chain = read_chain(file, as_=("price=Mine", "spot="))
+    assert (chain.quotes["price"].tolist(), chain.spot) == ([11.3, 4.3, 1.1], None)
+    assert chain.reading.left == ("bid", "ask", "spot")
+
+
+def test_several_underlyings_and_the_date_are_asked_for_together(text_file):
+    file = text_file(wide("ticker,type,strike,expiry,price", "AA,c,{0},2024-03-15,{1}\nBB,c,{0},2024-03-15,{2}"))
+    with pytest.raises(InputError) as asked:
+        read_chain(file)
+    assert [each[1:3] for each in asked.value.questions] == [("where", ("ticker=AA", "ticker=BB")), ("quote_date", ())]
+    assert read_chain(file, quote_date=DAY, where=("ticker=BB",)).quotes["price"][0] == 11.3
+
+
+@pytest.mark.parametrize(
+    ("header", "roles"),
+    [
+        ("Kauf,Verk,Basis,Rest,Kauf,Verk", ("bid=Kauf", "ask=Verk")),
+        ("A,B,Basis,Rest,C,D", ("call_bid=A", "call_ask=B", "put_bid=C", "put_ask=D")),
+    ],
+)
+def test_own_headings_side_by_side(text_file, header, roles):
+    chain = read_chain(text_file(wide(header, "{1},{2},{0},59,{3},{4}")), as_=(*roles, "strike=Basis", "days=Rest"))
+    assert chain.quotes.iloc[1][["strike", "kind", "bid", "term"]].tolist() == [90, "put", 0.5, 59 / 365]

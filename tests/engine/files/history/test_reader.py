@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from hedgelab.engine.files.describe import describe
 from hedgelab.engine.files.history.reader import built_in_history, read_history
 from hedgelab.engine.inputs import AmbiguousError, InputError
 
@@ -66,8 +67,9 @@ def test_workbook(workbook):
         ("Date,A,B\n" + lines(lambda d, c: f"{d:%F},7,{c}"), "B"),
         ("Price,Close,Close,Low,Low\nTicker,A,B,A,B\n" + lines(lambda d, c: f"{d:%F},7,{c},1,1"), "Close B"),
         ("Date,Ticker,Close\n" + lines(lambda d, c: f"{d:%F},A,7\n{d:%F},B,{c}"), "B"),
+        ("PERMNO,date,TICKER,PRC\n" + lines(lambda d, c: f"1,{d:%Y%m%d},A,7\n2,{d:%Y%m%d},B,{c}"), "B"),
     ],
-    ids=["wide", "two headers", "stacked"],
+    ids=["wide", "two headers", "stacked", "stacked with numbers"],
 )
 def test_several_tickers_are_asked_about(text_file, text, choice):
     with pytest.raises(AmbiguousError) as asked:
@@ -135,3 +137,57 @@ def test_built_in_histories():
     assert built_in_history("vix").closes[0] == pytest.approx(0.1376)
     with pytest.raises(InputError, match="runs from 1999-01-04"):
         built_in_history(start=datetime.date(2030, 1, 1))
+
+
+MONTHS = pd.date_range("1990-01-01", periods=40, freq="MS")
+MONTHLY = {
+    "year.month": "Date,Close\n" + lines(lambda d, c: f"{d:%Y.%m},{c}", MONTHS),
+    "October as .1": "Date,Close\n" + lines(lambda d, c: f"{d.year + d.month / 100:.6g},{c}", MONTHS),
+    "January as .1": "Date,Close\n" + lines(lambda d, c: f"{d.year}.{d.month},{c}", MONTHS),
+    "year,month": "Datum;Kurs\n" + lines(lambda d, c: f"{d:%Y,%m};{european(c)}", MONTHS),
+    "two columns": "Year,Month,Price,Earnings\n" + lines(lambda d, c: f"{d.year},{d.month},{c},5", MONTHS),
+    "month names": "Month,Year,Index\n" + lines(lambda d, c: f"{d:%B},{d.year},{c}", MONTHS),
+    "three columns": "year,month,day,close\n" + lines(lambda d, c: f"{d.year},{d.month},1,{c}", MONTHS),
+    "no heading": ",Level\n" + lines(lambda d, c: f"{d:%Y%m},{c}", MONTHS),
+}
+
+
+@pytest.mark.parametrize("layout", MONTHLY)
+def test_months(text_file, layout):
+    history = read_history(file := text_file(MONTHLY[layout]))
+    assert (history.dates.tolist(), history.closes.tolist()) == (list(MONTHS.date), CLOSES.tolist())
+    assert describe(file)["frequency"] == "monthly"
+
+
+def test_fractions_of_a_year_are_not_months(text_file):
+    text = "Date,Close\n" + lines(lambda d, c: f"{d.year + (d.month - 0.5) / 12:.2f},{c}", MONTHS)
+    assert read_history(text_file(text)).dates.astype("datetime64[M]").tolist() == list(MONTHS.date)
+
+
+def test_real_prices_are_not_taken_for_the_price(workbook):
+    top = [["Stock market data"], [None, "S&P", None, "Consumer", None, None, "Real"]]
+    top += [[None, "Comp.", "Dividend", "Price", "Date", "Real", "Total Return"]]
+    top += [["Date", "P", "D", "CPI", "Fraction", "Price", "Price"]]
+    body = [[d.year + d.month / 100, c, 2, 9, d.year + d.month / 13, 7, 8] for d, c in zip(MONTHS, CLOSES, strict=True)]
+    file = workbook(Notice=[['A "disclaimer']], Data=[*top, *body, [None, "The last price is an estimate"]])
+    with pytest.raises(AmbiguousError) as asked:
+        describe(file)
+    assert asked.value.choices[0] == "P"
+    assert read_history(file, column="P").closes.tolist() == CLOSES.tolist()
+
+
+def test_returns_are_compounded_only_when_named(text_file):
+    percents = 500 * np.diff(CLOSES) / CLOSES[:-1]
+    text = "Factors\n\n,Market,Cash\n" + lines(lambda d, r: f"{d:%Y%m},{r},0.3", MONTHS, percents)
+    file = text_file(text + "\n Annual\n,Market,Cash\n1990,-9.5,3.6\n1991,12.5,3.6\n")
+    with pytest.raises(AmbiguousError, match="returns and not prices"):
+        read_history(file)
+    assert read_history(file, as_=("return=Market",)).closes == pytest.approx(100 * np.cumprod(1 + percents / 100))
+
+
+def test_the_user_names_the_columns_and_the_rows(text_file):
+    text = "Date,Wann,Fonds,Close,Stand\n" + lines(lambda d, c: f"2020-01-01,{d:%F},A,5,7\n2020-01-01,{d:%F},B,5,{c}")
+    history = read_history(text_file(text), as_=("date=Wann", "close=Stand"), where=("Fonds=B", "Wann=2024"))
+    assert (history.closes.tolist(), history.dropped) == (CLOSES.tolist(), {"not asked for": 40})
+    assert history.reading.taken == {"date": ("Wann",), "close": ("Stand",), "where": ("Fonds", "Wann")}
+    assert history.reading.left == ("Date", "Close")

@@ -121,13 +121,47 @@ def test_a_policy_is_never_taken_for_a_note(text_file):
     ("old", "new", "message"),
     [
         ("remaining_term", "outlook", "no column for remaining_term"),
-        ("participation", "share", "line 2, kind: 'point-to-point' needs a column for participation"),
+        ("participation", "share", "no column for participation"),
         ("guarantee,", "Cap,", "columns 10 and 11 could both be cap"),
     ],
 )
 def test_a_missing_or_doubled_column_is_named(text_file, old, new, message):
     with pytest.raises(InputError, match=message):
         read_policies(text_file(listed(GOOD, header=HEADER.replace(old, new))))
+
+
+MIXED = [
+    ["Ref", "Design", "Deposit", "Age", "Term", "Runs for", "Opening S&P", "Top credit", "Buffer", "Office"],
+    ["A", "Yearly reset", 1000, 60, 7, 6.5, 4500, 0.06, None, "North"],
+    ["B", "Buffer", 2000, 65, 6, 5.5, 4600, 0.15, 0.1, "South"],
+    ["C", "Buffer", 3000, 70, 6, 5.25, 4700, 0.15, 0.1, "North"],
+]
+
+
+def test_all_that_is_missing_is_asked_for_once(workbook):
+    file = workbook(Book=MIXED)
+    with pytest.raises(InputError) as asked:
+        describe(file)
+    questions = {question.about: question.choices for question in asked.value.questions}
+    assert list(questions) == ["kind", "remaining_term", "index_at_issue", "cap", "account", "index_at_reset"]
+    assert (questions["kind"][0], questions["cap"][-1]) == ("kind=Design", "cap=")
+    answers = ("kind=Design", "remaining_term=Runs for", "index_at_issue=Opening S&P", "cap=Top credit")
+    policies = read_policies(file, as_=answers, where=("Office=North",))
+    assert (policies.cap.tolist(), policies.index_at_issue.tolist()) == ([0.06, 0.15], [4500, 4700])
+    assert (policies.reading.left, policies.dropped) == (("Ref",), {"not asked for": 1})
+
+
+def test_a_cap_under_an_unknown_heading_is_not_lost(text_file):
+    file = text_file(listed(changed(cap="40%"), header=HEADER.replace("cap", "Lifetime Cap Level")))
+    with pytest.raises(InputError, match="'Lifetime Cap Level' may be the cap"):
+        read_policies(file)
+    assert [read_policies(file, as_=(pair,)).cap[0] for pair in ("cap=lifetime cap level", "cap=")] == [0.4, np.inf]
+
+
+@pytest.mark.parametrize(("cap", "message"), [("=40%", "is a formula with no stored value"), ("#REF!", "not a number")])
+def test_a_cap_that_a_workbook_could_not_work_out_is_not_lost(workbook, cap, message):
+    with pytest.raises(InputError, match=f"line 2, cap: .*{message}"):
+        read_policies(workbook(Book=[HEADER.split(","), changed(cap=cap).split(",")]))
 
 
 def test_a_number_that_reads_two_ways_is_refused(text_file):

@@ -91,9 +91,9 @@ def test_dates_stand_in_for_terms(listed, timing):
 
 def test_the_valuation_date_and_the_order_of_dates_are_asked_for_when_needed(listed):
     row = DATED | {"Issue date": "01/02/2020", "Maturity date": "01/02/2030"}
-    with pytest.raises(AmbiguousError, match=r"contract\.date_order"):
+    with pytest.raises(AmbiguousError, match=r"could be day-first or month-first"):
         Book(file=listed(row))
-    with pytest.raises(InputError, match=r"^valuation_date: is needed"):
+    with pytest.raises(InputError, match=r"valuation_date is needed"):
         Book(file=listed(row), date_order="day-first")
     assert Book(file=listed(row), date_order="day-first", valuation_date="2025-02-01").term == pytest.approx(5)
     assert Book(file=listed(row | {"As of": "2025-01-02"}), date_order="month-first").term == pytest.approx(5)

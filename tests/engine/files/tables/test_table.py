@@ -1,11 +1,10 @@
 import datetime
-import doctest
 import math
 
 import pytest
 
 from hedgelab.engine.files.data_file import DataFile
-from hedgelab.engine.files.tables import sheets, table
+from hedgelab.engine.files.tables import sheets, table, workbooks
 from hedgelab.engine.files.tables.dates import readings
 from hedgelab.engine.files.tables.numbers import number
 from hedgelab.engine.inputs import AmbiguousError, InputError
@@ -13,10 +12,6 @@ from hedgelab.engine.inputs import AmbiguousError, InputError
 
 def read(file):
     return sheets.read_first(file, None, lambda sheet: table.find_table(sheet, {"a": ["a"], "b": ["b"]}))
-
-
-def test_the_documented_example():
-    assert doctest.testmod(table).failed == 0
 
 
 @pytest.mark.parametrize(
@@ -114,9 +109,11 @@ def test_refusals(content, message):
         read(DataFile("data.csv", content))
 
 
-@pytest.mark.parametrize(("limit", "message"), [("MAX_UNPACKED_BYTES", "unpacks"), ("MAX_CELLS", "cells")])
-def test_limits(workbook, monkeypatch, limit, message):
-    monkeypatch.setattr(sheets, limit, 5)
+@pytest.mark.parametrize(
+    ("module", "limit", "message"), [(workbooks, "MAX_UNPACKED_BYTES", "unpacks"), (sheets, "MAX_CELLS", "cells")]
+)
+def test_limits(workbook, monkeypatch, module, limit, message):
+    monkeypatch.setattr(module, limit, 5)
     with pytest.raises(InputError, match=message):
         read(workbook(data=[["a", "b"], [1, 2], [limit, 4]]))
 
