@@ -6,8 +6,11 @@ from typing import Annotated, Any, Literal
 
 from ..inputs import InputError, Inputs, spec
 from .data_file import DataFile
-from .tables.sheets import Sheet, read_first
-from .tables.table import find_table
+from .roles.header import find_header
+from .roles.kinds import Hints, Kind, Pairs, Role
+from .roles.questions import ask
+from .roles.reading import read_as
+from .roles.table import RoleTable, open_table
 from .tables.words import key, names, units_a_year
 
 MOST_OPTIONS = 12
@@ -15,13 +18,25 @@ LEAST_VOLATILITY, MOST_VOLATILITY = 0.01, 2.0
 SHORTEST_TERM, LONGEST_TERM = 0.002, 30.0
 
 _KINDS = {"c": "call", "call": "call", "calls": "call", "p": "put", "put": "put", "puts": "put"}
-_KIND = names("type kind optiontype callput putcall cp right")
-_REQUIRED = {
-    "strike": names("strike strikeprice exerciseprice k"),
-    "term": names("term years months days expiry expiration maturity tenor t"),
-    "implied_volatility": names("impliedvolatility implied impliedvol iv volatility vol"),
-}
-_BOUGHT = names("bought quantity qty position held")
+_REQUIRED = ("strike", "term", "implied_volatility")
+_OPTIONS = Kind(
+    "options",
+    "a table of options",
+    (
+        Role("strike", "Strike", names("strike strikeprice exerciseprice k"), weight=1),
+        Role("term", "Time to expiry", names("term years months days expiry expiration maturity tenor t"), weight=1),
+        Role(
+            "implied_volatility",
+            "Implied volatility",
+            names("impliedvolatility implied impliedvol iv volatility vol"),
+            weight=1,
+        ),
+        Role("type", "Call or put", names("type kind optiontype callput putcall cp right")),
+        Role("bought", "Number bought", names("bought quantity qty position held")),
+    ),
+    required=tuple((name,) for name in _REQUIRED),
+    shape=lambda sheet: 0,
+)
 _EMPTY = "none"
 
 
@@ -91,24 +106,29 @@ def from_line(line: str) -> tuple[QuotedOption, ...]:
     return options_of([dict(zip(fields, [_KINDS.get(kind, kind), *rest], strict=False)) for kind, *rest in rows])
 
 
-def read_options(file: DataFile) -> tuple[QuotedOption, ...]:
+def read_options(file: DataFile, *, as_: Pairs | None = None, where: Pairs | None = None) -> tuple[QuotedOption, ...]:
     """Needs columns for the strike, the term and the implied volatility. Type and quantity are optional."""
-    return read_first(file, None, _read_sheet)
+    hints = Hints.of(as_, where)
+    return read_as(
+        file,
+        _OPTIONS,
+        None,
+        hints,
+        lambda sheet: _read(open_table(sheet, find_header(sheet, _OPTIONS, hints), _OPTIONS, hints)),
+    )
 
 
-def _read_sheet(sheet: Sheet) -> tuple[QuotedOption, ...]:
-    table = find_table(sheet, {name.replace("_", " "): wanted for name, wanted in _REQUIRED.items()})
+def _read(table: RoleTable) -> tuple[QuotedOption, ...]:
+    ask(table.lacking([name for name in _REQUIRED if not table.playing(name)]))
     _refuse_too_many(len(table.rows))
-    columns = {name: table.column(wanted) for name, wanted in _REQUIRED.items()}
-    if (bought := table.find(_BOUGHT)) is not None:
-        columns["bought"] = bought
+    columns = {name: found[0] for name in (*_REQUIRED, "bought") if (found := table.playing(name))}
     values = {name: table.numbers(column, required=name in _REQUIRED) for name, column in columns.items()}
     values["term"] = values["term"] / (units_a_year(table.label(columns["term"])) or 1)
     if (values["implied_volatility"] > MOST_VOLATILITY).all():
         # No fraction is that large, so these are percentages.
         values["implied_volatility"] = values["implied_volatility"] / 100
 
-    kinds, options = table.find(_KIND), []
+    kinds, options = next(iter(table.playing("type")), None), []
     for row, cells in enumerate(table.rows):
         given: dict[str, Any] = {name: float(each[row]) for name, each in values.items() if not isnan(each[row])}
         if kinds is not None:

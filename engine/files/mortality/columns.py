@@ -143,6 +143,15 @@ def filled_span(table: Table, column: int, values: Numbers) -> slice:
     return slice(int(given[0]), int(given[-1]) + 1)
 
 
+def settle_marks(table: Table, columns: list[int]) -> None:
+    """Rates per thousand often have three decimals throughout, and no table has thousands of deaths at every age."""
+    for column in columns:
+        if all(re.fullmatch(r"[0-9]{1,4}[.,][0-9]{3}", str(cell)) for cell in table.cells(column)):
+            table.rows[:] = [
+                [*row[:column], float(str(row[column]).replace(",", ".")), *row[column + 1 :]] for row in table.rows
+            ]
+
+
 def lives_per_rate(table: Table, column: int, ages: Numbers, unit: Unit | None) -> tuple[int, list[str]]:
     """What the column's numbers must be divided by, with a warning if that was inferred."""
     if any(sign in shown(cell) for cell in table.cells(column) for sign in "%‰"):

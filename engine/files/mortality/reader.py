@@ -9,11 +9,11 @@ from ...inputs import InputError, suggest
 from ..data_file import DataFile
 from ..roles.header import Header, at_column, find_header
 from ..roles.kinds import Hints, Pairs, mentions
-from ..roles.questions import Question, ask, noting
-from ..roles.reading import read_as
+from ..roles.questions import Question, ask, noting, some
+from ..roles.reading import evidence, read_as
 from ..roles.table import RoleTable, open_table
 from ..tables.numbers import Cell, is_number, number, shown
-from ..tables.sheets import Sheet, passed_over, sheet_names
+from ..tables.sheets import Sheet, chosen_sheets, passed_over, sheet_names
 from ..tables.table import Numbers, counted
 from ..tables.words import key
 from . import columns as c
@@ -25,6 +25,8 @@ _GROUP = r"(fe)?males?|(wo)?men|unisex|total|[mf]|rates?|(19|20)\d\d"
 _NOT_A_RATE = r"exp\w*|e ?x|improv\w*|scale|deaths(?! per)|population|lapse|interest"
 # So few live past this age that national tables have holes there.
 _SPARSE = 100
+# The evidence of a heading for the ages and another for the rates.
+_CLEARLY = 2.5
 
 
 @lru_cache(maxsize=8)
@@ -50,6 +52,9 @@ def read_mortality(
         else:
             table = _plain(_open(page, hints), file.name, column, unit)
         warnings, last = [*table.warnings, *passed_over(file, sheet, page)], table.first_age + len(table.q) - 1
+        others = [each for each in chosen_sheets(file, sheet) if each is not page]
+        if alike := [str(each.name) for each in others if evidence(each, c.MORTALITY, hints) >= _CLEARLY]:
+            warnings.append(f"Sheet '{page.name}' is used. There are also tables on: {some(alike)}.")
         if table.q[-1] < 1:
             warnings.append(
                 f"The table ends at age {last} with q = {table.q[-1]:g}; every older life dies within the year."
@@ -115,6 +120,8 @@ def _plain(table: RoleTable, name: str, wanted: str | None, unit: c.Unit | None)
             column = table.choose(None if len(named) == 1 else wanted, likely, named or numeric, "rates")
     ask(questions)
 
+    if _role(table, column) == "q" and table.sheet.decimal is None:
+        c.settle_marks(table, grid or [column])
     # Tables side by side each have their own ages, on their left.
     age = max((at for at in ages if at < column), default=ages[0])
     if grid:

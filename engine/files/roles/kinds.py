@@ -112,6 +112,7 @@ def pairs_of(given: Any) -> Pairs | None:
     return tuple(pairs) or None
 
 
+@lru_cache(maxsize=8192)
 def mentions(heading: str, pattern: str) -> bool:
     """Whether a heading has whole words that match: 'bid' is in 'best_bid_price' and 'bestBid', not in 'forbid'."""
     return bool(pattern) and re.search(rf"\b(?:{pattern})\b", _spaced(heading)) is not None

@@ -2,13 +2,11 @@
 
 import csv
 import re
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import TypeVar
 
-from ...inputs import AmbiguousError, InputError, suggest
+from ...inputs import InputError, suggest
 from ...lazy import lazy
 from ..data_file import DataFile
 from .dates import is_date
@@ -18,8 +16,6 @@ from .workbooks import OLD_EXCEL, ZIP, Page, read_workbook
 from .xtbml import is_xtbml, xtbml_rows
 
 MAX_CELLS = 10_000_000
-
-_Result = TypeVar("_Result")
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +48,7 @@ class Sheet:
 
 
 class LayoutError(InputError):
-    """The sheet is not this kind of table at all, so another sheet or another reader may be tried."""
+    """The sheet is not this kind of table at all, so another sheet may be tried."""
 
 
 @lru_cache(maxsize=1)
@@ -84,24 +80,6 @@ def chosen_sheets(file: DataFile, name: str | None) -> tuple[Sheet, ...]:
     return sheets
 
 
-def read_first(file: DataFile, name: str | None, read: Callable[[Sheet], _Result]) -> _Result:
-    """Read the named sheet, or else the first that has the layout which `read` looks for."""
-    sheets = chosen_sheets(file, name)
-    failures = []
-    for sheet in sheets:
-        try:
-            return read(sheet)
-        except LayoutError as failure:
-            failures.append(failure)
-        except AmbiguousError:
-            raise
-        except InputError as error:
-            if len(sheets) > 1 and not error.field:
-                raise InputError(f"sheet '{sheet.name}', {error}") from None
-            raise
-    raise failures[0]
-
-
 def passed_over(file: DataFile, name: str | None, sheet: Sheet) -> list[str]:
     """Warnings if a sheet other than the first was chosen, or if formulas outside the columns read have no value."""
     first, warnings = read_sheets(file)[0].name, []
@@ -125,7 +103,7 @@ def _delimited(text: str) -> Sheet:
         separator = _separator(lines)
     _check_size(text.count(separator) + len(lines))
     if separator == " ":
-        lines = [line.strip() for line in lines]
+        lines = [" ".join(line.split()) for line in lines]
     rows: list[list[Cell]] = []
     numbers, line = [], 1
     try:

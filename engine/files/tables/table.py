@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ...inputs import AmbiguousError, InputError
 from .dates import DATE_ORDERS, DateOrder, is_date, readings, spelt_out
 from .numbers import LARGEST, RECALCULATE, UNCOMPUTED, Cell, decimal_mark, is_missing, is_number, number, shown
-from .sheets import LayoutError, Sheet
+from .sheets import Sheet
 from .words import FOOTNOTE, TOTAL, key, matches, words
 
 Dates = NDArray[np.datetime64]
@@ -110,17 +110,6 @@ class Table:
                 raise self.fault(cells.index(cell), column, reason)
             days[cell] = day.toordinal() - _UNIX_ORDINAL if day else math.nan
         return np.array([days[cell] for cell in cells], dtype=float).astype("datetime64[D]")
-
-
-def find_table(sheet: Sheet, required: Mapping[str, Sequence[str]]) -> Table:
-    """The table under the first row that holds a heading for each field in `required`."""
-    fewest = list(required)
-    for index, row in enumerate(sheet.rows[:HEADER_SEARCH_ROWS]):
-        missing = [field for field, wanted in required.items() if not matches(row, wanted)]
-        if not missing:
-            return table_under(sheet, row, index + 1)
-        fewest = min(fewest, missing, key=len)
-    raise LayoutError(f"no header row was found with a column for {' and '.join(fewest)}.")
 
 
 def table_under(sheet: Sheet, header: Sequence[Cell], start: int, stop: int | None = None) -> Table:

@@ -34,12 +34,18 @@ def names(text: str) -> tuple[str, ...]:
 
 def matches(header: Sequence[object], wanted: Sequence[str]) -> list[int]:
     """The columns under the first of `wanted` that the header holds. A unit in brackets is ignored."""
-    # Rows of figures are searched too, and would crowd the headings out of the cache.
-    keys = [spellings(cell) if isinstance(cell, str) and cell.strip("-.0123456789") else () for cell in header]
-    for name in wanted:
-        if found := [column for column, each in enumerate(keys) if name in each]:
-            return found
-    return []
+    columns = _by_spelling(tuple(header))
+    return next((list(columns[name]) for name in wanted if name in columns), [])
+
+
+@lru_cache(maxsize=256)
+def _by_spelling(header: tuple[object, ...]) -> dict[str, list[int]]:
+    columns: dict[str, list[int]] = {}
+    for column, cell in enumerate(header):
+        # Rows of figures are searched too, and would crowd the headings out of the cache.
+        for spelling in set(spellings(cell)) if isinstance(cell, str) and cell.strip("-.0123456789") else ():
+            columns.setdefault(spelling, []).append(column)
+    return columns
 
 
 def units_a_year(heading: str) -> int | None:

@@ -39,7 +39,7 @@ def test_tables_as_people_write_them(text):
         (HEADER + "put,80,1,0.2\nput,80,1,25\n", "line 3, Implied vol: '25' must be at most 2"),
         (HEADER + "put,80,1,0.2\n" * 13, "has 13 options, and the most is 12"),
         (HEADER, "no rows"),
-        ("Strike,Term\n80,1\n", "a column for implied volatility"),
+        ("Strike,Term\n80,1\n", "no column for implied_volatility"),
     ],
 )
 def test_a_fault_is_named(text, message):

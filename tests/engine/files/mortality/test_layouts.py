@@ -128,12 +128,25 @@ def test_survivors_are_not_mixed_up_with_years_lived(text_file):
     assert (table.reading.taken, table.reading.left) == ({"age": ("x",), "lx": ("lx",)}, ("Lx", "ex"))
 
 
+@pytest.mark.parametrize("mark", ".,")
+def test_three_decimals_of_a_rate_per_thousand_are_not_thousands(text_file, mark):
+    text = "age;q (per mille)\n" + rows(lambda x: f"{x};{q(x, 1000):.3f}".replace(".", mark), range(60, 90))
+    assert read_mortality(text_file(text)).q[5] == pytest.approx(q(65), abs=5e-7)
+
+
 def test_one_sex_may_end_before_the_other(text_file):
     file = text_file("age,male,female\n" + rows(lambda x: f"{x},{q(x) if x < 105 else ''},{q(x)}"))
     assert (len(read_mortality(file, column="male").q), read_mortality(file, column="male").dropped) == (
         105,
         {"no rate": 6},
     )
+
+
+def test_tables_on_other_sheets_are_mentioned(workbook):
+    table = [["age", "q"], *([age, q(age)] for age in range(60, 65))]
+    file = workbook(Men=table, Notes=[["Made up"]], Women=table)
+    assert "Sheet 'Men' is used. There are also tables on: Women." in read_mortality(file).warnings
+    assert "also" not in " ".join(read_mortality(file, sheet="Women").warnings)
 
 
 def at_issue(x):

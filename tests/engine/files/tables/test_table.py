@@ -11,7 +11,9 @@ from hedgelab.engine.inputs import AmbiguousError, InputError
 
 
 def read(file):
-    return sheets.read_first(file, None, lambda sheet: table.find_table(sheet, {"a": ["a"], "b": ["b"]}))
+    (sheet,) = sheets.read_sheets(file)
+    at = next(index for index, row in enumerate(sheet.rows) if row[0] in ("a", "A"))
+    return table.table_under(sheet, sheet.rows[at], at + 1)
 
 
 @pytest.mark.parametrize(
