@@ -9,7 +9,7 @@ from . import tabs
 from .sidebar import book_scenario
 
 METHOD = r"""
-With the index at $S$, a policy issued $t$ years ago at $S_0$ pays, per unit of deposit:
+With the index at $S$, a policy that is paid once, and was issued $t$ years ago at $S_0$, pays per unit of deposit:
 
 $$
 \text{point-to-point: } \max\!\big(1 + \min(\alpha\,(S/S_0 - 1),\ \text{cap}),\ \beta\,(1+g)^t\big)
@@ -20,12 +20,18 @@ $$
 where $\alpha$ is the participation, $\beta$ the guaranteed share, $g$ the guaranteed rate, $G$ the guarantee and $f$
 the monthly fee. These are the contracts of MacKay (2011).
 
+**Annual-reset and index-linked policies** multiply their account by 1 + credit as each segment ends, with the caps,
+floors, buffers and triggers of the page *Indexed annuity*. The running segment starts from the policy's own account
+and index at its last reset. Policies with like terms and reset months earn the same credits after that, and are pooled.
+The monthly methods have no formula, and a book does not take them.
+
 **Deaths and lapses are expected values**, the same on every path. A death is paid this formula on the next
 anniversary. A lapse gives up the option, and is paid the guaranteed amount $\beta(1+g)^t$, or a variable annuity's
-account. The force of mortality is $0.00022 + 2.7\times10^{-6}\times1.124^{\text{age}}$, unless you upload a table.
+account. Whoever leaves during a segment is paid as it ends: with its credit on death, and without it on a lapse.
+The force of mortality is $0.00022 + 2.7\times10^{-6}\times1.124^{\text{age}}$, unless you upload a table.
 
-The book is then cash, shares and calls, due on monthly dates. Its Black-Scholes value and Greeks are tabulated over
-the index once per date, and each path looks them up. Payments and today's value are exact.
+The book is then cash, shares, calls and digital calls, due on monthly dates. Its Black-Scholes value and Greeks
+are tabulated over the index once per date, and each path looks them up. Payments and today's value are exact.
 
 Every path starts with the book's value. **Without a hedge**, variable annuities' accounts are in the fund and the
 rest is in cash, so the insurer is left with its guarantees and its fees.
@@ -47,6 +53,7 @@ def show(page: Page) -> None:
     case = Case.of(page, book_scenario(page), focus=1)
     case.open(tabs.headlines(case), tabs.finding(case))
     own = {
+        "products": ("By product", partial(tabs.products, case)),
         "maturity": ("By maturity", partial(tabs.maturities, case)),
         "decrements": ("Decrements", partial(tabs.decrements, case)),
         "policies": ("Policies", partial(tabs.policies, case)),

@@ -22,6 +22,7 @@ LEVELS = (0.7, 0.98)
 _LAPSES = {"contract.lapse_rate": 0.03}
 PRESETS = {
     "black-scholes": Preset("A steady market", _LAPSES),
+    "mixed": Preset("With caps, buffers and triggers", _LAPSES | {"contract.sample": "mixed"}),
     "regimes": Preset(
         "Calm and turbulent regimes", _LAPSES | {"market.model": "regime-switching", "hedge.volatility": 0.16}
     ),

@@ -1,5 +1,6 @@
 """The annuity book's finding, headline figures and tabs."""
 
+import numpy as np
 import pandas as pd
 
 from ...engine.contracts.book import tables
@@ -20,6 +21,7 @@ _MEASURES = {
     "gamma": ("Gamma", "Delta added by a 1% rise"),
     "vega": ("Vega", "Value added by a point of volatility"),
 }
+_LABELS = {name: label for name, (label, _) in _MEASURES.items()}
 _EXITS = {"maturities": palette.BLUE, "lapses": palette.ORANGE, "deaths": palette.VERMILION}
 
 
@@ -53,22 +55,39 @@ def _years(title: str, table: pd.DataFrame) -> dict:
 def maturities(case: Case) -> None:
     page = case.page
     table = page.compute(tables.by_maturity, *_valuation(case))
-    labels = {name: label for name, (label, _) in _MEASURES.items()}
-    shown = page.controls.choice("measure", "Show", labels, help="The figure that the chart draws.", buttons=True)
+    shown = page.controls.choice("measure", "Show", _LABELS, help="The figure that the chart draws.", buttons=True)
     label, meaning = _MEASURES[shown]
     figure = charts.chart(_years("Year of maturity", table), f"{meaning}, in money", 320, showlegend=False)
     charts.bars(figure, table.index, table[shown], label, palette.BLUE)
     page.chart(f"{label} by maturity", figure)
 
     page.report.data["By maturity"] = table.reset_index()
+    _totals(case, "Value and Greeks by maturity", "Year", table)
+
+
+def _product(kind: str, method: str, buffer: float) -> str:
+    if kind == "index-linked":
+        return f"Index-linked, {method}, with a {'buffer' if buffer else 'floor'}"
+    return "Variable annuity" if kind == "variable-annuity" else kind.capitalize()
+
+
+def products(case: Case) -> None:
+    page, listed = case.page, _valuation(case)[0].policies
+    names = np.array([*map(_product, listed.kind, listed.method, listed.buffer)])
+    table = tables.policy_values(*_valuation(case)).assign(policies=1).groupby(names).sum().rename_axis("product")
+    page.report.data["By product"] = table.reset_index()
+    _totals(case, "Value and Greeks by product", "Product", table)
+
+
+def _totals(case: Case, title: str, heading: str, table: pd.DataFrame) -> None:
     rows = pd.concat([table, table.sum().to_frame().T], ignore_index=True)
-    written = {"Year": [*map(str, table.index), "All"], "Policies": rows["policies"].map("{:,.0f}".format)}
-    written |= {title: rows[name].map(text.number) for name, title in {"deposit": "Deposits", **labels}.items()}
+    written = {heading: [*map(str, table.index), "All"], "Policies": rows["policies"].map("{:,.0f}".format)}
+    written |= {label: rows[name].map(text.number) for name, label in {"deposit": "Deposits", **_LABELS}.items()}
     caption = (
         "In money, after deaths and lapses. Delta is what a 1% rise in the index adds to the value, gamma what that "
         "rise adds to delta, and vega what a point of volatility adds to the value. A higher value is a loss."
     )
-    page.table("Value and Greeks by maturity", pd.DataFrame(written), caption)
+    case.page.table(title, pd.DataFrame(written), caption)
 
 
 def decrements(case: Case) -> None:
@@ -84,6 +103,8 @@ def decrements(case: Case) -> None:
         f"{shares['deaths']} to end in death. A death is paid the contract's formula on the next anniversary. "
         "A lapse gives up the option."
     )
+    if book.pools:
+        caption += " Whoever leaves during a segment is paid as it ends: on a lapse, without its credit."
     page.chart("Expected decrements", figure, caption)
     page.report.data["Decrements"] = table.reset_index()
     written = table.map("{:,.2f}".format).reset_index()

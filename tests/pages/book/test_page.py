@@ -1,10 +1,12 @@
+import datetime
+
 import numpy as np
 import pytest
 
 from hedgelab.engine import simulate
 from hedgelab.engine.contracts import Book
 from hedgelab.engine.files.data_file import DataFile
-from hedgelab.engine.files.policies.samples import TEMPLATE
+from hedgelab.engine.files.policies.samples import TEMPLATE, mixed_policies
 from hedgelab.engine.hedging.scenario import Scenario
 from hedgelab.engine.hedging.scenario_file import dump_scenario
 
@@ -51,4 +53,31 @@ def test_the_lab_opens_a_book_with_its_mortality_table(open_page):
     uploader = next(each for each in app.file_uploader if each.label == "Scenario and its data")
     uploader.set_value([("book.toml", dump_scenario(scenario).encode(), "text/plain"), *files]).run()
     assert all("are rough" in each.value for each in app.warning)
-    assert figures(app)[0] == pytest.approx(simulate(scenario).hedges[0].premium, abs=0.5)
+    premium = float(app.table[0].value["Premium"].iloc[0].replace("\\", "").replace(",", ""))
+    assert premium == pytest.approx(simulate(scenario).hedges[0].premium, abs=0.5)
+
+
+def test_the_mixed_sample_adds_up_by_product_and_can_be_pinned(open_page):
+    app = open_page("book", {"preset": "mixed", "paths": 256, "view": "products"})
+    value = Book(file=mixed_policies(), lapse_rate=0.03).value(*_priced()).price
+    table = app.table[0].value.map(lambda cell: cell.replace("\\", "")).set_index("Product")
+    assert float(table.loc["All", "Value"].replace(",", "")) == pytest.approx(value, rel=1e-6)
+    assert {"Annual-reset", "Variable annuity", "Index-linked, trigger, with a buffer"} <= set(table.index)
+    app.button("pin").click().run()
+    assert "→" in app.metric[0].value
+
+
+def test_a_list_of_dates_asks_for_its_valuation_date(open_page):
+    text = b"kind,deposit,age,issue date,maturity date,index at issue,participation\n"
+    file = DataFile("dated.csv", text + b"PTP,1000,60,2020-03-15,2027-03-15,80,50%\n")
+    app = open_page("book", {"paths": 256}, files={"policies": file})
+    assert "Answer under “Valuation date”" in app.info[0].value
+    day = datetime.date(2025, 3, 15)
+    next(each for each in app.date_input if each.label == "Valuation date").set_value(day).run()
+    value = Book(file=file, valuation_date=day, lapse_rate=0.03).value(*_priced()).price
+    assert figures(app)[0] == pytest.approx(value, abs=0.5)
+
+
+def _priced():
+    market = scenario_of(Book()).market
+    return market.pricing_model, market
