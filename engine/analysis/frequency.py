@@ -9,9 +9,10 @@ import numpy as np
 from ..arrays import Floats
 from ..contracts.european import Call, Put
 from ..hedging.hedge import Hedge
+from ..hedging.ledger import Ledger
 from ..hedging.plan import Job, Plan
 from ..hedging.risk import figures
-from ..hedging.runner import run
+from ..hedging.runner import Measure, run
 from ..hedging.scenario import Scenario
 from ..inputs import InputError
 from ..pricing.black_scholes import BlackScholes
@@ -46,15 +47,20 @@ def fit_order(counts: Floats, sizes: Floats) -> tuple[float, Floats] | tuple[Non
     return float(slope), np.exp(level) * counts**slope
 
 
-def convergence(scenario: Scenario, counts: Sequence[int] = DOUBLINGS) -> tuple[Convergence, ...]:
-    """Each of the scenario's hedges at every count that it can run at, all on the same paths."""
+def convergence(
+    scenario: Scenario, counts: Sequence[int] = DOUBLINGS, measure: Measure = Ledger.outcome
+) -> tuple[Convergence, ...]:
+    """Each of the scenario's hedges at every count that it can run at, all on the same paths.
+
+    The SD is that of the first figure of `measure`.
+    """
     market, contract = scenario.market, scenario.contract
     variants = [
-        [variant for count in counts if _can_run(variant := hedge.replace(rebalances=count), scenario)] or [hedge]
+        [variant for count in counts if can_run(variant := hedge.replace(rebalances=count), scenario)] or [hedge]
         for hedge in scenario.hedges
     ]
     jobs = [Job(contract, variant) for family in variants for variant in family]
-    outcomes = iter(run(Plan.of(market, jobs, scenario.paths, scenario.seed)))
+    outcomes = iter(run(Plan.of(market, jobs, scenario.paths, scenario.seed), measure))
     found = []
     for family in variants:
         measured = [figures(next(outcomes)[0], scenario.level) for _ in family]
@@ -65,7 +71,7 @@ def convergence(scenario: Scenario, counts: Sequence[int] = DOUBLINGS) -> tuple[
     return tuple(found)
 
 
-def _can_run(hedge: Hedge, scenario: Scenario) -> bool:
+def can_run(hedge: Hedge, scenario: Scenario) -> bool:
     try:
         hedge.check(scenario.market, scenario.contract)
     except InputError:

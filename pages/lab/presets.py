@@ -1,14 +1,48 @@
 """The lab's worked cases."""
 
+from ...engine.papers import hull
 from ..components.controls import Preset
+from ..components.forms.products import legs_of
 from ..components.forms.scenario import hedge, preset
 
 _BLACK_SCHOLES = {"model": "black-scholes"}
 _CALL = {"kind": "call", "term": 1.0}
 _PUT = {"kind": "put", "term": 1.0}
+_OPTIONS = {"kind": "options", "term": 0.25}
 PRESETS = {
     "frequency": preset(
         "Hedging more often", _BLACK_SCHOLES, _CALL, hedge("none", 12), hedge("delta", 12), hedge("delta", 52)
+    ),
+    "hull": preset(
+        "Hull's call",
+        hull.MARKET,
+        hull.CONTRACT | {"quantity": hull.QUANTITY},
+        *(hedge(strategy, 20) for strategy in ("none", "stop-loss", "delta")),
+        paths=50_000,
+    ),
+    "straddle": preset(
+        "A short straddle",
+        _BLACK_SCHOLES,
+        _OPTIONS | legs_of("Straddle"),
+        hedge("none", 13),
+        hedge("delta", 13),
+        hedge("delta", 63),
+    ),
+    "spread": preset(
+        "A call spread",
+        _BLACK_SCHOLES,
+        _OPTIONS | legs_of("Call spread"),
+        hedge("none", 13),
+        hedge("delta", 13),
+        hedge("delta", 63),
+    ),
+    "digital": preset(
+        "A digital, a week to go",
+        _BLACK_SCHOLES,
+        _OPTIONS | legs_of("Digital") | {"term": 1 / 52, "quantity": 100.0},
+        hedge("none", 5),
+        hedge("delta", 40),
+        hedge("delta", 5),
     ),
     "costs": preset(
         "Trading costs",

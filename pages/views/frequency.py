@@ -1,19 +1,33 @@
-"""Error against the number of rebalances, on log-log axes."""
+"""Error against the number of rebalances, on log-log axes and as a table."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
+import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from ...engine.analysis.frequency import Convergence, convergence, derman_kamal
+from ...engine.analysis.frequency import DOUBLINGS, Convergence, can_run, convergence, derman_kamal
+from ...engine.hedging.hedge import MOST_REBALANCES, Hedge
 from ...engine.hedging.scenario import Scenario
-from ...reports import charts
-from ...reports.palette import BASELINE, GREY
+from ...engine.hedging.strategies.stop_loss import StopLoss
+from ...engine.inputs import InputError
+from ...engine.papers import hull
+from ...reports import charts, text
+from ...reports.palette import BASELINE, GREY, hedge_colours
+from ...reports.units import units_of
 from ..components.case import Case
 
-# The sweep is eight runs, and the slope needs fewer paths than the tail does.
-_PATHS = 5000
+# Paths x rebalances of one hedge's sweep. The slope needs fewer paths than the tail does.
+_TRADES = 5000 * sum(DOUBLINGS)
+_MOST_COUNTS = 12
+_WHY_THE_BOOK_DIFFERS = (
+    "Why the book differs: Hull's tables leave interest and discounting out of the cost. The hedge borrows to buy "
+    "shares, a lot on some paths and little on others, and the option's price allows for that interest. Leaving it "
+    "out adds a spread to delta's cost that no speed removes, and hides a little of stop-loss's. "
+    "The columns with no interest count our trades his way."
+)
 
 
 def convergence_chart(
@@ -22,7 +36,7 @@ def convergence_chart(
     counts = sorted({count for curve in curves for count in curve.rebalances})
     figure = charts.chart(
         charts.axis("Rebalances over the term", log=True, tickvals=counts, tickformat=",d"),
-        charts.axis(y_title, log=True, dtick="D2", tickformat="~g"),
+        charts.axis(y_title, log=True, dtick="D2", tickformat=",~g"),
     )
     for curve in curves:
         slope = "" if curve.slope is None else f": slope {curve.slope:.2f}".replace("-", "−")
@@ -35,37 +49,106 @@ def convergence_chart(
     return figure
 
 
-def _swept(case: Case, scenario: Scenario) -> list[Convergence]:
+def _counts(case: Case) -> tuple[int, ...]:
+    usual = hull.COUNTS if hull.is_his_call(case.scenario) else DOUBLINGS
+    help = "How many times the hedge trades over the term: a few whole numbers, with commas between."
+    counts = sorted(set(case.page.controls.numbers("counts", "Rebalances to try", usual, help=help) or usual))
+    if len(counts) > _MOST_COUNTS or any(each % 1 or not 1 <= each <= MOST_REBALANCES for each in counts):
+        raise InputError(f"must be at most {_MOST_COUNTS} whole numbers from 1 to {MOST_REBALANCES:,}.", "counts")
+    return tuple(map(int, counts))
+
+
+def _with_stop_loss(case: Case) -> Scenario:
+    """The rival that every course sets against delta is one click away."""
+    scenario, own = case.scenario, case.scenario.hedges[case.focus]
+    shared: dict[str, Any] = {name: getattr(own, name) for name in own.model_fields_set & Hedge.model_fields.keys()}
+    shared |= {"name": StopLoss.label, "strategy": "stop-loss"}
+    rival = StopLoss(**shared)
+    taken = any(each.strategy == rival.strategy or each.name == rival.name for each in scenario.hedges)
+    help = "Holds the shares while the option is in the money, and none while it is not."
+    if not taken and can_run(rival, scenario) and case.page.controls.switch("stop_loss", "Add stop-loss", help=help):
+        return scenario.replace(hedges=(*scenario.hedges, rival))
+    return scenario
+
+
+def _swept(case: Case, scenario: Scenario, counts: Sequence[int]) -> dict[Hedge, Convergence]:
     """Every hedge that rebalances. Those that differ only in how often would give one curve, and get one."""
     kinds = {hedge.replace(name=hedge.label, rebalances=1): hedge for hedge in scenario.hedges if hedge.rebalanced}
     if not kinds:
-        return []
-    found = case.page.compute(
-        convergence, scenario.replace(hedges=tuple(kinds.values()), paths=min(scenario.paths, _PATHS))
-    )
-    return [each.scaled(case.unit.scale) for each in found if each.sd.min() > 0]
+        return {}
+    found = case.page.compute(convergence, _sample(scenario, kinds.values(), counts), counts)
+    return {hedge: curve for hedge, curve in zip(kinds.values(), found, strict=True) if curve.sd.min() > 0}
+
+
+def _sample(scenario: Scenario, hedges: Iterable[Hedge], counts: Sequence[int]) -> Scenario:
+    return scenario.replace(hedges=tuple(hedges), paths=min(scenario.paths, max(_TRADES // sum(counts), 1000)))
 
 
 def against_rebalances(case: Case) -> None:
-    scenario = case.scenario
-    if not (curves := _swept(case, scenario)):
-        st.info("No hedge here both rebalances and leaves a spread, so there is nothing to draw.")
+    place = st.container()
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="large", width=560):
+        counts, scenario = _counts(case), _with_stop_loss(case)
+    if not (curves := _swept(case, scenario, counts)):
+        place.info("No hedge here both rebalances and leaves a spread, so there is nothing to draw.")
         return
-    labels = {hedge.name: hedge.label for hedge in scenario.hedges}
-    alike = len({labels[curve.name] for curve in curves}) < len(curves)
-    names = {curve.name: curve.name if alike else labels[curve.name] for curve in curves}
-    colours = {names[curve.name]: case.colours[curve.name] for curve in curves}
-    drawn = [replace(curve, name=names[curve.name]) for curve in curves]
+    if len({hedge.label for hedge in curves}) == len(curves):
+        curves = {hedge: replace(curve, name=hedge.label) for hedge, curve in curves.items()}
+    with place:
+        _chart(case, scenario, curves, counts)
+    _table(case, scenario, curves, counts)
+
+
+def _chart(case: Case, scenario: Scenario, curves: Mapping[Hedge, Convergence], counts: Sequence[int]) -> None:
+    by_name, scale = hedge_colours(scenario.hedges, case.colours), case.unit.scale
+    colours = {curve.name: by_name[hedge.name] for hedge, curve in curves.items()} | {"Baseline": BASELINE}
+    drawn = list(curves.values())
     if before := case.baseline():
         earlier = before.scenario.replace(hedges=before.scenario.hedges[case.focus : case.focus + 1])
-        drawn += [replace(curve, name="Baseline") for curve in _swept(case, earlier)]
-    figure = convergence_chart(drawn, colours | {"Baseline": BASELINE}, f"SD of hedging error {case.unit.words}")
+        drawn += [replace(curve, name="Baseline") for curve in _swept(case, earlier, counts).values()]
+    y_title = f"SD of hedging error {case.unit.words}"
+    figure = convergence_chart([curve.scaled(scale) for curve in drawn], colours, y_title)
     caption = (
         "At a slope of −0.5, four times the trading halves the error. "
         "A flatter line is risk that trading faster cannot remove."
     )
-    counts = curves[0].rebalances
-    if (theory := derman_kamal(scenario, counts)) is not None and theory.min() > 0:
-        charts.line(figure, counts, theory * case.unit.scale, "Derman-Kamal", GREY, dash="dash")
+    along = drawn[0].rebalances
+    if (theory := derman_kamal(scenario, along)) is not None and theory.min() > 0:
+        charts.line(figure, along, theory * scale, "Derman-Kamal", GREY, dash="dash")
         caption += " The dashed line is Derman and Kamal's rule for a Black-Scholes delta hedge."
     case.page.chart("Error against rebalances", figure, caption)
+
+
+def _column(curve: Convergence) -> pd.Series:
+    """To the decimals that its least certain figure supports, so that they line up."""
+    noise = None if curve.standard_error is None else float(curve.standard_error.max())
+    written = [text.with_error(sd, noise) if noise else text.number(sd, 3) for sd in curve.sd]
+    return pd.Series(written, curve.rebalances.astype(int))
+
+
+def _table(case: Case, scenario: Scenario, curves: Mapping[Hedge, Convergence], counts: Sequence[int]) -> None:
+    """Over the price, hedges of any size and term can be compared."""
+    page, price = case.page, units_of(case.result, case.focus).get("options")
+    title, scale = ("SD over price", price.scale / 100) if price else ("SD by rebalances", case.unit.scale)
+    his = [each for each in curves if hull.is_his_hedge(each) and hull.is_his_call(scenario) and counts == hull.COUNTS]
+    bare = page.compute(hull.as_he_counts, _sample(scenario, his, counts)) if his and price else ()
+    columns = {}
+    for hedge, curve in curves.items():
+        columns[curve.name] = _column(curve.scaled(scale))
+        for other in (each for each in bare if each.name == hedge.name):
+            columns[f"{curve.name}, no interest"] = _column(other.scaled(scale))
+            columns[f"{curve.name}, Hull prints"] = pd.Series(
+                [f"{x:.2f}" for x in hull.PRINTED[hedge.strategy]], list(counts)
+            )
+    table = pd.DataFrame(columns).sort_index().fillna("")
+    unit, a_year = ("Weeks", 52) if scenario.contract.term <= 2 else ("Months", 12)
+    table.insert(0, f"{unit} between", [f"{a_year * scenario.contract.term / each:.3g}" for each in table.index])
+    caption = f"The SD of the error in present value, {f'over {price.base}' if price else case.unit.words}."
+    if scenario.market.independent_paths:
+        caption += " After ± is the largest standard error in the column."
+    for hedge, outcome in zip(case.scenario.hedges, case.result.hedges, strict=True):
+        if not hedge.rebalanced:
+            noise = (text.part(outcome.standard_error, "sd") or 0) * scale
+            caption += f" “{hedge.name}” leaves {text.rounded(outcome.error.sd * scale, noise)} at any count."
+    page.table(title, table.reset_index(names="Rebalances", allow_duplicates=True), caption, heading=True)
+    if bare:
+        page.remark(_WHY_THE_BOOK_DIFFERS)

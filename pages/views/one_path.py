@@ -1,9 +1,18 @@
-"""One path, trade by trade."""
+"""One path, trade by trade: simulated or pasted, and laid out as textbooks do."""
 
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
 import streamlit as st
 
+from ...engine.hedging.given_path import read_prices, walk_prices
+from ...engine.hedging.hedge import MOST_REBALANCES, Hedge
 from ...engine.hedging.result import Result
+from ...engine.hedging.scenario import Scenario
 from ...engine.hedging.traces import walk
+from ...engine.papers import hull
 from ...reports import charts, text
 from ...reports.palette import GREY, hedge_colours
 from ..components.case import Case
@@ -11,40 +20,168 @@ from ..components.page import Page
 from ..components.typed import Range
 
 _COLUMNS = {
-    "date": "Date",
-    "time": "Years",
     "spot": "Price",
+    "each": "Shares per option",
     "shares": "Shares held",
     "proxy": "Proxy shares held",
     "traded": "Bought",
+    "paid": "Cost of those bought",
     "options": "Options held",
     "cost": "Trading cost",
+    "spent": "Cumulative cost",
+    "interest": "Interest",
     "cash": "Cash",
     "liability": "Contract's value",
     "pnl": "P&L so far",
 }
+_PERIODS = {1: "Year", 4: "Quarter", 12: "Month", 52: "Week", 252: "Day"}
+"""By how many make a year. Days are trading days."""
+_SOURCES = {"simulated": "Simulated", "pasted": "Pasted"}
+# Some 800 prices, which an address can still hold.
+_LONGEST_PASTE = 6000
 
 
 def one_path(case: Case) -> None:
-    paths, help = case.result.paths, "Which simulated path to follow."
-    with st.container(width=320):
-        path = case.page.controls.number(
-            "path", "Path", 1, slider=(1, min(100, paths), 1), most=paths, within=Range(1), help=help
+    page, controls, paths = case.page, case.page.controls, case.result.paths
+    with st.container(horizontal=True, gap="large"):
+        help = "Follow one of the paths behind the figures above, or prices of your own."
+        pasted = controls.choice("source", "Prices", _SOURCES, help=help, buttons=True) == "pasted"
+        scenario = _retimed(case)
+        if not pasted:
+            with st.container(width=280):
+                help = "Which simulated path to follow."
+                path = controls.number(
+                    "path", "Path", 1, slider=(1, min(100, paths), 1), most=paths, within=Range(1), help=help
+                )
+    colour = case.colours[case.hedge.name]
+    if not pasted:
+        table = page.compute(walk, scenario, case.focus, path - 1)
+        _show(page, scenario, case.focus, table, f"Path {path:,}", colour)
+    elif prices := _pasted_prices(page, scenario):
+        table, own = page.compute(walk_prices, scenario, case.focus, prices), scenario.hedges[case.focus]
+        _show(page, scenario, case.focus, table, "The pasted path", colour)
+        his_hedge = hull.is_his_hedge(own) and own.strategy == "delta" and len(table) == len(prices)
+        if prices == hull.PRICES and hull.is_his_call(scenario) and his_hedge:
+            said = f"This is Hull's path. For {hull.QUANTITY:,.0f} calls he prints a cost of {hull.PRINTED_COST:,}"
+            page.notes([f"{said}, after rounding each row."])
+
+
+def _retimed(case: Case) -> Scenario:
+    """The scenario, with the hedge in focus trading by the week or the day if the visitor asks for that."""
+    scenario, own = case.scenario, case.scenario.hedges[case.focus]
+    if own.hedges and not own.rebalanced:
+        return scenario
+    term = scenario.contract.term
+    most = scenario.market.regular_steps(term) or MOST_REBALANCES
+    counts = {_PERIODS[each].lower(): count for each in (52, 252) if (count := text.rebalances(each, term)) <= most}
+    usual = next((name for name, count in counts.items() if count == own.rebalances), "own")
+    options = {name: name.capitalize() for name in counts}
+    if usual == "own":
+        options = {"own": text.timetable(own.rebalances, term).capitalize()} | options
+    help = "How often the hedge trades on this path. The figures above keep the timetable in the sidebar."
+    chosen = case.page.controls.choice("by", "Trade by", options, usual, help=help, buttons=True)
+    if chosen == usual:
+        return scenario
+    hedges = [each.replace(rebalances=counts[chosen]) if each is own else each for each in scenario.hedges]
+    return scenario.replace(hedges=hedges)
+
+
+def _pasted_prices(page: Page, scenario: Scenario) -> tuple[float, ...]:
+    controls = page.controls
+    usual = " ".join(f"{price:.2f}" for price in hull.PRICES) if hull.is_his_call(scenario) else ""
+    pasted = controls.read("prices", usual, lambda given: given[:_LONGEST_PASTE])
+    st.text_area(
+        "Prices from the sale to expiry",
+        max_chars=_LONGEST_PASTE,
+        height=68,
+        placeholder="Paste a row or a column of prices, then click outside this box",
+        help="They are spread evenly over the term. The first is the price at the sale.",
+        **controls.bound("prices", shows=pasted),
+    )
+    prices = read_prices(pasted)
+    if len(prices) > 1:
+        _offer_to_match(page, scenario, prices)
+    return prices
+
+
+def _offer_to_match(page: Page, scenario: Scenario, prices: tuple[float, ...]) -> None:
+    """Prices are often pasted before the sidebar is set to go with them."""
+    term, steps = scenario.contract.term, len(prices) - 1
+    cures: dict[str, dict[str, Any]] = {}
+    if not math.isclose(prices[0], scenario.market.spot):
+        first, spot = text.exact(prices[0]), text.exact(scenario.market.spot)
+        page.notes(
+            [f"The path starts at {first}, not at the spot of {spot}. The sale is made there, on the same terms."]
         )
-    show_path(case.page, case.result, case.focus, path - 1)
+        cures[f"Set the spot to {first}"] = {"market.spot": prices[0]}
+    if text.frequency(steps, term) not in (52, 252):
+        apart = text.rough_term(term / steps)
+        page.notes([f"Over the term of {text.term(term)}, these {len(prices):,} prices are {apart} apart."])
+        for a_year, period in ((52, "week"), (252, "trading day")):
+            kept = page.controls.keeps["contract.term"]
+            cures[f"Set the term to {text.count(steps, period)}"] = kept | {"contract.term": steps / a_year}
+    with st.container(horizontal=True):
+        for label, values in cures.items():
+            if values.keys() & page.controls.values.keys():
+                st.button(label, on_click=page.controls.apply, args=(values,))
 
 
 def show_path(page: Page, result: Result, hedge: int, path: int) -> None:
     """One path's price, holding, cash and P&L in money, with its trades. `hedge` and `path` count from 0."""
-    table, outcome = page.compute(walk, result.scenario, hedge, path), result.hedges[hedge]
-    colour, times = (page.report.colours or hedge_colours(result.scenario.hedges))[outcome.name], table["time"]
-    name, x_axis = f"Path {path + 1:,}", charts.axis("Years from today")
+    colour = (page.report.colours or hedge_colours(result.scenario.hedges))[result.hedges[hedge].name]
+    table = page.compute(walk, result.scenario, hedge, path)
+    _show(page, result.scenario, hedge, table, f"Path {path + 1:,}", colour)
+
+
+def _clock(table: pd.DataFrame) -> tuple[str, pd.Series]:
+    """The rows' dates, or their number in weeks, days and so on where they are that far apart."""
     if "date" in table:
-        name, x_axis = f"The sale of {text.day(table['date'][0])}", charts.date_axis("Date")
-        table = table.assign(date=table["date"].dt.strftime("%Y-%m-%d")).drop(columns="time")
-        times = table["date"]
-    error = float(outcome.errors[path])
-    page.remark(f"{name} ends with a {'loss' if error > 0 else 'gain'} of {text.number(abs(error), 3)}.")
+        return "Date", table["date"].dt.strftime("%Y-%m-%d")
+    times = table["time"]
+    a_year = text.frequency(len(table) - 1, times.iloc[-1]) if len(table) > 1 else None
+    if a_year and np.ptp(np.diff(times)) < 0.5 / a_year:
+        return _PERIODS[a_year], pd.Series(range(len(table)))
+    if times.iloc[-1] < 1:
+        return "Weeks", (52 * times).round(6)
+    return "Years", times
+
+
+def _ending(name: str, scenario: Scenario, table: pd.DataFrame) -> str:
+    last = table.iloc[-1]
+    result = f"{'loss' if last['pnl'] < 0 else 'gain'} of {text.number(abs(last['pnl']), 3)}"
+    if scenario.contract.deposit is not None or scenario.contract.quantity < 0:
+        return f"{name} ends with a {result}."
+    cost, premium = (text.number(last["spent"] + last[key]) for key in ("liability", "cash"))
+    return (
+        f"{name} ends with a {result} in today's money. Hedging and settling cost {cost} by the end, interest "
+        f"included, and the premium had grown to {premium}."
+    )
+
+
+def _trades(scenario: Scenario, hedge: Hedge, table: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+    """Options get the columns of a textbook, which follows the cost of the hedge. Annuities follow the cash."""
+    caption = "Holdings are after each date's trades. P&L is a present value; the rest is in that date's money."
+    unwanted = [] if table["cost"].any() else ["cost"]
+    if scenario.contract.deposit is None and "shares" in table:
+        table = table.assign(each=table["shares"] / scenario.contract.quantity, paid=table["traded"] * table["spot"])
+        unwanted.append("cash")
+        caption += (
+            " Cumulative cost is all that the hedge has taken so far, without the premium, and interest on it joins "
+            "the next row. In the last row the shares are sold and the contract's value is paid, which comes to the "
+            "same as delivering them."
+        )
+    else:
+        unwanted += ["spent", "interest"]
+    names = _COLUMNS | ({"each": "Delta"} if hedge.strategy == "delta" else {})
+    return table[[key for key in names if key in table and key not in unwanted]].rename(columns=names), caption
+
+
+def _show(page: Page, scenario: Scenario, hedge: int, table: pd.DataFrame, name: str, colour: str) -> None:
+    period, times = _clock(table)
+    x_axis = charts.axis(period)
+    if "date" in table:
+        name, x_axis = f"The sale of {text.day(table['date'][0])}", charts.date_axis(period)
+    page.remark(_ending(name, scenario, table))
     held = next((asset for asset in ("shares", "proxy") if asset in table), None)
     panels = [
         ("Price", table["spot"], GREY, "linear"),
@@ -54,13 +191,10 @@ def show_path(page: Page, result: Result, hedge: int, path: int) -> None:
     ]
     # Four charts, not one with four panels, so that a phone stacks them.
     for place, (title, values, shade, shape) in zip([*st.columns(2), *st.columns(2)], panels, strict=True):
-        figure = charts.chart(x_axis, title, 230, showlegend=False)
+        figure = charts.chart(x_axis, title, 210, showlegend=False)
         charts.line(figure, times, values, title, shade, width=2, shape=shape)
         with place:
             page.chart(f"{name}: {title}", figure)
-    caption = (
-        "Holdings and cash are after each date's trades. P&L is a present value; the rest is in that date's money."
-    )
-    page.table(
-        "Trades", table[[key for key in _COLUMNS if key in table]].rename(columns=_COLUMNS), caption, heading=True
-    )
+    shown, caption = _trades(scenario, scenario.hedges[hedge], table)
+    shown.insert(0, period, times)
+    page.table("Trades", shown, caption, heading=True)

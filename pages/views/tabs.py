@@ -4,13 +4,14 @@ from collections.abc import Callable
 from functools import partial
 
 from ..components.case import Case
-from . import attribution, best_hedge, calibration, effectiveness, frequency, one_path, outcomes, tail, what_if
+from . import attribution, best_hedge, calibration, effectiveness, frequency, one_path, outcomes, payoff, tail, what_if
 
 _VIEWS = {
     "distribution": ("Distribution", outcomes.distribution),
     "time": ("P&L over time", outcomes.over_time),
     "rebalancing": ("Rebalancing", frequency.against_rebalances),
     "path": ("Walk one path", one_path.one_path),
+    "payoff": ("Payoff", payoff.diagram),
     "why": ("Why did it lose?", attribution.why),
     "best": ("Find the best hedge", best_hedge.best),
     "what-if": ("What if", what_if.what_if),

@@ -13,20 +13,48 @@ from ..typed import Range
 from .book import mortality_form
 
 _MOST_LEGS = 50
+# Each leg's type, strike over spot, and units sold.
+_SHAPES = {
+    "Straddle": (("call", 1.0, 1.0), ("put", 1.0, 1.0)),
+    "Strangle": (("call", 1.1, 1.0), ("put", 0.9, 1.0)),
+    "Call spread": (("call", 1.0, 1.0), ("call", 1.1, -1.0)),
+    "Put spread": (("put", 1.0, 1.0), ("put", 0.9, -1.0)),
+    "Butterfly": (("call", 0.9, 1.0), ("call", 1.0, -2.0), ("call", 1.1, 1.0)),
+    "Digital": (("digital-call", 1.0, 1.0),),
+}
 _DOWNSIDES = {"floor": "A floor", "buffer": "A buffer"}
+
+
+def legs_of(shape: str, spot: float = 100.0) -> dict[str, Any]:
+    """The parameters of `legs_form` for a usual package, without their prefix."""
+    values: dict[str, Any] = {"legs": len(_SHAPES[shape])}
+    for number, (kind, moneyness, units) in enumerate(_SHAPES[shape], 1):
+        strike = float(f"{moneyness * spot:.10g}")
+        values |= {f"leg{number}.type": kind, f"leg{number}.strike": strike, f"leg{number}.units": units}
+    return values
 
 
 def legs_form(page: Page, prefix: str) -> dict[str, Any]:
     """A straddle to start with."""
-    controls, help = page.controls, "How many options the contract is made of. All expire together."
+    controls = page.controls
+
+    def reshape(shape: str) -> None:
+        legs = legs_of(shape, controls.values.get("market.spot", 100.0))
+        controls.apply({prefix + name: value for name, value in legs.items()}, f"{prefix}leg")
+
+    if controls.drawn:
+        with st.popover("Start from a shape", width="stretch", key=f"shapes/{controls.address.generation}"):
+            for shape in _SHAPES:
+                st.button(shape, f"shape/{shape}", on_click=reshape, args=(shape,), type="tertiary")
+    help = "How many options the contract is made of. All expire together."
     count = controls.number(f"{prefix}legs", "Legs", 2, slider=(1, 4, 1), within=Range(1, _MOST_LEGS), help=help)
     legs = []
     for number in range(1, count + 1):
-        own, help = f"{prefix}leg{number}.", "A negative number is a leg that you buy."
+        own, name, help = f"{prefix}leg{number}.", f"Leg {number}", "A negative number is a leg that you buy."
         with st.container(border=True):
-            kind = field(controls, OptionLeg, "type", own, "put" if number == 2 else "call", label=f"Leg {number}")
-            strike = field(controls, OptionLeg, "strike", own, label=f"Strike {number}")
-            units = field(controls, OptionLeg, "units", own, label=f"Units {number}", help=help, slider=None)
+            kind = field(controls, OptionLeg, "type", own, "put" if number == 2 else "call", label=name)
+            strike = field(controls, OptionLeg, "strike", own, label=f"{name} strike")
+            units = field(controls, OptionLeg, "units", own, label=f"{name} units sold", help=help, slider=None)
         legs.append({"type": kind, "strike": strike, "units": units})
     return {"legs": legs}
 

@@ -1,0 +1,69 @@
+"""The lab's views that a teacher shows."""
+
+import pytest
+
+FEW = {"paths": 1000}
+
+
+def words(app):
+    said = (*app.markdown, *app.caption, *app.error, *app.info)
+    return " ".join(each.value for each in said).replace("\\", "").replace("\u2060", "")
+
+
+def table(app):
+    found = app.table[0].value if app.table else app.dataframe[0].value
+    return found.rename(columns=lambda name: name.replace("\\", ""))
+
+
+def press(app, label):
+    return next(button for button in app.button if button.label == label).click().run()
+
+
+def test_hulls_figures_stand_beside_ours_only_in_his_case(open_page):
+    link = {"preset": "hull", "view": "rebalancing", **FEW}
+    app = open_page("lab", link)
+    assert table(app)["Rebalances"].tolist() == ["4", "5", "10", "20", "40", "80"]
+    assert {"Stop-loss, Hull prints", "Delta, no interest"} <= set(table(app))
+    assert "Why the book differs" in words(app)
+    other = open_page("lab", link | {"contract.strike": 52, "counts": "10,20"})
+    assert list(table(other)) == ["Rebalances", "Weeks between", "Stop-loss", "Delta"]
+    assert "Hull" not in words(other)
+
+
+def test_counts_that_are_no_counts_are_refused(open_page):
+    assert "Rebalances to try must be" in words(open_page("lab", {"view": "rebalancing", "counts": "2.5", **FEW}))
+
+
+@pytest.mark.parametrize(("by", "column", "rows"), [("week", "Week", 21), ("day", "Day", 98)])
+def test_a_path_is_walked_by_week_or_day(open_page, by, column, rows):
+    found = table(open_page("lab", {"preset": "hull", "view": "path", "by": by, **FEW}))
+    assert (found.columns[0], len(found)) == (column, rows)
+
+
+def test_the_sidebar_can_be_made_to_match_a_pasted_path(open_page):
+    app = open_page("lab", {"view": "path", "source": "pasted", "prices": "98 101 99 104 103", **FEW})
+    assert "these 5 prices are 3 months apart" in words(app)
+    press(press(app, "Set the spot to 98"), "Set the term to 4 weeks")
+    assert "a four-week call" in words(app)
+    assert table(app).columns[0] == "Week"
+    assert not [button for button in app.button if button.label.startswith("Set the")]
+
+
+def test_a_shape_is_struck_around_the_spot(open_page):
+    app = open_page("lab", {"preset": "straddle", "market.spot": 50, "view": "payoff", **FEW})
+    assert "put spread struck at 45 and 50" in words(press(app, "Put spread"))
+
+
+@pytest.mark.parametrize(
+    "link",
+    [
+        {"preset": "heston"},
+        {"preset": "history", "hedge3.volatility_source": "trailing", "market.start": "2016-01-01"},
+        *({"contract.kind": kind, "contract.term": 2} for kind in ("variable-annuity", "annual-reset", "fund-put")),
+    ],
+    ids=str,
+)
+@pytest.mark.parametrize("view", [{"view": "payoff"}, {"view": "path", "source": "pasted", "prices": "100 " * 25}])
+def test_other_contracts_and_markets_are_drawn_or_explained(open_page, link, view):
+    app = open_page("lab", link | view | {"paths": 256})
+    assert app.get("plotly_chart") or "hold no trailing volatility" in words(app)
