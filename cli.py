@@ -266,18 +266,23 @@ def _print_keys(keys: dict[str, Any]) -> None:
 
 def _advice(error: Exception, options: argparse.Namespace) -> str:
     """How to answer each question that a file raises."""
-    from .engine.files.roles.questions import questions_of, some
-    from .engine.inputs import AmbiguousError
+    from .engine.files.roles.questions import UnansweredError, some
 
-    advice = []
-    for question in questions_of(error) if isinstance(error, AmbiguousError) else ():
-        in_scenario = options.command not in (_inspect, _calibrate)
-        name = f"the key {question.option}, beside file," if in_scenario else f"--{question.option.replace('_', '-')}"
-        if question.option.split("_")[-1] == "as":
-            none = f", or to {question.about}= if there is none" if f"{question.about}=" in question.choices else ""
-            advice.append(f" Set {name} to {question.about}=HEADING{none}.")
-        else:
-            advice.append(f" Set {name} to one of: {some(question.choices)}." if question.choices else f" Set {name}.")
+    if not isinstance(error, UnansweredError) or error.preview is None:
+        return ""
+    in_scenario, advice = options.command not in (_inspect, _calibrate), []
+    for option in dict.fromkeys(question.option for question in error.questions):
+        name = f"the key {option}, beside file," if in_scenario else f"--{option.replace('_', '-')}"
+        asked = [question for question in error.questions if question.option == option]
+        if option.split("_")[-1] != "as":
+            advice += [
+                f" Set {name} to one of: {some(each.choices)}." if each.choices else f" Set {name}." for each in asked
+            ]
+            continue
+        pairs = ", ".join(f"{each.about}=HEADING" for each in asked)
+        advice.append(f" To read it as {error.preview.label}, set {name} to {pairs}.")
+        if spared := [each.about for each in asked if f"{each.about}=" in each.choices]:
+            advice.append(f" Leave the heading out if there is no {' or '.join(spared)}.")
     return "".join(advice)
 
 

@@ -106,7 +106,7 @@ def test_an_ambiguous_file_says_which_flag_settles_it(hedgelab, tmp_path):
 def test_the_user_names_the_kind_the_columns_and_the_rows(hedgelab, tmp_path):
     file = tmp_path / "table.csv"
     file.write_text("oud,sex,kans\n" + "".join(f"{age},M,0.0{age}\n{age},F,0.00{age}\n" for age in range(60, 70)))
-    assert "Set --as to age=HEADING." in hedgelab("inspect", file, "--kind", "mortality")[2]
+    assert "as a mortality table, set --as to age=HEADING" in hedgelab("inspect", file, "--kind", "mortality")[2]
     roles = ["--as", "age=oud", "--as", "q=kans"]
     assert "Set --where to one of: sex=M, sex=F." in hedgelab("inspect", file, *roles)[2]
     found = json.loads(hedgelab("inspect", file, *roles, "--where", "sex=F", "--json")[1])

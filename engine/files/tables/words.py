@@ -18,6 +18,7 @@ def fold(text: object) -> str:
     return "".join(part for part in parts if not unicodedata.combining(part))
 
 
+@lru_cache(maxsize=4096, typed=True)
 def key(text: object) -> str:
     """Letters and digits alone, so that 'Adj. Close', 'adj_close' and 'AdjClose' are one heading."""
     return "".join(filter(str.isalnum, fold(text)))
