@@ -51,6 +51,8 @@ class Desk:
     """The hedger's model, which gives the hedge ratios."""
     traded: View
     """The model at which options are bought and sold. The same object as `believed` where they agree."""
+    lesson: object = None
+    """What the strategy has learned on other paths, if it is one that learns."""
 
     @property
     def paths(self) -> Paths:

@@ -102,6 +102,14 @@ class Hedge(Inputs):
         """What is held between the desk's dates against one unit sold. It may use nothing from later dates."""
         raise NotImplementedError
 
+    def learn(self, market: Market, contract: Contract, seed: int) -> object:
+        """What `positions` will find as its desk's `lesson`. It must be picklable to run on a cluster."""
+        return None
+
+    def learning_work(self, market: Market, contract: Contract) -> float:
+        """What that takes, in `Plan.work_per_path` x paths."""
+        return 0.0
+
     def notes(self, market: Market, contract: Contract) -> tuple[str, ...]:
         """What a reader of the results should know about this hedge."""
         return ()

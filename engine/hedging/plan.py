@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -38,6 +38,9 @@ class _Prepared(NamedTuple):
     belief: Model
     quoted: BlackScholes | None
     premium: float | None
+    learns_in: Market
+    """The plan's own market, unless the hedger is to be wrong about it."""
+    lesson: object = None
 
 
 @dataclass(frozen=True)
@@ -84,6 +87,18 @@ class Plan:
         )
         return (self.market.steps(self.times) + 16) * self.market.effort + hedging
 
+    @property
+    def learning_work(self) -> float:
+        """Of the strategies that learn on paths of their own, in `work_per_path` x paths."""
+        return sum(job.hedge.learning_work(job.learns_in, job.contract) for job in self.jobs)
+
+    def _lesson(self, job: _Prepared) -> object:
+        return job.lesson or job.hedge.learn(job.learns_in, job.contract, self.seed)
+
+    def taught(self) -> "Plan":
+        """With every lesson learned, so that no block has to."""
+        return replace(self, jobs=tuple(job._replace(lesson=self._lesson(job)) for job in self.jobs))
+
     def block(self, number: int) -> Block:
         return Block(self.seed, number, self.market.block_paths(number, self.count))
 
@@ -98,7 +113,7 @@ class Plan:
         return self.market.paths(self.times, self.block(number))
 
     def ledger(self, job: int, paths: Paths) -> Ledger:
-        market, (contract, hedge, rows, belief, quoted, premium) = self.market, self.jobs[job]
+        market, (contract, hedge, rows, belief, quoted, premium, *_) = self.market, self.jobs[job]
         own = market.pricing_model
         # A Heston hedger reads today's variance from a Heston market, and elsewhere keeps to its v0.
         market_variance = paths.variance if isinstance(own, Heston) else None
@@ -106,7 +121,8 @@ class Plan:
         believed = View.of(belief, market, paths, read)
         traded = believed if own in (None, belief) else View.of(own or belief, market, paths, market_variance)
         marked = View.of(quoted, market, paths) if quoted else believed
-        return Ledger(Desk(market, contract, rows, believed, traded), hedge, marked, premium)
+        desk = Desk(market, contract, rows, believed, traded, self._lesson(self.jobs[job]))
+        return Ledger(desk, hedge, marked, premium)
 
 
 def _prepare(market: Market, job: Job, rows: Rows) -> _Prepared:
@@ -115,4 +131,4 @@ def _prepare(market: Market, job: Job, rows: Rows) -> _Prepared:
     quoted = None if contract.implied_volatility is None else BlackScholes(volatility=contract.implied_volatility)
     if premium is None and (quoted or hedge.volatility_source == "fixed"):
         premium = float(contract.value(quoted or belief, market).price)
-    return _Prepared(contract, hedge, rows, belief, quoted, premium)
+    return _Prepared(contract, hedge, rows, belief, quoted, premium, market)

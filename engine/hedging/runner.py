@@ -80,6 +80,7 @@ def run(plan: Plan, measure: Measure = Ledger.outcome, most_blocks: int | None =
     settings = _settings.get() or Settings()
     if settings.admit:
         settings.admit(plan)
+    plan = plan.taught()
     executor = settings.executor or _shared_pool()
     in_flight = settings.in_flight
     if settings.executor is None:

@@ -30,6 +30,8 @@ class Paths:
     proxy: Floats | None = None
     observed_variances: dict[str, Floats] = field(default_factory=dict)
     """What a hedger could have read on each date of a history, by `volatility_source`."""
+    numbers: Rows | None = None
+    """(1 x paths): the place of each in a scenario file."""
 
     @lazy
     def spot(self) -> Floats:

@@ -66,4 +66,4 @@ class ScenariosMarket(RecordedMarket):
         return np.diff(np.log(self.recorded.levels))
 
     def simulate(self, times: Floats, block: Block) -> Paths:
-        return self.replay(times, np.log(self.recorded.levels[block.paths, : len(times)].T))
+        return self.replay(times, np.log(self.recorded.levels[block.paths, : len(times)].T), numbers=block.paths[None])

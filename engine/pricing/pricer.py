@@ -10,9 +10,10 @@ from .black_scholes import BlackScholes
 from .black_scholes_paths import greeks_on_paths
 from .heston import Heston, mean_variance, memory
 from .heston_tables import greeks_from_tables
+from .merton import Merton
 from .option import Greeks
 
-Model = BlackScholes | Heston
+Model = BlackScholes | Heston | Merton
 
 
 class State(NamedTuple):
@@ -33,6 +34,8 @@ class Pricer:
         """The variance that the model goes by: (dates x paths), or one row for all dates."""
         if state.variance is not None:
             return state.variance
+        if isinstance(self.model, Merton):
+            return np.full((1, state.spot.shape[1]), self.model.variance)
         own = self.model.v0 if isinstance(self.model, Heston) else self.model.volatility**2
         return np.full((1, state.spot.shape[1]), own)
 
@@ -49,6 +52,15 @@ class Pricer:
             kind = "call" if sign > 0 else "put"
             exact = self.model.digital if digital else self.model.greeks
             return exact(spot, strike, terms[:, None], self.rate, self.dividend, kind)
+        if isinstance(self.model, Merton):
+
+            def lognormal(shift: Floats, in_all: Floats) -> Greeks:
+                yearly = in_all / np.where(terms > 0, terms, 1.0)[:, None] + np.zeros(spot.shape)
+                moved = State(spot * np.exp(shift), log_spot + shift, yearly)
+                plain = replace(self, model=BlackScholes(volatility=0))
+                return plain.option(moved, strike, terms, sign, digital=digital)
+
+            return self.model.mixed(spot, terms[:, None], lognormal)
         terms_of_option = (strike, terms, self.rate, self.dividend, float(sign))
         if isinstance(self.model, Heston):
             return greeks_from_tables(self.model, spot, log_spot, variance, *terms_of_option, digital)

@@ -51,4 +51,4 @@ def scenario_parameters(scenario: Scenario) -> dict[str, Any]:
             del values[f"hedge{number}.name"]
         if shared is not None:
             values.pop(f"hedge{number}.volatility", None)
-    return values if shared in (None, market.usual_volatility) else values | {"priced_at": shared}
+    return values if shared in (None, getattr(market, "volatility", None)) else values | {"priced_at": shared}
