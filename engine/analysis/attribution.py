@@ -24,7 +24,7 @@ from ..pricing.heston import Heston
 from ..pricing.option import Greeks
 from .budget import affordable_blocks, work_of
 
-PARTS = ("mispricing", "delta", "basis", "gamma", "vega", "options", "costs", "remainder")
+PARTS = ("mispricing", "delta", "basis", "gamma", "vega", "rates", "options", "costs", "remainder")
 
 # A date's four Greeks and the sums over them, next to a delta alone. The hedge's own work about doubles too.
 _EFFORT = 4
@@ -53,18 +53,18 @@ class _Moves(NamedTuple):
 
 
 def _excess(desk: Desk, prices: Floats, dividend: float) -> Floats:
-    carry = np.exp((dividend - desk.market.rate) * np.diff(desk.times))[:, None]
+    carry = np.exp(dividend * np.diff(desk.times))[:, None] * desk.discount[1:] / desk.discount[:-1]
     return prices[1:] / prices[:-1] * carry - 1
 
 
 def _total(desk: Desk, amounts: Floats, first: int = 0) -> Floats:
     """The present value of amounts that are in the money of each interval's start."""
-    return desk.discount[first : first + len(amounts)] @ amounts
+    return np.asarray((desk.discount[first : first + len(amounts)] * amounts).sum(axis=0))
 
 
 def _gained(desk: Desk, held: Position, prices: Floats) -> Floats:
     """What a position in options gains if they are worth `prices`."""
-    discount = desk.discount[held.first : held.first + len(prices), None]
+    discount = desk.discount[held.first : held.first + len(prices)]
     return np.asarray((held.units * np.diff(discount * prices, axis=0)).sum(axis=0))
 
 
@@ -78,12 +78,28 @@ def _options(ledger: Ledger) -> Iterator[tuple[Position, Greeks]]:
             # The average of a portfolio's bought options, or of its sold ones, which are valued today and then expire.
             market, portfolio, count = desk.market, hedge.portfolio(desk.market, desk.contract), held.units[0, 0]
             kinds = np.where(portfolio.signs > 0, "call", "put")
-            terms = (portfolio.strikes, desk.contract.term, market.rate, market.dividend, kinds)
+            terms = (portfolio.strikes, desk.contract.term, market.rate, market.dividend, kinds, market.rates)
             each = desk.believed.pricer.model.greeks(market.spot, *terms)
             today = np.array(each) @ np.maximum(portfolio.units / count, 0)
             own = today[:, None, None] * np.ones(held.prices.shape)
             own[0, 1] = held.prices[1]
             yield held, Greeks(*own)
+
+
+def _by_rates(ledger: Ledger, curvature: Floats, moves: _Moves) -> Floats:
+    """The rho that was left open, as an amount in the bond of the term, times that bond's return over cash."""
+    desk, rates = ledger.desk, ledger.desk.market.rates
+    if rates is None:
+        return np.zeros(curvature.shape[1])
+    view, maturity = desk.believed, desk.contract.maturity
+    terms, bond = view.terms(desk.rows, maturity), _excess(desk, view.bond(desk.rows, maturity), 0.0)
+    amounts = -desk.net_rho(ledger.positions) / rates.duration(terms[:-1, None]) * bond
+    if desk.contract.is_european:
+        # Its gamma is really by the forward price, which the bond moves too.
+        volatility = 0.0 if isinstance(view.pricer.model, Heston) else np.sqrt(moves.assumed / moves.memory)
+        assumed = rates.added_variance(terms[:-1, None], volatility) - rates.added_variance(terms[1:, None], volatility)
+        amounts += curvature * ((moves.excess - bond) ** 2 - moves.excess**2 - assumed)
+    return _total(desk, amounts)
 
 
 def _explained(ledger: Ledger, contract: Greeks) -> dict[str, Floats]:
@@ -113,7 +129,7 @@ def _explained(ledger: Ledger, contract: Greeks) -> dict[str, Floats]:
 
     unhedged = delta * spot
     for held in ledger.positions:
-        if held.asset != "options":
+        if held.asset in ("shares", "proxy"):
             invested = held.units * held.prices[:-1]
             unhedged -= invested
             if held.asset == "proxy":
@@ -127,6 +143,7 @@ def _explained(ledger: Ledger, contract: Greeks) -> dict[str, Floats]:
         "basis": basis,
         "gamma": _total(desk, curvature * (moves.excess**2 - moves.assumed)) + realised,
         "vega": _total(desk, lasting_vega * moves.surprise),
+        "rates": _by_rates(ledger, curvature, moves),
         "options": overpaid,
     }
 

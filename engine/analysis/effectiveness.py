@@ -92,7 +92,7 @@ class _Marked(Ledger):
                 np.repeat(each.units, np.diff(traded), axis=0),
                 each.mark(fine.rows[traded[0] : traded[-1] + 1]),
             )
-            held.append(replace(each, units=units, prices=prices, first=int(traded[0]), greeks=None))
+            held.append(replace(each, units=units, prices=prices, first=int(traded[0]), greeks=None, rho=None))
         return cls(fine, ledger.hedge, ledger.marked, ledger.agreed_premium, tuple(held))
 
 
@@ -102,7 +102,7 @@ def _marks(ledger: Ledger) -> Floats:
     desk, liability = marked.desk, marked.liability()
     accounts = replace(marked, held=tuple(Account(name="accounts").positions(desk)))
     gains, of_accounts = (each.flows(by_date=True)[0].cumsum(axis=0) for each in (marked, accounts))
-    options = liability - desk.contract.funded(ledger.marked, desk.rows) * desk.discount[:, None]
+    options = liability - desk.contract.funded(ledger.marked, desk.rows) * desk.discount
     return desk.contract.quantity * np.vstack([gains - of_accounts, liability - of_accounts, options])
 
 
@@ -120,7 +120,7 @@ def _offset(gains: Floats, liability: Floats, ends: Rows, dust: float) -> Offset
 def effectiveness(scenario: Scenario, hedge: int) -> Effectiveness:
     """One hedge, counted from 0, until it stops trading."""
     market, contract, own = scenario.market, scenario.contract, scenario.hedges[hedge]
-    marks = _Marks(**own.model_dump(include=set(_Marks.model_fields) - {"strategy", "rebalances"}))
+    marks = _Marks(**own.model_dump(include=set(_Marks.model_fields) - {"strategy", "rebalances", "rho_hedge"}))
     whole = Plan.of(market, [Job(contract, own), Job(contract, marks)], scenario.paths, scenario.seed)
     plan = replace(whole, jobs=whole.jobs[:1])
     times = plan.times[: plan.jobs[0].rows[-1] + 1]

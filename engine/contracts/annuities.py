@@ -89,7 +89,7 @@ class PointToPoint(EuropeanContract):
     def option_cost(self, model: Model, market: Market) -> float:
         return float(self.value(model, market).price) - math.exp(-market.rate * self.term)
 
-    def funded(self, view: View, rows: Rows) -> Floats:
+    def _funded(self, view: View, rows: Rows) -> Floats:
         return Legs(self.guaranteed).greeks(view.pricer, view.state(rows), view.terms(rows, self.term)).price
 
 
@@ -143,7 +143,7 @@ class VariableAnnuity(EuropeanContract):
     def has_account(self) -> bool:
         return True
 
-    def funded(self, view: View, rows: Rows) -> Floats:
+    def _funded(self, view: View, rows: Rows) -> Floats:
         """What fees will leave of the account."""
         account = Legs(shares=self._shares(self.term, view.first_spot, view.pricer.dividend))
         return account.greeks(view.pricer, view.state(rows), view.terms(rows, self.term)).price

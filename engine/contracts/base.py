@@ -12,6 +12,7 @@ from ..markets.base import Market
 from ..markets.paths import take
 from ..pricing.option import Greeks
 from ..pricing.pricer import Model
+from .flat_curve import flat_curve_rho, on_flat_curve
 from .legs import Legs
 from .view import View
 
@@ -37,10 +38,14 @@ class Cover(NamedTuple):
     """Of one package, on any of those rows."""
     turnover: Callable[[View], tuple[Floats, Floats]]
     """The value of the options, and of the shares, that are traded to open one package: each (1 x paths)."""
+    rho: Callable[[View, Rows], Floats]
+    """Of one package, where rates move."""
+    bond: float = 0.0
+    """What one unit owes for certain at the term besides, if these are its only options."""
 
 
 class Contract(Inputs):
-    """What was sold. A subclass supplies `kind`, `label`, `greeks` and `payoff`."""
+    """What was sold. A subclass supplies `kind`, `label`, `flat_greeks` and `payoff`."""
 
     label: ClassVar[str]
     needs_fixed_volatility: ClassVar[bool] = False
@@ -86,7 +91,30 @@ class Contract(Inputs):
 
     def greeks(self, view: View, rows: Rows, delta_only: bool = False) -> Greeks:
         """On (rows x paths). The value includes anything paid earlier, with interest."""
+        return Greeks(*on_flat_curve(lambda flat: self.flat_greeks(flat, rows, delta_only), view, rows, self.maturity))
+
+    def flat_greeks(self, view: View, rows: Rows, delta_only: bool = False) -> Greeks:
+        """`greeks` if the pricer's rate holds from each row on. What was paid earlier has earned `view.interest`.
+
+        A contract that `prices_rates` supplies `greeks` and `rho` instead.
+        """
         raise NotImplementedError
+
+    def rho(self, view: View, rows: Rows) -> Floats:
+        """On (rows x paths), the value's slope by the short rate, in a market whose rates move."""
+        if self.is_european:
+            return view.rho(rows, self.term, self.greeks(view, rows))
+        return flat_curve_rho(lambda flat: self.flat_greeks(flat, rows).price, view, rows, self.maturity)
+
+    @property
+    def prices_rates(self) -> bool:
+        """Whether its value allows for rates that will move. If not, it is that on a flat curve at the day's yield."""
+        return self.is_european
+
+    @property
+    def maturity(self) -> float:
+        """The date whose yield it is valued at, and whose bond hedges its rho."""
+        return self.term
 
     def payoff(self, view: View) -> Floats:
         """Everything that is paid on each path, with interest to the term."""
@@ -127,6 +155,11 @@ class Contract(Inputs):
     def funded(self, view: View, rows: Rows) -> Floats:
         """On (rows x paths), the part of the value that needs no option: an annuity's bond or account, and anything
         paid earlier. The rest is the value of its options."""
+        if self.prices_rates:
+            return self._funded(view, rows)
+        return on_flat_curve(lambda flat: [self._funded(flat, rows)], view, rows, self.maturity)[0]
+
+    def _funded(self, view: View, rows: Rows) -> Floats:
         return np.zeros(take(view.paths.spot, rows).shape)
 
     def account_shares(self, view: View, rows: Rows) -> Floats:

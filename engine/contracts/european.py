@@ -23,7 +23,8 @@ class EuropeanContract(Contract):
         return True
 
     def covers(self, view: View) -> Iterator[Cover]:
-        legs = self.legs_in(view)._replace(cash=0.0)
+        owed = self.legs_in(view)
+        legs = owed._replace(cash=0.0)
 
         def greeks(priced: View, rows: Rows) -> Greeks:
             return legs.greeks(priced.pricer, priced.state(rows), priced.terms(rows, self.term))
@@ -31,7 +32,10 @@ class EuropeanContract(Contract):
         def turnover(priced: View) -> tuple[Floats, Floats]:
             return legs.turnover(priced.pricer, priced.state(TODAY), priced.terms(TODAY, self.term))
 
-        yield Cover(0, view.paths.row(self.term), np.ones(view.paths.spot.shape[1]), greeks, turnover)
+        def rho(priced: View, rows: Rows) -> Floats:
+            return priced.rho(rows, self.term, greeks(priced, rows))
+
+        yield Cover(0, view.paths.row(self.term), np.ones(view.paths.spot.shape[1]), greeks, turnover, rho, owed.cash)
 
     def greeks(self, view: View, rows: Rows, delta_only: bool = False) -> Greeks:
         return self.legs_in(view).greeks(view.pricer, view.state(rows), view.terms(rows, self.term), delta_only)

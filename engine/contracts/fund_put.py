@@ -23,8 +23,9 @@ class FundPut(Contract):
 
         A_t = S_0 (S_t / S_0)^a exp(((1 - a) r + a q) t + a (1 - a) / 2 x integrated variance).
 
-    It follows the stock's model with every volatility multiplied by a. Greeks are with respect to the stock.
-    Where prices jump, the formula is right only to second order in the size of a jump.
+    Where rates move, r t is what the bank account has earned. It follows the stock's model with every volatility
+    multiplied by a. Greeks are with respect to the stock. Where prices jump, the formula is right only to second
+    order in the size of a jump.
     """
 
     label = "Put on a fund"
@@ -55,6 +56,9 @@ class FundPut(Contract):
     def _log_fund(self, view: View, rows: Rows) -> Floats:
         paths = view.paths
         growth = self.log_growth(view, paths.times[rows, None], take(paths.integrated_variance, rows))
+        if paths.interest is not None:
+            earned = take(paths.interest, rows) - view.pricer.rate * paths.times[rows, None]
+            growth = growth + (1 - self.fraction) * earned
         return growth + self.fraction * take(paths.log_spot, rows)
 
     def final_fund(self, view: View) -> Floats:
@@ -75,10 +79,23 @@ class FundPut(Contract):
                 found[name][dates] = getattr(part, name)
         return Greeks(**found)
 
-    def _greeks(self, view: View, rows: Rows, delta_only: bool) -> Greeks:
+    @property
+    def prices_rates(self) -> bool:
+        return True
+
+    def rho(self, view: View, rows: Rows) -> Floats:
+        fund, put = self._on_fund(view, rows, delta_only=False)
+        return view.pricer.rho(fund, view.terms(rows, self.term), put)
+
+    def _on_fund(self, view: View, rows: Rows, delta_only: bool) -> tuple[State, Greeks]:
+        """The fund, and the put's Greeks with respect to it."""
         a, stock, log_fund = self.fraction, view.state(rows), self._log_fund(view, rows)
-        fund = State(np.exp(log_fund), log_fund, None if stock.variance is None else a * a * stock.variance)
-        put = view.pricer.of_fund(a).option(fund, self.strike, view.terms(rows, self.term), -1, delta_only)
+        variance = None if stock.variance is None else a * a * stock.variance
+        fund = stock._replace(spot=np.exp(log_fund), log_spot=log_fund, variance=variance)
+        return fund, view.pricer.of_fund(a).option(fund, self.strike, view.terms(rows, self.term), -1, delta_only)
+
+    def _greeks(self, view: View, rows: Rows, delta_only: bool) -> Greeks:
+        a, stock, (fund, put) = self.fraction, view.state(rows), self._on_fund(view, rows, delta_only)
         exposure = a * fund.spot / stock.spot
         delta = put.delta * exposure
         if delta_only:

@@ -93,7 +93,7 @@ class Legs(NamedTuple):
             total = one if total is None else Greeks(*map(np.add, total, one))
         price, delta, gamma, vega = total or np.zeros((4, *state.spot.shape))
         if self.cash and not delta_only:
-            price += self.cash * np.exp(-pricer.rate * terms)[:, None]
+            price += self.cash * pricer.bond(state, terms)
         if self.shares:
             held = self.shares * np.exp(-pricer.dividend * terms)[:, None]
             price, delta = price + held * state.spot, delta + held

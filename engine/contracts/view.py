@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import Floats, Rows
 from ..markets.base import Market
 from ..markets.paths import SAME_DATE, Paths, take
+from ..pricing.option import Greeks
 from ..pricing.pricer import Model, Pricer, State
 
 
@@ -22,11 +23,26 @@ class View:
     def of(cls, model: Model, market: Market, paths: Paths | None = None, variance: Floats | None = None) -> "View":
         """Without `paths`, the view of today alone."""
         paths = paths or Paths(np.zeros(1), np.full((1, 1), np.log(market.spot)))
-        return cls(Pricer(model, market.rate, market.dividend), paths, market.spot, variance)
+        return cls(market.pricer(model), paths, market.spot, variance)
 
     def state(self, rows: Rows) -> State:
-        variance = None if self.variance is None else take(self.variance, rows)
-        return State(take(self.paths.spot, rows), take(self.paths.log_spot, rows), variance)
+        paths, variance = self.paths, None if self.variance is None else take(self.variance, rows)
+        state = State(take(paths.spot, rows), take(paths.log_spot, rows), variance)
+        if paths.short_rate is None:
+            return state
+        return state._replace(short_rate=take(paths.short_rate, rows), times=paths.times[rows])
+
+    def bond(self, rows: Rows, expiry: float) -> Floats:
+        """The value of 1 at `expiry`: (rows x paths), or one column where the rate is constant."""
+        return self.pricer.bond(self.state(rows), self.terms(rows, expiry))
+
+    def rho(self, rows: Rows, expiry: float, greeks: Greeks) -> Floats:
+        """The slope by the short rate of a European claim that has these Greeks."""
+        return self.pricer.rho(self.state(rows), self.terms(rows, expiry), greeks)
+
+    def interest(self, dates: Floats) -> Floats:
+        """The logarithm of the bank account: (dates x paths), or one column where the rate is constant."""
+        return self.paths.interest_until(dates, self.pricer.rate)
 
     def terms(self, rows: Rows, expiry: float) -> Floats:
         """Years from each row to `expiry`."""

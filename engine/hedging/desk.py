@@ -1,7 +1,7 @@
 """What a strategy is given, and what it hands back."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -20,7 +20,7 @@ class Position:
     """Holdings of one instrument, per unit of the contract sold, over consecutive hedging dates."""
 
     asset: str
-    """One of "shares", "proxy" and "options"."""
+    """One of "shares", "proxy", "options" and "bond"."""
     units: Floats
     """(intervals x paths)"""
     prices: Floats
@@ -37,6 +37,8 @@ class Position:
     """Its prices on any rows of the paths while it is held, and not only on the hedging dates."""
     opening_cost: Floats | None = None
     """By path, what opening it costs besides `cost`: a package of options pays on each leg, not on their net price."""
+    rho: Floats | None = None
+    """Where rates move, the slope of its price by the short rate, as the hedger sees it. Shaped like `prices`."""
 
 
 @dataclass(frozen=True)
@@ -64,7 +66,8 @@ class Desk:
 
     @lazy
     def discount(self) -> Floats:
-        return np.exp(-self.market.rate * self.times)
+        """By each path's own bank account: (dates x paths), or one column where the rate is constant."""
+        return np.exp(-self.believed.interest(self.times))
 
     @lazy
     def spot(self) -> Floats:
@@ -76,3 +79,25 @@ class Desk:
 
     def shares(self, units: Floats, cost: float) -> Position:
         return Position("shares", units, self.spot, cost, self.market.dividend, mark=partial(take, self.paths.spot))
+
+    def bonds(self, units: Floats, maturity: float, first: int = 0) -> Position:
+        """Zero-coupon bonds that pay 1, held from the date `first` on. They are traded at no cost, as cash is."""
+        assert self.market.rates is not None, "at a constant rate a bond is cash"
+        rows, mark = self.rows[first : first + len(units) + 1], partial(self.believed.bond, expiry=maturity)
+        prices = mark(rows)
+        rho = -self.market.rates.duration(self.believed.terms(rows, maturity))[:, None] * prices
+        return Position("bond", units, prices, 0.0, first=first, mark=mark, rho=rho)
+
+    def net_rho(self, positions: Iterable[Position]) -> Floats:
+        """That of the contract less that of the `positions`, on every date but the last."""
+        rho = self.contract.rho(self.believed, self.rows[:-1])
+        for held in positions:
+            if held.rho is not None:
+                rho[held.first : held.first + len(held.units)] -= held.units * held.rho[:-1]
+        return rho
+
+    def rho_hedge(self, positions: Iterable[Position]) -> Position:
+        """The bonds of the contract's term that cancel the rho which the `positions` leave."""
+        one = self.bonds(np.ones(self.spot[1:].shape), self.contract.maturity)
+        assert one.rho is not None
+        return replace(one, units=self.net_rho(positions) / one.rho[:-1])

@@ -48,6 +48,8 @@ class Hedge(Inputs):
     """Unset for a strategy that stands for doing nothing."""
     rebalanced: ClassVar[bool] = True
     """Unset where `rebalances` only says how often the P&L is marked."""
+    uses_greeks: ClassVar[bool] = True
+    """Unset for a strategy that goes by no model, and so has no rho to cancel."""
     effort: ClassVar[float] = 1.0
     """Roughly what a path's date costs, next to a Black-Scholes delta hedge."""
 
@@ -97,6 +99,10 @@ class Hedge(Inputs):
             slider=(0, 5, 0.25),
         ),
     ] = 0.0
+    rho_hedge: Annotated[
+        bool,
+        spec("Hedge rho", "Also hold the zero-coupon bond of the contract's term, enough to cancel a move in rates."),
+    ] = False
 
     def positions(self, desk: Desk) -> list[Position]:
         """What is held between the desk's dates against one unit sold. It may use nothing from later dates."""
@@ -168,6 +174,8 @@ class Hedge(Inputs):
             raise InputError(f"must be 'black-scholes': no other has a closed form for '{contract.kind}'.", "model")
         if contract.needs_fixed_volatility and self.volatility_source != "fixed":
             raise InputError(f"must be 'fixed': '{contract.kind}' is valued at one volatility.", "volatility_source")
+        if self.rho_hedge and not self.uses_greeks:
+            raise InputError(f"needs a strategy that uses Greeks, and '{self.strategy}' uses none.", "rho_hedge")
         if self.static_years > contract.term + SAME_DATE:
             raise InputError(
                 f"must be at most the term ({contract.term:g}), not {self.static_years:g}.", "static_years"

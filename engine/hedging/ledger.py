@@ -2,7 +2,7 @@
 
     hedging error = present value of (payoff + trading costs - gains on the hedge) - premium
 
-Cash earns the rate, so it drops out once everything is discounted to time 0.
+Cash earns the short rate, so it drops out once each path is discounted to time 0 by its own bank account.
 """
 
 from dataclasses import dataclass
@@ -30,7 +30,10 @@ class Ledger:
 
     @lazy
     def positions(self) -> list[Position]:
-        return self.hedge.positions(self.desk) if len(self.desk.rows) > 1 else []
+        if len(self.desk.rows) < 2:
+            return []
+        held = self.hedge.positions(self.desk)
+        return [*held, self.desk.rho_hedge(held)] if self.hedge.rho_hedge and self.desk.market.rates else held
 
     @lazy
     def premium(self) -> Floats:
@@ -59,9 +62,11 @@ class Ledger:
             dates = slice(held.first, held.first + len(held.prices))
             growth = np.exp(held.dividend * np.diff(desk.times[dates]))
             rows = dates if by_date else slice(None)
-            _book(
-                held.units, held.prices, desk.discount[dates], growth, held.cost, held.expires, gains[rows], costs[rows]
-            )
+            prices, discount = held.prices, desk.discount[dates, 0]
+            if desk.market.rates:
+                # Each path has its own discount, so it goes into the prices. A constant rate is spared that pass.
+                prices, discount = prices * desk.discount[dates], np.ones(len(prices))
+            _book(held.units, prices, discount, growth, held.cost, held.expires, gains[rows], costs[rows])
             if held.opening_cost is not None:
                 costs[held.first if by_date else 0] += desk.discount[held.first] * held.opening_cost
         costs[-1] += self.settlement[1]
@@ -79,7 +84,7 @@ class Ledger:
     def liability(self) -> Floats:
         """(dates x paths): the contract marked to its model, ending at the settlement."""
         desk = self.desk
-        marks = desk.contract.greeks(self.marked, desk.rows[:-1]).price * desk.discount[:-1, None]
+        marks = desk.contract.greeks(self.marked, desk.rows[:-1]).price * desk.discount[:-1]
         return np.vstack([marks, self.settlement[0]])
 
     def profit(self) -> Floats:

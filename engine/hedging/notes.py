@@ -25,6 +25,7 @@ def notes_on(scenario: Scenario, paths: int) -> Iterator[str]:
             yield f"paths is not used: the data gives {paths:,}."
     if warning := thin_tail(paths, scenario.level):
         yield warning
+    yield from _on_rates(scenario)
     for hedge in scenario.hedges:
         yield from hedge.notes(market, contract)
         if isinstance(hedge, Unhedged) and contract.has_account:
@@ -32,6 +33,20 @@ def notes_on(scenario: Scenario, paths: int) -> Iterator[str]:
                 f"“{hedge.name}” leaves the policyholders' accounts in cash, so it loses when the market rises. "
                 "An insurer that does not hedge keeps them in the fund: that is the strategy 'account'."
             )
+
+
+def _on_rates(scenario: Scenario) -> Iterator[str]:
+    market, contract = scenario.market, scenario.contract
+    if market.rates and market.rates.volatility and not contract.prices_rates:
+        yield (
+            "Rates move, but the hedger values this contract on a flat curve at each day's yield to the term. Its "
+            "price and hedge ratios leave out later moves in rates, and the cost of that is part of the hedging error."
+        )
+    for hedge in scenario.hedges:
+        if hedge.rho_hedge and not market.rates:
+            yield f"Rates do not move in this market, so the bond of “{hedge.name}” is cash and changes nothing."
+        if market.rates and market.rates.correlation and hedge.hedges and hedge.model_name(market) == "heston":
+            yield f"The Heston model of “{hedge.name}” leaves out the correlation between rates and the price."
 
 
 def adds_risk(errors: Floats, unhedged: Floats) -> bool:

@@ -96,14 +96,16 @@ def trades(ledger: Ledger) -> pd.DataFrame:
     """
     desk, quantity = ledger.desk, ledger.desk.contract.quantity
     table: dict[str, Any] = {"time": desk.times, "spot": desk.spot[:, 0]}
+    if desk.paths.short_rate is not None:
+        table["rate"] = desk.paths.short_rate[desk.rows, 0]
     invested = np.zeros(len(desk.times))
     for asset, (units, value) in _holdings(ledger).items():
         table[asset] = units[:, 0]
-        if asset != "options":
+        if asset in ("shares", "proxy"):
             table["traded"] = np.diff(units[:, 0], prepend=0)
         invested += value[:, 0]
     profit, liability = ledger.profit()[:, 0], quantity * ledger.liability()[:, 0]
-    discount = desk.discount
+    discount = desk.discount[:, 0]
     table["cost"] = abs(quantity) * ledger.flows(by_date=True)[1][:, 0] / discount
     table["cash"] = (profit + liability) / discount - invested
     table["spent"] = quantity * ledger.premium[0] / discount - table["cash"]
@@ -114,7 +116,7 @@ def trades(ledger: Ledger) -> pd.DataFrame:
     dust = 1e-10 * max(np.abs(liability).max(), np.abs(invested).max())
     for name in ("cash", "spent", "interest", "liability", "pnl"):
         table[name] = np.where(np.abs(table[name]) < dust, 0.0, table[name])
-    for name in ("shares", "proxy", "traded", "options"):
+    for name in ("shares", "proxy", "traded", "options", "bond"):
         if name in table:
             table[name] = np.where(np.abs(table[name]) < 1e-7 * np.abs(table[name]).max(), 0.0, table[name])
     return pd.DataFrame(table)

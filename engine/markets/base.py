@@ -1,4 +1,4 @@
-"""What every market has, and the proxy asset that any of them can carry."""
+"""What every market has, and the proxy asset and moving rates that it can carry."""
 
 import math
 from dataclasses import replace
@@ -9,9 +9,11 @@ import numpy as np
 from ..arrays import Floats, Rows
 from ..inputs import Inputs, spec
 from ..pricing.black_scholes import Volatility
-from ..pricing.pricer import Model
+from ..pricing.hull_white import Rates
+from ..pricing.pricer import Model, Pricer
 from .draws import BLOCK_PATHS, Block, lognormal_in_place
 from .paths import Paths
+from .short_rate import draw_rates
 
 Drift = Annotated[
     float,
@@ -76,16 +78,28 @@ class Market(Inputs):
     label: ClassVar[str]
     effort: ClassVar[float] = 1.0
     """Roughly what a path's date costs to simulate, next to Black-Scholes."""
+    correlates_rates: ClassVar[bool] = True
+    """Unset where moving rates must be independent of the price."""
 
     model: str
     spot: Spot
     rate: Rate
     dividend: Dividend = 0.0
     proxy: Proxy | None = None
+    rates: Rates | None = None
 
     def simulate(self, times: Floats, block: Block) -> Paths:
-        """The block's paths at `times`, which come from `calendar`. Set `noise` if there is a proxy."""
+        """The block's paths at `times` from `calendar`, as if the rate were constant. Set `noise` if `needs_noise`."""
         raise NotImplementedError
+
+    @property
+    def needs_noise(self) -> bool:
+        """Whether anything is correlated with the Brownian motion behind the price."""
+        return self.proxy is not None or bool(self.rates and self.rates.correlation)
+
+    def pricer(self, model: Model) -> Pricer:
+        """Whatever a model says of the price, it takes rates and dividends from the market."""
+        return Pricer(model, self.rate, self.dividend, self.rates)
 
     @property
     def pricing_model(self) -> Model | None:
@@ -136,10 +150,23 @@ class Market(Inputs):
         return ()
 
     def paths(self, times: Floats, block: Block) -> Paths:
-        paths = self.simulate(times, block)
+        paths = self._with_proxy(self.simulate(times, block), block)
+        if self.rates is None:
+            return paths
+        above, earned = draw_rates(self.rates, times, block, paths.noise)
+        # Prices grow by as much more as cash does, so their return over cash is the same as at a constant rate.
+        return replace(
+            paths,
+            log_spot=paths.log_spot + earned,
+            proxy=None if paths.proxy is None else paths.proxy * np.exp(earned),
+            short_rate=self.rate + above,
+            interest=self.rate * times[:, None] + earned,
+        )
+
+    def _with_proxy(self, paths: Paths, block: Block) -> Paths:
         if self.proxy is None or paths.noise is None:
             return paths
-        rho, volatility = self.proxy.correlation, self.proxy.volatility
+        times, rho, volatility = paths.times, self.proxy.correlation, self.proxy.volatility
         own = block.brownian(times, _PROXY_STREAM)[:, : paths.noise.shape[1]]
         motion = rho * paths.noise + math.sqrt(1 - rho * rho) * own
         lognormal_in_place(motion, math.log(self.spot) + (self.proxy.drift - volatility**2 / 2) * times, volatility)

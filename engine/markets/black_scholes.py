@@ -33,7 +33,7 @@ class BlackScholesMarket(Market):
 
     def simulate(self, times: Floats, block: Block) -> Paths:
         motion = self.motion(times, block)
-        noise = motion.copy() if self.proxy else None
+        noise = motion.copy() if self.needs_noise else None
         lognormal_in_place(motion, math.log(self.spot) + (self.drift - self.volatility**2 / 2) * times, self.volatility)
         integrated = np.broadcast_to(self.volatility**2 * times[:, None], motion.shape)
         return Paths(times, motion, known_integrated_variance=integrated, noise=noise)

@@ -140,7 +140,7 @@ class GarchJumpMarket(Market):
         jumps = _jumps(block.uniforms(len(normals), 1), self.jump_probability, sizes)
         growth, variance = _grow(normals, jumps, day, self.drift, self.volatility, self.alpha, self.beta, self.gamma)
         _compound_in_place(np.log(growth, out=growth), math.log(self.spot))
-        noise = accumulate(normals * math.sqrt(day)) if self.proxy else None
+        noise = accumulate(normals * math.sqrt(day)) if self.needs_noise else None
         return Paths(times, growth, variance, jumps=jumps, noise=noise)
 
 

@@ -32,6 +32,7 @@ class HestonMarket(Market):
 
     label = "Heston"
     effort = 2.5
+    correlates_rates = False
 
     model: Literal["heston"] = "heston"
     drift: Drift
@@ -49,6 +50,16 @@ class HestonMarket(Market):
                 f"must be below kappa ({self.kappa:g}), not {self.risk_premium:g}. Real-world variance reverts at "
                 "kappa less the premium, so it would have no long-run level and would grow without limit.",
                 "risk_premium",
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _has_independent_rates(self) -> Self:
+        if self.rates and self.rates.correlation:
+            raise InputError(
+                f"must be 0 in a Heston market, not {self.rates.correlation:g}: with correlated rates, its options "
+                "have no exact price.",
+                "rates.correlation",
             )
         return self
 
@@ -74,7 +85,7 @@ class HestonMarket(Market):
         log_spot, variance, integrated = _step(
             fine, kept, own, shared, math.log(self.spot), self.v0, self.drift, *dynamics
         )
-        noise = self.rho * shared[kept] + math.sqrt(1 - self.rho**2) * own[kept] if self.proxy else None
+        noise = self.rho * shared[kept] + math.sqrt(1 - self.rho**2) * own[kept] if self.needs_noise else None
         return Paths(times, log_spot, variance, integrated, noise=noise)
 
 

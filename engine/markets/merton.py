@@ -75,7 +75,7 @@ class MertonMarket(Market):
 
     def simulate(self, times: Floats, block: Block) -> Paths:
         motion, (jumped, squared) = block.brownian(times, 0), self._jumps_so_far(times, block)
-        noise = motion.copy() if self.proxy else None
+        noise = motion.copy() if self.needs_noise else None
         trend = self.drift - self.pricing_model.jump_growth - self.volatility**2 / 2
         lognormal_in_place(motion, math.log(self.spot) + trend * times, self.volatility)
         integrated = squared + self.volatility**2 * times[:, None]

@@ -26,8 +26,11 @@ class Paths:
     jumps: Floats | None = None
     """The jump, as a return, that ended each date."""
     noise: Floats | None = None
-    """The Brownian motion behind the price. Kept only where a proxy must be correlated with it."""
+    """The Brownian motion behind the price. Kept only where a proxy or the short rate must be correlated with it."""
     proxy: Floats | None = None
+    short_rate: Floats | None = None
+    interest: Floats | None = None
+    """The integral of `short_rate` since time 0, which is the logarithm of the bank account. Both need moving rates."""
     observed_variances: dict[str, Floats] = field(default_factory=dict)
     """What a hedger could have read on each date of a history, by `volatility_source`."""
     numbers: Rows | None = None
@@ -48,6 +51,12 @@ class Paths:
     def memo(self) -> dict[Hashable, Any]:
         """Where a contract may keep what it has worked out from these paths, for as long as they last."""
         return {}
+
+    def interest_until(self, dates: Floats, rate: float) -> Floats:
+        """The logarithm of the bank account on (dates x paths), or in one column if it earns the constant `rate`."""
+        if self.interest is None:
+            return rate * dates[:, None]
+        return self.interest[nearest_rows(self.times, dates)]
 
     def row(self, time: float) -> int:
         return int(nearest_rows(self.times, np.array([time]))[0])

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Annotated, Any, TypeVar
 
 import numpy as np
-from pydantic import AliasChoices, BeforeValidator, Field, PlainSerializer, PlainValidator
+from pydantic import AliasChoices, BeforeValidator, Field, PlainSerializer, PlainValidator, field_validator
 
 from ..arrays import Floats, Rows
 from ..files.data_file import DataFile
@@ -58,6 +58,15 @@ def read_beside(
 
 class RecordedMarket(Market):
     """The file decides how many paths there are."""
+
+    @field_validator("rates", mode="before")
+    @classmethod
+    def _has_no_rates(cls, rates: Any) -> None:
+        if rates is not None:
+            raise InputError(
+                "cannot move in a history or a scenario file, which holds prices and no interest rates. Remove them, "
+                "or use a simulated market."
+            )
 
     def log_returns(self) -> Floats:
         """All those in the file."""

@@ -50,6 +50,10 @@ class RegimeSwitchingMarket(Market):
     def _with_month_ends(self, times: Floats) -> Floats:
         return merge_dates(times, np.arange(math.ceil(12 * times[-1] - 1e-6)) / 12)
 
+    def calendar(self, wanted: Floats) -> Floats:
+        # Correlated rates must see the price's shock in each month, since each has a volatility of its own.
+        return self._with_month_ends(wanted) if self.rates and self.rates.correlation else wanted
+
     def steps(self, times: Floats) -> int:
         return len(self._with_month_ends(times)) - 1
 
@@ -73,5 +77,5 @@ class RegimeSwitchingMarket(Market):
             accumulate(moves, math.log(self.spot))[kept],
             variance[kept],
             accumulate(variance[:-1] * dt)[kept],
-            noise=motion[kept] if self.proxy else None,
+            noise=motion[kept] if self.needs_noise else None,
         )

@@ -5,7 +5,9 @@ from typing import Annotated
 import numpy as np
 from scipy.special import ndtr
 
+from ..arrays import Floats
 from ..inputs import spec
+from .hull_white import Rates
 from .option import AT_STRIKE, Greeks, Option, PricingModel
 
 Volatility = Annotated[
@@ -34,28 +36,35 @@ class BlackScholes(PricingModel):
 
     volatility: Volatility
 
-    def _greeks(self, option: Option) -> Greeks:
+    def _spread(self, term: Floats, rates: Rates | None) -> tuple[Floats, Floats]:
+        """The standard deviation of the log forward, and the slope of its square by the squared volatility."""
+        if rates is None:
+            return self.volatility * np.sqrt(term), term
+        variance = self.volatility**2 * term + rates.added_variance(term, self.volatility)
+        return np.sqrt(np.maximum(variance, 0)), term * rates.vega_factor(term, self.volatility)
+
+    def _greeks(self, option: Option, rates: Rates | None = None) -> Greeks:
         spot, strike, term, carry, discount, sign = option
         moneyness = np.log(option.forward / strike)
-        spread = self.volatility * np.sqrt(term)
+        spread, years = self._spread(term, rates)
         alive = spread > 1e-100
         safe_spread = np.where(alive, spread, 1.0)
         d1 = np.where(alive, moneyness / safe_spread + spread / 2, 40 * np.sign(moneyness))
         delta = sign * carry * ndtr(sign * d1)
         price = spot * delta - sign * strike * discount * ndtr(sign * (d1 - spread))
         gamma = alive * carry * np.exp(-d1 * d1 / 2) / (np.sqrt(2 * np.pi) * spot * safe_spread)
-        return Greeks(np.maximum(price, 0), delta, gamma, gamma * spot**2 * term / 2)
+        return Greeks(np.maximum(price, 0), delta, gamma, gamma * spot**2 * years / 2)
 
-    def _digital(self, option: Option) -> Greeks:
+    def _digital(self, option: Option, rates: Rates | None = None) -> Greeks:
         spot, strike, term, _, discount, sign = option
         moneyness = np.log(option.forward / strike)
-        spread = self.volatility * np.sqrt(term)
+        spread, years = self._spread(term, rates)
         alive = spread > 1e-100
         safe_spread = np.where(alive, spread, 1.0)
         d2 = np.where(alive, moneyness / safe_spread - spread / 2, np.where(moneyness < -AT_STRIKE, -40, 40))
         delta = sign * discount * np.exp(-d2 * d2 / 2) / (np.sqrt(2 * np.pi) * spot * safe_spread)
         gamma = -delta * (d2 + spread) / (spot * safe_spread)
-        return Greeks(discount * ndtr(sign * d2), delta, gamma, gamma * spot**2 * term / 2)
+        return Greeks(discount * ndtr(sign * d2), delta, gamma, gamma * spot**2 * years / 2)
 
     def scaled(self, factor: float) -> "BlackScholes":
         """The model of a fund whose returns are `factor` times the stock's."""

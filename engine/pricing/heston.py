@@ -10,6 +10,7 @@ from ..arrays import Floats, Rows
 from ..inputs import InputError, spec
 from .black_scholes import BlackScholes
 from .heston_integral import lewis_integrals
+from .hull_white import Rates
 from .option import Greeks, Option, PricingModel
 
 V0 = Annotated[
@@ -75,6 +76,8 @@ _TOLERANCE = 2e-9
 class Heston(PricingModel):
     """dS/S = (r - q) dt + sqrt(v) dW and dv = kappa (theta - v) dt + xi sqrt(v) dZ, with correlation rho.
 
+    Moving rates are taken to be independent of both, whatever their own correlation says.
+
     >>> model = Heston(v0=0.04, kappa=4, theta=0.25, xi=1, rho=-0.5)
     >>> model.price(spot=100, strike=[80, 100], term=1, rate=0.01, dividend=0.02).round(6)
     array([26.774759, 16.070155])
@@ -86,20 +89,20 @@ class Heston(PricingModel):
     xi: Xi
     rho: Rho
 
-    def _integrals(self, option: Option, digital: bool) -> tuple[Rows, Floats]:
+    def _integrals(self, option: Option, digital: bool, rates: Rates | None) -> tuple[Rows, Floats]:
         """The places of the options that have variance to come, and their integrals times e^(x/2)."""
         term, x = np.ravel(option.term), np.ravel(np.log(option.forward / option.strike))
-        alive = np.flatnonzero(mean_variance(self, term, self.v0) > 1e-30)
+        alive = np.flatnonzero(mean_variance(self, term, self.v0) + rate_variance(rates, term) > 1e-30)
         alive = alive[np.argsort(term[alive], kind="stable")]
         terms, starts = np.unique(term[alive], return_index=True)
         groups = (np.append(starts, len(alive)), terms, np.full(len(terms), self.v0))
-        return alive, integrals(self, x[alive], *groups, _TOLERANCE, digital) * np.exp(x[alive] / 2)
+        return alive, integrals(self, x[alive], *groups, _TOLERANCE, digital, rates) * np.exp(x[alive] / 2)
 
-    def _greeks(self, option: Option) -> Greeks:
+    def _greeks(self, option: Option, rates: Rates | None = None) -> Greeks:
         spot, strike, _, carry, discount, sign = (np.ravel(each) for each in option)
         # With no variance to come, only the payoff at the forward is left.
         greeks = np.reshape(BlackScholes(volatility=0)._greeks(option), (4, -1))
-        alive, found = self._integrals(option, digital=False)
+        alive, found = self._integrals(option, False, rates)
         share, cash = (spot * carry)[alive], (strike * discount)[alive]
         value, slope, bend, vega = found * cash
 
@@ -111,9 +114,9 @@ class Heston(PricingModel):
         greeks[3, alive] = np.maximum(-vega, 0)
         return Greeks(*greeks.reshape(4, *option.spot.shape))
 
-    def _digital(self, option: Option) -> Greeks:
+    def _digital(self, option: Option, rates: Rates | None = None) -> Greeks:
         greeks = np.reshape(BlackScholes(volatility=0)._digital(option), (4, -1))
-        alive, (chance, slope, bend, vega) = self._integrals(option, digital=True)
+        alive, (chance, slope, bend, vega) = self._integrals(option, True, rates)
         spot, discount, sign = (np.ravel(each)[alive] for each in (option.spot, option.discount, option.sign))
         of_call = np.array([np.clip(chance, 0, 1), np.maximum(slope, 0) / spot, -bend / spot**2, vega])
         greeks[:, alive] = sign * discount * of_call
@@ -138,6 +141,11 @@ def mean_variance(model: Heston, term: ArrayLike, variance: ArrayLike) -> Floats
     return model.theta * np.maximum(np.asarray(term) - weight, 0) + np.asarray(variance) * weight
 
 
+def rate_variance(rates: Rates | None, term: Floats) -> Floats:
+    """What independent rates add to the variance of the log forward."""
+    return np.zeros(term.shape) if rates is None else rates.added_variance(term)
+
+
 def integrals(
     model: Heston,
     x: Floats,
@@ -146,10 +154,12 @@ def integrals(
     variances: Floats,
     tolerance: float,
     digital: bool = False,
+    rates: Rates | None = None,
 ) -> Floats:
     """`lewis_integrals` for a model, refusing to return what has not converged."""
     shape = (float(model.kappa), float(model.theta), float(model.xi), float(model.rho))
-    values = lewis_integrals(x, np.asarray(starts, dtype=np.intp), terms, variances, *shape, tolerance, digital)
+    groups = (np.asarray(starts, dtype=np.intp), terms, variances, rate_variance(rates, terms))
+    values = lewis_integrals(x, *groups, *shape, tolerance, digital)
     if not np.isfinite(values).all():
         raise InputError(f"the Heston integral does not converge for {model}. Move rho or xi away from its limit.")
     return values

@@ -150,7 +150,16 @@ def _add_panel(
 
 @strict_kernel
 def _integrate(
-    x: Floats, term: float, v: float, kappa: float, theta: float, xi: float, rho: float, tolerance: float, digital: bool
+    x: Floats,
+    term: float,
+    v: float,
+    added: float,
+    kappa: float,
+    theta: float,
+    xi: float,
+    rho: float,
+    tolerance: float,
+    digital: bool,
 ) -> Floats:
     out = np.zeros((4, len(x)))
     bessels, work, frequency = np.zeros((_ORDER, len(x))), np.zeros((6, len(x))), np.empty(len(x))
@@ -162,7 +171,7 @@ def _integrate(
         middle = low + half
         for m in range(_ORDER):
             constant, slopes[m] = _exponent(middle + half * _NODES[m], term, kappa, theta, xi, rho)
-            exponents[m] = constant + slopes[m] * v
+            exponents[m] = constant + slopes[m] * v - added * ((middle + half * _NODES[m]) ** 2 + 0.25) / 2
         rotation = (exponents[-1].imag - exponents[0].imag) / (2 * _NODES[-1])
         for m in range(_ORDER):
             u = middle + half * _NODES[m]
@@ -207,6 +216,7 @@ def lewis_integrals(
     starts: Rows,
     terms: Floats,
     variances: Floats,
+    added: Floats,
     kappa: float,
     theta: float,
     xi: float,
@@ -216,12 +226,13 @@ def lewis_integrals(
 ) -> Floats:
     """(4 x options): I, I/2 + dI/dx, I/4 - d2I/dx2 and dI/dv; NaN where the integral would not converge.
 
-    Options `starts[g]` up to `starts[g + 1]` share `terms[g]` and `variances[g]`.
+    Options `starts[g]` up to `starts[g + 1]` share `terms[g]` and `variances[g]`. `added[g]` is the variance of an
+    independent normal part of the log forward.
     """
     out = np.empty((4, len(x)))
     for g in range(len(terms)):
         first, last = starts[g], starts[g + 1]
-        group = _integrate(x[first:last], terms[g], variances[g], kappa, theta, xi, rho, tolerance, digital)
+        group = _integrate(x[first:last], terms[g], variances[g], added[g], kappa, theta, xi, rho, tolerance, digital)
         for k in range(4):
             for i in range(first, last):
                 out[k, i] = group[k, i - first]

@@ -22,7 +22,8 @@ from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from ..arrays import Floats, kernel
-from .heston import Heston, integrals, mean_variance, memory
+from .heston import Heston, integrals, mean_variance, memory, rate_variance
+from .hull_white import Rates
 from .option import AT_STRIKE, Greeks
 
 Singles = NDArray[np.float32]
@@ -40,18 +41,19 @@ _TOLERANCE = 1e-6
 _FURTHEST = 24.0
 
 
-def _spread_terms(model: Heston, terms: Floats) -> tuple[Floats, Floats]:
+def _spread_terms(model: Heston, rates: Rates | None, terms: Floats) -> tuple[Floats, Floats]:
     """a and b of s^2 = a + b v. `a` is kept above zero for models whose variance can stay at zero."""
     weight = memory(model, terms)
-    return np.maximum(mean_variance(model, terms, 0.0), 1e-7 * weight) + 1e-30, weight
+    return np.maximum(mean_variance(model, terms, 0.0) + rate_variance(rates, terms), 1e-7 * weight) + 1e-30, weight
 
 
-def _anchor(model: Heston, term: float, digital: bool) -> Singles:
+def _anchor(model: Heston, rates: Rates | None, term: float, digital: bool) -> Singles:
     """(variance levels x columns x 4): value, delta, gamma and vega of a unit strike, freed of their scale."""
-    floor, weight = (float(each) for each in _spread_terms(model, np.asarray(term)))
+    floor, weight = (float(each) for each in _spread_terms(model, rates, np.asarray(term)))
     y = np.linspace(1, (floor / (floor + weight * _TOP_VARIANCE)) ** 0.25, _LEVELS)
     spread = math.sqrt(floor) / y[:, None] ** 2
-    variances = np.maximum((spread[:, 0] ** 2 - float(mean_variance(model, term, 0.0))) / weight, 0)
+    least = float(mean_variance(model, term, 0.0) + rate_variance(rates, np.asarray(term)))
+    variances = np.maximum((spread[:, 0] ** 2 - least) / weight, 0)
 
     # Each side starts one node across the forward, and is padded with zeros beyond infinity.
     u = np.arange(-1, _SIDE) / _SIDE
@@ -59,7 +61,7 @@ def _anchor(model: Heston, term: float, digital: bool) -> Singles:
     x = spread * np.concatenate([-z[::-1], z])
     starts = np.arange(_LEVELS + 1) * x.shape[1]
     near = np.clip(x, -_FURTHEST, _FURTHEST)
-    raw = integrals(model, near.ravel(), starts, np.full(_LEVELS, term), variances, _TOLERANCE, digital)
+    raw = integrals(model, near.ravel(), starts, np.full(_LEVELS, term), variances, _TOLERANCE, digital, rates)
     value, slope, bend, vega = raw.reshape(4, *x.shape) * np.exp(near / 2)
 
     call, forward = np.arange(x.shape[1]) < len(z), np.exp(near)
@@ -79,8 +81,8 @@ def _anchor(model: Heston, term: float, digital: bool) -> Singles:
 class _Anchors:
     """One model's anchor tables, each built when a date first needs it."""
 
-    def __init__(self, model: Heston, digital: bool) -> None:
-        self._model, self._digital = model, digital
+    def __init__(self, model: Heston, rates: Rates | None, digital: bool) -> None:
+        self._model, self._rates, self._digital = model, rates, digital
         self._tables = np.zeros((_ANCHORS, _LEVELS, _COLUMNS * 4), np.float32)
         self._built = np.zeros(_ANCHORS, bool)
         self._lock = threading.Lock()
@@ -89,9 +91,8 @@ class _Anchors:
         if not self._built[first:last].all():
             with self._lock:
                 for k in first + np.flatnonzero(~self._built[first:last]):
-                    self._tables[k] = _anchor(self._model, 2.0 ** (_SHORTEST + k / 2), self._digital).reshape(
-                        _LEVELS, -1
-                    )
+                    table = _anchor(self._model, self._rates, 2.0 ** (_SHORTEST + k / 2), self._digital)
+                    self._tables[k] = table.reshape(_LEVELS, -1)
                     self._built[k] = True
         return self._tables
 
@@ -100,8 +101,8 @@ _anchors_lock = threading.Lock()
 
 
 @lru_cache(maxsize=32)
-def _anchors(kappa: float, theta: float, xi: float, rho: float, digital: bool) -> _Anchors:
-    return _Anchors(Heston.model_construct(v0=0.0, kappa=kappa, theta=theta, xi=xi, rho=rho), digital)
+def _anchors(kappa: float, theta: float, xi: float, rho: float, rates: Rates | None, digital: bool) -> _Anchors:
+    return _Anchors(Heston.model_construct(v0=0.0, kappa=kappa, theta=theta, xi=xi, rho=rho), rates, digital)
 
 
 @kernel
@@ -241,21 +242,27 @@ def greeks_from_tables(
     dividend: float,
     sign: float,
     digital: bool = False,
+    rates: Rates | None = None,
 ) -> Greeks:
-    """`terms` has one entry per date. `variance` is (dates x paths), or one row for all dates."""
-    first, last, dates = _dates(model, terms.astype(float).tobytes(), strike, rate, dividend)
+    """`terms` has one entry per date. `variance` is (dates x paths), or one row for all dates.
+
+    Moving `rates` only add their variance here. Discounting is at `rate`.
+    """
+    first, last, dates = _dates(model, rates, terms.astype(float).tobytes(), strike, rate, dividend)
     with _anchors_lock:
-        anchors = _anchors(model.kappa, model.theta, model.xi, model.rho, digital)
+        anchors = _anchors(model.kappa, model.theta, model.xi, model.rho, rates, digital)
     return Greeks(*_look_up(anchors.covering(first, last), spot, log_spot, variance, dates, sign, digital))
 
 
 @lru_cache(maxsize=128)
-def _dates(model: Heston, packed_terms: bytes, strike: float, rate: float, dividend: float) -> tuple[int, int, Floats]:
+def _dates(
+    model: Heston, rates: Rates | None, packed_terms: bytes, strike: float, rate: float, dividend: float
+) -> tuple[int, int, Floats]:
     """The range of anchors that the dates need, and each date's constants. Every block of a run asks for the same."""
     terms = np.frombuffer(packed_terms)
     at = np.clip(2 * (np.log2(np.maximum(terms, 1e-30)) - _SHORTEST), 0, _ANCHORS - 1)
     first = np.clip(at[terms > 0].astype(int) - 1, 0, _ANCHORS - 4)
     shifts = (rate - dividend) * terms - math.log(strike)
     discount = np.exp(-rate * terms)
-    columns = (at, *_spread_terms(model, terms), shifts, np.exp(-dividend * terms), strike * discount, discount)
+    columns = (at, *_spread_terms(model, rates, terms), shifts, np.exp(-dividend * terms), strike * discount, discount)
     return int(first.min(initial=_ANCHORS)), int(first.max(initial=-4)) + 4, np.column_stack(columns)

@@ -10,6 +10,7 @@ from scipy.special import gammaln, xlogy
 from ..arrays import Floats
 from ..inputs import spec
 from .black_scholes import BlackScholes, Volatility
+from .hull_white import Rates
 from .option import Greeks, Option, PricingModel
 
 JumpRate = Annotated[
@@ -80,34 +81,41 @@ class Merton(PricingModel):
         """No more Black-Scholes values than this go into one of Merton's."""
         return 1 + most_jumps(term * (self.jump_rate + max(self.jump_growth, 0)))
 
-    def mixed(self, spot: Floats, term: Floats, lognormal: Callable[[Floats, Floats], Greeks]) -> Greeks:
+    def mixed(
+        self, spot: Floats, term: Floats, lognormal: Callable[[Floats, Floats], Greeks], rates: Rates | None
+    ) -> Greeks:
         """`lognormal(shift, variance)` gives the Greeks at a log price moved by `shift`, with that variance in all."""
         expected, total = self.jump_rate * term, np.zeros((3, *spot.shape))
+        diffusion, years = self.volatility**2 * term, term
+        if rates is not None:
+            diffusion = np.maximum(diffusion + rates.added_variance(term, self.volatility), 0)
+            years = term * rates.vega_factor(term, self.volatility)
         for count in range(self.series_length(float(term.max(initial=0)))):
             log_chance = xlogy(count, expected) - expected - gammaln(count + 1)
             shift = count * (self.jump_mean + self.jump_volatility**2 / 2) - self.jump_growth * term
             if (log_chance + np.maximum(shift, 0)).max(initial=-np.inf) < _LOG_NEGLIGIBLE:
                 continue
             shift = shift.clip(-_LARGEST_SHIFT, _LARGEST_SHIFT)
-            given = lognormal(shift, self.volatility**2 * term + count * self.jump_volatility**2)
+            given = lognormal(shift, diffusion + count * self.jump_volatility**2)
             for order in range(3):
                 total[order] += np.exp(log_chance + order * shift) * given[order]
         price, delta, gamma = total
-        return Greeks(price, delta, gamma, gamma * spot**2 * term / 2)
+        return Greeks(price, delta, gamma, gamma * spot**2 * years / 2)
 
-    def _mixed_option(self, option: Option, formula: Callable[[Option], Greeks]) -> Greeks:
+    def _mixed_option(self, option: Option, formula: Callable[[Option], Greeks], rates: Rates | None) -> Greeks:
         # An option carries its own discounting, so at a volatility of 1 its term stands for the variance alone.
         return self.mixed(
             option.spot,
             option.term,
             lambda shift, variance: formula(option._replace(spot=option.spot * np.exp(shift), term=variance)),
+            rates,
         )
 
-    def _greeks(self, option: Option) -> Greeks:
-        return self._mixed_option(option, _UNIT_VOLATILITY._greeks)
+    def _greeks(self, option: Option, rates: Rates | None = None) -> Greeks:
+        return self._mixed_option(option, _UNIT_VOLATILITY._greeks, rates)
 
-    def _digital(self, option: Option) -> Greeks:
-        return self._mixed_option(option, _UNIT_VOLATILITY._digital)
+    def _digital(self, option: Option, rates: Rates | None = None) -> Greeks:
+        return self._mixed_option(option, _UNIT_VOLATILITY._digital, rates)
 
     def scaled(self, factor: float) -> "Merton":
         """The model of a fund whose log returns are `factor` times the stock's."""

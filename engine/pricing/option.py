@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..inputs import InputError, Inputs
+from .hull_white import Rates
 
 Kind = Literal["call", "put"]
 
@@ -80,12 +81,15 @@ def check_option(
 
 
 class PricingModel(Inputs):
-    """Prices European options. Arguments broadcast against each other, `kind` included."""
+    """Prices European options. Arguments broadcast against each other, `kind` included.
 
-    def _greeks(self, option: Option) -> Greeks:
+    With `rates` the short rate moves, and `rate` is today's flat curve.
+    """
+
+    def _greeks(self, option: Option, rates: Rates | None = None) -> Greeks:
         raise NotImplementedError
 
-    def _digital(self, option: Option) -> Greeks:
+    def _digital(self, option: Option, rates: Rates | None = None) -> Greeks:
         raise NotImplementedError
 
     def greeks(
@@ -96,9 +100,10 @@ class PricingModel(Inputs):
         rate: ArrayLike = 0.0,
         dividend: ArrayLike = 0.0,
         kind: ArrayLike = "call",
+        rates: Rates | None = None,
     ) -> Greeks:
         """Price, delta, gamma and dV/dv. Scalars in give scalars out."""
-        greeks = self._greeks(check_option(spot, strike, term, rate, dividend, kind))
+        greeks = self._greeks(check_option(spot, strike, term, rate, dividend, kind), rates)
         return Greeks(*(np.asarray(each)[()] for each in greeks))
 
     def digital(
@@ -109,9 +114,10 @@ class PricingModel(Inputs):
         rate: ArrayLike = 0.0,
         dividend: ArrayLike = 0.0,
         kind: ArrayLike = "call",
+        rates: Rates | None = None,
     ) -> Greeks:
         """As `greeks`, for options that pay 1: a call at or above the strike, and a put below it."""
-        greeks = self._digital(check_option(spot, strike, term, rate, dividend, kind))
+        greeks = self._digital(check_option(spot, strike, term, rate, dividend, kind), rates)
         return Greeks(*(np.asarray(each)[()] for each in greeks))
 
     def price(
@@ -122,5 +128,6 @@ class PricingModel(Inputs):
         rate: ArrayLike = 0.0,
         dividend: ArrayLike = 0.0,
         kind: ArrayLike = "call",
+        rates: Rates | None = None,
     ) -> Floats:
-        return self.greeks(spot, strike, term, rate, dividend, kind).price
+        return self.greeks(spot, strike, term, rate, dividend, kind, rates).price

@@ -7,9 +7,10 @@ import numpy as np
 
 from ..arrays import Floats
 from .black_scholes import BlackScholes
-from .black_scholes_paths import greeks_on_paths
+from .black_scholes_paths import exponentials, greeks_on_paths
 from .heston import Heston, mean_variance, memory
 from .heston_tables import greeks_from_tables
+from .hull_white import Rates
 from .merton import Merton
 from .option import Greeks
 
@@ -22,6 +23,13 @@ class State(NamedTuple):
     spot: Floats
     log_spot: Floats
     variance: Floats | None
+    short_rate: Floats | None = None
+    """Set where rates move, with the `times` of the dates. Without it the curve is today's."""
+    times: Floats | None = None
+
+    def of(self, spot: Floats, log_spot: Floats) -> "State":
+        """That of another price in the same market."""
+        return self._replace(spot=spot, log_spot=log_spot)
 
 
 @dataclass(frozen=True)
@@ -29,6 +37,26 @@ class Pricer:
     model: Model
     rate: float
     dividend: float
+    rates: Rates | None = None
+    among: int = 1
+    """How many pricers are at work side by side, and so share the memory for pricing tables."""
+
+    def extra_yield(self, state: State, terms: Floats) -> Floats:
+        """On (dates x paths), how far the yield for each date's term is above `rate`."""
+        if self.rates is None or state.short_rate is None or state.times is None:
+            return np.zeros(state.spot.shape)
+        return self.rates.extra_yield(state.times, terms, state.short_rate - self.rate)
+
+    def bond(self, state: State, terms: Floats) -> Floats:
+        """The value of 1 that is paid after each date's term: (dates x paths), or one column for all paths."""
+        if self.rates is None:
+            return np.exp(-self.rate * terms)[:, None]
+        return exponentials(-(self.rate + self.extra_yield(state, terms)) * terms[:, None])
+
+    def rho(self, state: State, terms: Floats, greeks: Greeks) -> Floats:
+        """The slope by the short rate of a European claim. Its value is that of its delta in shares, and a bond."""
+        duration = terms if self.rates is None else self.rates.duration(terms)
+        return duration[:, None] * (state.spot * greeks.delta - greeks.price)
 
     def variance(self, state: State) -> Floats:
         """The variance that the model goes by: (dates x paths), or one row for all dates."""
@@ -46,25 +74,46 @@ class Pricer:
 
         With `delta_only` the other Greeks may be left as a scalar zero.
         """
+        if self.rates is None:
+            return self._on_todays_curve(state, strike, terms, sign, delta_only, digital)
+        # An option is worth the bond times a function of the forward, so a higher yield acts as a higher price does.
+        lift = self.extra_yield(state, terms) * terms[:, None]
+        growth = exponentials(lift)
+        lifted = state.of(state.spot * growth, state.log_spot + lift)
+        found = self._on_todays_curve(lifted, strike, terms, sign, delta_only, digital)
+        if delta_only:
+            return found._replace(price=np.zeros(()), gamma=np.zeros(()), variance_vega=np.zeros(()))
+        return Greeks(found.price / growth, found.delta, found.gamma * growth, found.variance_vega / growth)
+
+    def _on_todays_curve(
+        self, state: State, strike: float, terms: Floats, sign: float, delta_only: bool, digital: bool
+    ) -> Greeks:
         spot, log_spot, variance = state.spot, state.log_spot, self.variance(state)
         if spot.size == 1 and state.variance is None:
             # Today's premium is worth an integral of its own.
             kind = "call" if sign > 0 else "put"
             exact = self.model.digital if digital else self.model.greeks
-            return exact(spot, strike, terms[:, None], self.rate, self.dividend, kind)
+            return exact(spot, strike, terms[:, None], self.rate, self.dividend, kind, self.rates)
         if isinstance(self.model, Merton):
 
             def lognormal(shift: Floats, in_all: Floats) -> Greeks:
                 yearly = in_all / np.where(terms > 0, terms, 1.0)[:, None] + np.zeros(spot.shape)
                 moved = State(spot * np.exp(shift), log_spot + shift, yearly)
-                plain = replace(self, model=BlackScholes(volatility=0))
+                plain = replace(self, model=BlackScholes(volatility=0), rates=None)
                 return plain.option(moved, strike, terms, sign, digital=digital)
 
-            return self.model.mixed(spot, terms[:, None], lognormal)
+            return self.model.mixed(spot, terms[:, None], lognormal, self.rates)
         terms_of_option = (strike, terms, self.rate, self.dividend, float(sign))
         if isinstance(self.model, Heston):
-            return greeks_from_tables(self.model, spot, log_spot, variance, *terms_of_option, digital)
-        return greeks_on_paths(spot, log_spot, np.sqrt(variance), *terms_of_option, delta_only, digital)
+            return greeks_from_tables(self.model, spot, log_spot, variance, *terms_of_option, digital, self.rates)
+        volatility, ahead = np.sqrt(variance), terms[:, None]
+        if self.rates is None:
+            return greeks_on_paths(spot, log_spot, volatility, *terms_of_option, delta_only, digital)
+        whole = np.maximum(variance + self.rates.added_variance(ahead, volatility) / np.maximum(ahead, 1e-300), 0)
+        found = greeks_on_paths(spot, log_spot, np.sqrt(whole), *terms_of_option, delta_only, digital)
+        if delta_only:
+            return found
+        return found._replace(variance_vega=found.variance_vega * self.rates.vega_factor(ahead, volatility))
 
     def variance_to_come(self, state: State, terms: Floats) -> tuple[Floats, Floats]:
         """The expected integral of variance over each date's term, and its derivative by today's variance."""

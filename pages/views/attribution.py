@@ -24,12 +24,13 @@ _PARTS = {
     "basis": ("Proxy basis", "The proxy moving apart from the underlying"),
     "gamma": ("Gamma", "Realised against assumed variance"),
     "vega": ("Vega", "Changes in the variance that the hedger goes by"),
+    "rates": ("Rates", "Moves in interest rates, on the rho left unhedged"),
     "options": ("Option prices", "Options traded away from the hedger's value of them"),
     "costs": ("Trading costs", "Paid on shares and options"),
     "remainder": ("Remainder", "Higher-order terms, from large moves between trades"),
 }
 _LABELS = [*(_PARTS[name][0] for name in PARTS), "Total"]
-_ONLY_IF_PRESENT = ("basis", "options")
+_ONLY_IF_PRESENT = ("basis", "rates", "options")
 _WORST_PATHS = 20
 # A remainder whose sd is over this share of the error's deserves a word.
 _LARGE_REMAINDER = 0.4

@@ -101,6 +101,13 @@ class Book(LifeContract):
     def effort(self) -> float:  # type: ignore[override]
         return 5 + sum(1 + len(pool.legs.options) for pool in self.pools)
 
+    @property
+    def maturity(self) -> float:
+        """Policies that outlast the horizon still depend on the longer yield."""
+        return max(
+            self.term, float(_payments(self, 0.0).dates.max(initial=0)), *(pool.dates[-1] for pool in self.pools)
+        )
+
     def exits(self) -> Exits:
         return expected_exits(self.policies, self.deaths, self.lapse_rate)
 
@@ -173,7 +180,7 @@ class Book(LifeContract):
     def payoff(self, view: View) -> Floats:
         return self.greeks(view, np.array([view.paths.row(self.term)])).price[0]
 
-    def greeks(self, view: View, rows: Rows, delta_only: bool = False) -> Greeks:
+    def flat_greeks(self, view: View, rows: Rows, delta_only: bool = False) -> Greeks:
         payments = _payments(self, self.reinvested(view.pricer.dividend))
         scale, state = self.index_today(view.first_spot) / view.first_spot, view.state(rows)
         index = State(state.spot * scale, state.log_spot + math.log(scale), state.variance)
@@ -186,7 +193,7 @@ class Book(LifeContract):
             return total
         return Greeks(*map(np.add, total, pooled_greeks(self.pools, view, rows, scale, self.term, delta_only)))
 
-    def funded(self, view: View, rows: Rows) -> Floats:
+    def _funded(self, view: View, rows: Rows) -> Floats:
         payments = _payments(self, self.reinvested(view.pricer.dividend))
         funded = self._without_calls(view, rows, payments.funded_cash, payments.funded_shares)[0]
         if not self.pools:
@@ -206,8 +213,8 @@ class Book(LifeContract):
         if delta_only:
             return np.zeros(()), delta
         paid = payments.paid(view.paths.spot[paid_on[: firsts[-1]]] * scale)
-        paid = paid * np.exp(-pricer.rate * payments.dates[: len(paid), None])
-        kept = np.vstack([np.zeros(paid.shape[1]), paid.cumsum(axis=0)])[firsts] * np.exp(pricer.rate * times)[:, None]
+        paid = paid * np.exp(-view.interest(payments.dates[: len(paid)]))
+        kept = np.vstack([np.zeros(paid.shape[1]), paid.cumsum(axis=0)])[firsts] * np.exp(view.interest(times))
         return delta * view.state(rows).spot + payments.to_come(cash, pricer.rate, times, firsts) + kept, delta
 
 

@@ -126,9 +126,9 @@ def _add_later(pool: Pool, legs: Legs, outlook: Outlook, block: _Block, ends: Ro
         paid = due[:reached] * growth
         paid[0] += pool.first_lapses.sum()
         paid[1:] += due[count + 1 : count + reached] * growth[:-1]
-        kept = np.cumsum(paid * np.exp(-rate * pool.dates[:reached, None]), axis=0)
+        kept = np.cumsum(paid * np.exp(-view.interest(pool.dates[:reached])), axis=0)
         after = slice(np.searchsorted(passed, 1), None)
-        total[0, after] += kept[passed[after] - 1] * np.exp(rate * times[after, None])
+        total[0, after] += kept[passed[after] - 1] * np.exp(view.interest(times[after]))
 
     live = slice(*np.searchsorted(passed, [1, count]))
     if live.start == live.stop:

@@ -135,19 +135,19 @@ class Guarantee(LifeContract):
         dividends = view.pricer.dividend * (view.paths.times[rows] - walk.dates[done])
         return Standing(walk.running[done] * np.exp(walk.moved(rows) + dividends[:, None]), walk.units[done])
 
-    def greeks(self, view: View, rows: Rows, delta_only: bool = False) -> Greeks:
+    def flat_greeks(self, view: View, rows: Rows, delta_only: bool = False) -> Greeks:
         walk = self.walk(view)
         later = walk.to_come(self.riders(view.pricer.dividend), view, rows, delta_only)
-        return later if delta_only else later._replace(price=later.price + walk.kept(rows, view.pricer.rate))
+        return later if delta_only else later._replace(price=later.price + walk.kept(view, rows))
 
     def payoff(self, view: View) -> Floats:
         walk = self.walk(view)
-        return walk.kept(walk.rows[-1:], view.pricer.rate)[0]
+        return walk.kept(view, walk.rows[-1:])[0]
 
-    def funded(self, view: View, rows: Rows) -> Floats:
+    def _funded(self, view: View, rows: Rows) -> Floats:
         """All but the claims to come: what has been paid, less the value of the fees to come."""
         walk, fees = self.walk(view), replace(self.riders(view.pricer.dividend), counted=FEES_ONLY)
-        return walk.kept(rows, view.pricer.rate) + walk.to_come(fees, view, rows).price
+        return walk.kept(view, rows) + walk.to_come(fees, view, rows).price
 
     @property
     def deposit(self) -> float:

@@ -15,6 +15,7 @@ from ...pricing.black_scholes import BlackScholes
 from ...pricing.option import Greeks
 from ...pricing.pricer import Model, Pricer, State
 from ..base import Contract, Cover
+from ..flat_curve import flat_curve_rho, on_flat_curve
 from ..legs import Legs
 from ..valuer.walk import require_prices
 from ..view import View
@@ -69,7 +70,7 @@ class Chain:
         """`view` may be another model's, of the same paths."""
         paths, state, fixings = view.paths, view.state(rows), self.credit.fixings
         opened, first = self.edges[segment], segment * fixings
-        growth = State(state.spot / paths.spot[opened], state.log_spot - paths.log_spot[opened], state.variance)
+        growth = state.of(state.spot / paths.spot[opened], state.log_spot - paths.log_spot[opened])
         fixed = np.minimum(self._passed(rows) - first, fixings - 1)
         ahead = self.times[np.stack([first + fixings, first + fixed + 1])] - paths.times[rows]
         left, to_fixing = np.where(ahead > SAME_DATE, ahead, 0.0)
@@ -77,9 +78,22 @@ class Chain:
 
     def package(self, segment: int, view: View, rows: Rows) -> Greeks:
         """Of the options that pay one segment's credit on an account of 1."""
+        if self.credit.legs is not None:
+            return self._package(segment, view, rows)
+        return Greeks(*on_flat_curve(lambda flat: self._package(segment, flat, rows), view, rows, self._end(segment)))
+
+    def package_rho(self, segment: int, view: View, rows: Rows) -> Floats:
+        if self.credit.legs is not None:
+            return view.rho(rows, self._end(segment), self._package(segment, view, rows))
+        return flat_curve_rho(lambda flat: self._package(segment, flat, rows).price, view, rows, self._end(segment))
+
+    def _end(self, segment: int) -> float:
+        return float(self.times[(segment + 1) * self.credit.fixings])
+
+    def _package(self, segment: int, view: View, rows: Rows) -> Greeks:
         progress, base = self.progress(view, rows, np.full(len(rows), segment)), view.paths.spot[self.edges[segment]]
         price, delta, gamma, vega = self.credit.greeks(view.pricer, progress)
-        account = np.exp(-view.pricer.rate * progress.left)[:, None]
+        account = view.pricer.bond(progress.state, progress.left)
         return Greeks(price - account, delta / base, gamma / base**2, vega)
 
     def turnover(self, segment: int, view: View) -> tuple[Floats, Floats]:
@@ -160,14 +174,16 @@ class Segmented(Contract):
         """One segment needs no independence, so any model with a price for it will do."""
         if not self.can_be_bought_under(model):
             raise InputError("must be 'black-scholes': no other has a price for a monthly method.", "model")
-        return float(
-            self.fresh(Pricer(model, market.rate, market.dividend)).price.item() - np.exp(-market.rate * self.length)
-        )
+        return float(self.fresh(market.pricer(model)).price.item() - np.exp(-market.rate * self.length))
 
     def payoff(self, view: View) -> Floats:
         return self.chain(view).accounts[-1]
 
     def greeks(self, view: View, rows: Rows, delta_only: bool = False) -> Greeks:
+        # A single segment of options is valued by the pricer alone, which allows for moving rates.
+        return (self.flat_greeks if self.is_european else super().greeks)(view, rows, delta_only)
+
+    def flat_greeks(self, view: View, rows: Rows, delta_only: bool = False) -> Greeks:
         chain = self.chain(view)
         segment = chain.running(rows)
         progress = chain.progress(view, rows, segment)
@@ -184,11 +200,12 @@ class Segmented(Contract):
             running.price * scale, running.delta * scale / base, running.gamma * scale / base**2, vega * scale
         )
 
-    def funded(self, view: View, rows: Rows) -> Floats:
+    def _funded(self, view: View, rows: Rows) -> Floats:
         """What is locked in, and any credit that is assured on it."""
         chain = self.chain(view)
-        segment, discount = chain.running(rows), np.exp(-view.pricer.rate * view.terms(rows, self.term))
-        return chain.accounts[segment] * ((1 + self.assured) ** (self.segments - segment) * discount)[:, None]
+        segment = chain.running(rows)
+        assured = (1 + self.assured) ** (self.segments - segment)
+        return chain.accounts[segment] * (assured[:, None] * view.bond(rows, self.term))
 
     def embedded_option(self, market: Market) -> tuple[float, float]:
         if self.credit.legs and (options := self.legs_at(market.spot).options):
@@ -207,10 +224,13 @@ class Segmented(Contract):
 
     def covers(self, view: View) -> Iterator[Cover]:
         chain = self.chain(view)
-        units = chain.accounts[:-1]
+        units, openings = chain.accounts[:-1], chain.edges[:-1]
         if self.segments > 1:
-            fresh = self.fresh(view.pricer, view.state(chain.edges[:-1]).variance)
-            units = units * fresh.price ** np.arange(self.segments - 1, -1, -1)[:, None]
+            variance = view.state(openings).variance
+            (fresh,) = on_flat_curve(lambda flat: self.fresh(flat.pricer, variance)[:1], view, openings, self.term)
+            units = units * fresh ** np.arange(self.segments - 1, -1, -1)[:, None]
         for segment, held in enumerate(units):
             first, last = chain.edges[segment : segment + 2]
-            yield Cover(first, last, held, partial(chain.package, segment), partial(chain.turnover, segment))
+            greeks, turnover = partial(chain.package, segment), partial(chain.turnover, segment)
+            bond = 1.0 if self.segments == 1 else 0.0
+            yield Cover(first, last, held, greeks, turnover, partial(chain.package_rho, segment), bond)

@@ -52,10 +52,10 @@ class Walk:
         """The price's log return since the last of them."""
         return take(self.log_spot, rows) - self.log_spot[self.rows[self.done(rows)]]
 
-    def kept(self, rows: Rows, rate: float) -> Floats:
+    def kept(self, view: View, rows: Rows) -> Floats:
         """All that has been paid by each row, with interest."""
-        today = (self.paid * np.exp(-rate * self.dates[: len(self.paid), None])).cumsum(axis=0)
-        return today[self.done(rows)] * np.exp(rate * self.times[rows, None])
+        today = (self.paid * np.exp(-view.interest(self.dates[: len(self.paid)]))).cumsum(axis=0)
+        return today[self.done(rows)] * np.exp(view.interest(self.times[rows]))
 
     def standpoint(self, rows: Rows) -> tuple[Standpoint, Floats]:
         """Where each row stands, and the units in force. After the last event there are none."""

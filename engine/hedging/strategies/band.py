@@ -34,7 +34,7 @@ class WhalleyWilmott(Hedge):
 
     def positions(self, desk: Desk) -> list[Position]:
         greeks, contract = desk.greeks(), desk.contract
-        to_term = np.exp(-desk.market.rate * (contract.term - desk.times[:-1, None]))
+        to_term = desk.believed.bond(desk.rows[:-1], contract.term)
         # The band of one unit: quantity^2 from gamma^2, over quantity^3 from taking it under the root.
         scale = 1.5 * self.cost * to_term / (self.risk_aversion * abs(contract.quantity))
         return [desk.shares(_stay_within(greeks.delta, np.cbrt(scale * desk.spot[:-1] * greeks.gamma**2)), self.cost)]

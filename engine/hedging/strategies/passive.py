@@ -18,7 +18,7 @@ class Unhedged(Hedge):
 
     label = "No hedge"
     effort = 0.1
-    hedges = rebalanced = False
+    hedges = rebalanced = uses_greeks = False
 
     strategy: Literal["none"] = "none"
     rebalances: Rebalances = 1
@@ -35,7 +35,7 @@ class Account(Hedge):
 
     label = "No hedge, accounts in the fund"
     effort = 0.3
-    hedges = rebalanced = False
+    hedges = rebalanced = uses_greeks = False
 
     strategy: Literal["account"] = "account"
     rebalances: Rebalances = 1
@@ -60,7 +60,7 @@ def no_hedge(contract: Contract, **keys: Any) -> Unhedged | Account:
 class BuyAndHold(Hedge):
     label = "Buy and hold"
     effort = 0.3
-    rebalanced = False
+    rebalanced = uses_greeks = False
 
     strategy: Literal["buy-and-hold"] = "buy-and-hold"
     rebalances: Rebalances = 1

@@ -42,7 +42,9 @@ class ProxyHedge(Hedge):
     def positions(self, desk: Desk) -> list[Position]:
         proxy, prices, view = require_proxy(desk.market), _prices(desk), desk.believed
         if self.rule == "own-price":
-            as_underlying = replace(view, paths=Paths(desk.paths.times, np.log(prices)))
+            paths = desk.paths
+            own = Paths(paths.times, np.log(prices), short_rate=paths.short_rate, interest=paths.interest)
+            as_underlying = replace(view, paths=own)
             return [
                 proxy_position(desk, replace(desk, believed=as_underlying).greeks(delta_only=True).delta, self.cost)
             ]

@@ -90,7 +90,7 @@ def final_prices(model: Model, market: Market, term: float) -> tuple[Floats, Flo
     reach = math.asinh(_FURTHEST / spread)
     forward = market.spot * math.exp((market.rate - market.dividend) * term)
     edges = forward * np.exp(spread * np.sinh(np.linspace(-reach, reach, _CELLS + 1)))
-    puts = model.greeks(market.spot, edges, term, market.rate, market.dividend, "put")
+    puts = model.greeks(market.spot, edges, term, market.rate, market.dividend, "put", market.rates)
     below = np.clip((puts.price - market.spot * puts.delta) / edges * math.exp(market.rate * term), 0, 1)
     below[0], below[-1] = 0, 1
     likely = (below[1:] > _UNLIKELY) & (below[:-1] < 1 - _UNLIKELY)
@@ -108,7 +108,7 @@ class Spanning(Hedge):
     """
 
     label = "Static spanning"
-    rebalanced = False
+    rebalanced = uses_greeks = False
 
     strategy: Literal["spanning"] = "spanning"
     rebalances: Rebalances = 1
@@ -154,6 +154,8 @@ class Spanning(Hedge):
         # Reinvested dividends grow the shares bought into the shares wanted.
         shares = portfolio.shares * math.exp(-desk.market.dividend * desk.contract.term)
         positions = [desk.shares(shares * one, self.cost)]
+        if desk.market.rates:
+            positions.append(desk.bonds(portfolio.bond * one, desk.contract.term))
         # Options bought and options sold are booked apart, so that each pays its cost.
         for side in (1.0, -1.0):
             chosen = side * portfolio.units > 0
@@ -205,5 +207,7 @@ def _portfolio(hedge: Spanning, market: Market, contract: FundPut) -> Portfolio:
             shares = float(target.slope(spot))
             bond = float(target.payoff(spot)) - shares * spot
     kinds = np.where(signs > 0, "call", "put")
-    prices = (market.pricing_model or model).price(spot, strikes, term, market.rate, market.dividend, kinds)
+    prices = (market.pricing_model or model).price(
+        spot, strikes, term, market.rate, market.dividend, kinds, market.rates
+    )
     return Portfolio(float(bond), float(shares), strikes, signs, units, prices)

@@ -19,7 +19,7 @@ class Static(Hedge):
     """Buys each segment's options as it opens, at the market's price, and holds them until they expire.
 
     It buys as many as the account times the hedger's value of the later segments. For a European contract, it buys
-    the contract's own legs. `rebalances` only says how often the P&L is marked.
+    the contract's own legs. `rebalances` only says how often the P&L is marked, and a rho hedge's bond is traded.
     """
 
     label = "Buy the options"
@@ -69,11 +69,10 @@ class Static(Hedge):
                 options, shares = cover.turnover(traded)
                 paid = units * (self.option_cost * options[0] + self.cost * shares[0])
             held, mark = np.tile(units, (last - first, 1)), partial(_mark, cover, traded)
-            positions.append(
-                Position(
-                    "options", held, prices, 0.0, first=first, expires=True, greeks=own, mark=mark, opening_cost=paid
-                )
-            )
+            rho = cover.rho(desk.believed, rows) if desk.market.rates else None
+            positions.append(Position("options", held, prices, 0.0, 0.0, first, True, own, mark, paid, rho))
+            if desk.market.rates and cover.bond:
+                positions.append(desk.bonds(np.full(held.shape, cover.bond), contract.term))
         return positions
 
 

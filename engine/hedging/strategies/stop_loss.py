@@ -18,6 +18,7 @@ class StopLoss(Hedge):
 
     label = "Stop-loss"
     effort = 0.5
+    uses_greeks = False
 
     strategy: Literal["stop-loss"] = "stop-loss"
 

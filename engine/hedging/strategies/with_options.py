@@ -13,7 +13,6 @@ from ...inputs import InputError, spec
 from ...markets.base import Market
 from ...markets.paths import SAME_DATE, nearest_rows, take
 from ...pricing.option import Greeks
-from ...pricing.pricer import State
 from ..desk import Desk, Position
 from ..hedge import MOST_REBALANCES, Hedge
 
@@ -77,17 +76,17 @@ class OptionHedge(Hedge):
         """An option is struck at `strike`, times each path's `growth` if there is one."""
         state, terms = view.state(rows), view.terms(rows, expiry)
         if self.instrument == "variance-swap":
-            # The floating leg, which pays the average variance from purchase to expiry. The fixed leg is cash.
+            # The floating leg, which pays the average variance from purchase to expiry. The fixed leg is a bond.
             realised = take(view.paths.integrated_variance, rows)
             to_come, slope = view.pricer.variance_to_come(state, terms)
-            scale = np.exp(-view.pricer.rate * terms)[:, None] / terms[0]
+            scale = view.pricer.bond(state, terms) / terms[0]
             flat = np.zeros(realised.shape)
             return Greeks(scale * (realised - realised[0] + to_come), flat, flat, flat + scale * slope)
         sign = 1 if self.instrument == "call" else -1
         if growth is None:
             return view.pricer.option(state, strike, terms, sign)
         # A price is homogeneous in spot and strike, so one strike serves all paths.
-        shrunk = State(state.spot / growth, state.log_spot - np.log(growth), state.variance)
+        shrunk = state.of(state.spot / growth, state.log_spot - np.log(growth))
         price, delta, gamma, vega = view.pricer.option(shrunk, strike, terms, sign)
         return Greeks(price * growth, delta, gamma / growth, vega * growth)
 
@@ -114,7 +113,13 @@ class OptionHedge(Hedge):
             units = _cancel(*greeks, limit, shares[first:last])
             expires = bool(expiry < desk.times[last] + SAME_DATE)
             mark = partial(self._mark, desk.traded, *bought)
-            options.append(Position("options", units, quoted.price, self.option_cost, 0.0, first, expires, own, mark))
+            rho = desk.believed.rho(rows, expiry, own) if desk.market.rates else None
+            options.append(
+                Position("options", units, quoted.price, self.option_cost, 0.0, first, expires, own, mark, rho=rho)
+            )
+            if desk.market.rates and self.instrument == "variance-swap":
+                fixed = quoted.price[0] / desk.traded.bond(rows[:1], expiry)[0]
+                options.append(desk.bonds(-units * fixed, expiry, first))
         return [desk.shares(shares, self.cost), *options]
 
 

@@ -59,7 +59,7 @@ def test_death_and_maturity_benefits_are_puts_on_every_date(volatility):
     view = view_of(PUTS, volatility, np.linspace(-1.5, 1.5, 200))
     rows = np.arange(len(view.paths.times) - 1)
     found = np.array(PUTS.greeks(view, rows))
-    found[0] -= PUTS.walk(view).kept(rows, RATE)
+    found[0] -= PUTS.walk(view).kept(view, rows)
     for row in rows:
         spot = view.paths.spot[row]
         exact = puts_less_fees(view.paths.times[row], spot, volatility)
