@@ -17,7 +17,7 @@ from ..inputs import InputError
 from ..markets.base import Market
 from ..markets.history import HistoryMarket
 from ..markets.paths import nearest_rows
-from ..pricing.pricer import Model, Pricer, State
+from ..pricing.pricer import Model, State
 from .fair_terms import solve
 
 Indexed = IndexLinked | AnnualReset
@@ -70,7 +70,7 @@ def trades(contract: Indexed, model: Model, market: Market) -> tuple[Trade, ...]
     if legs is None:
         assert isinstance(contract, IndexLinked)
         return (Trade(_MONTHLY_OPTIONS[contract.method], (), (), contract.option_cost(model, market)),)
-    pricer, one = Pricer(model, market.rate, market.dividend), np.ones((1, 1))
+    pricer, one = market.pricer(model), np.ones((1, 1))
 
     def cost(part: Legs) -> float:
         return float(part.greeks(pricer, State(one, one - 1, None), np.array([contract.length])).price.item())

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -97,7 +97,7 @@ class Comparison:
 
     def values(self, **changes: ArrayLike) -> tuple[Values, Values]:
         """Under Heston and under Black-Scholes, with some of the option's terms replaced."""
-        terms = self.option._asdict() | changes
+        terms: dict[str, Any] = self.option._asdict() | changes
         heston, flat = self.heston.greeks(**terms), self.black_scholes.greeks(**terms)
         return (
             Values(*heston[:3], heston.variance_vega * 2 * math.sqrt(self.heston.v0) / 100),

@@ -57,7 +57,7 @@ def _are_labels(cells: list[str]) -> bool:
 def walk_prices(scenario: Scenario, hedge: int, prices: Sequence[float]) -> pd.DataFrame:
     """The `trades` on `prices`, which are evenly spaced from the sale to the term. The first takes the spot's place.
 
-    The hedge trades at the prices that are nearest to its own dates.
+    The hedge trades at the prices that are nearest to its own dates. They come with no rates, so the rate stays put.
     """
     contract, own = scenario.contract, scenario.hedges[hedge]
     if len(prices) < 2:
@@ -76,7 +76,7 @@ def walk_prices(scenario: Scenario, hedge: int, prices: Sequence[float]) -> pd.D
             f"These {len(prices):,} are {times[1]:.4g} years apart.",
             _FIELD,
         )
-    plan = Plan.of(scenario.market.replace(spot=prices[0]), [Job(contract, own)], 2, scenario.seed)
+    plan = Plan.of(scenario.market.replace(spot=prices[0], rates=None), [Job(contract, own)], 2, scenario.seed)
     job = plan.jobs[0]._replace(rows=np.unique(nearest_rows(times, own.dates(contract))))
     paths = Paths(times, np.log(np.array(prices, float))[:, None])
     return trades(replace(plan, times=times, jobs=(job,)).ledger(0, paths))
