@@ -32,6 +32,8 @@ class Sample(NamedTuple):
     var: float | None = None
     cte: float | None = None
     background: bool = False
+    marks: tuple[str, str] = ("VaR", "CTE")
+    """What `var` and `cte` are called."""
 
 
 class Drawn(NamedTuple):
@@ -61,9 +63,9 @@ def _draw(figure: go.Figure, sample: Sample, edges: Floats, shares: Floats, heig
     outline = np.append(edges[0], edges), np.concatenate([[0], shares, [0]])
     fill = {"fill": "tozeroy", "fillcolor": faded(sample.colour, 0.2), "hoverinfo": "x+y+name"}
     charts.line(figure, *outline, sample.name, sample.colour, width=2, shape="hv", **{**common, **fill})
-    for label, value, dash in (("VaR", sample.var, "dot"), ("CTE", sample.cte, "dash")):
+    for label, value, dash in zip(sample.marks, (sample.var, sample.cte), ("dot", "dash"), strict=True):
         if value is not None and edges[0] <= value <= edges[-1]:
-            tip = f"{label} {text.number(value)}<extra></extra>"
+            tip = f"{label}: {text.number(value)}<extra></extra>"
             charts.line(
                 figure,
                 [value, value],
@@ -85,7 +87,8 @@ def _caption(samples: Sequence[Sample], bins: Sequence[Histogram]) -> str:
         for sample, counts in zip(samples, tails, strict=True)
         if any(counts)
     ]
-    marks = "Dotted lines mark VaR and dashed lines CTE. " if any(sample.var is not None for sample in samples) else ""
+    named = next((sample.marks for sample in samples if sample.var is not None), None)
+    marks = f"Dotted lines mark {named[0]} and dashed lines {named[1]}. " if named else ""
     return (marks + (f"Paths off the chart: {'; '.join(clipped)}." if clipped else "")).strip()
 
 

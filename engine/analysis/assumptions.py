@@ -67,6 +67,11 @@ def _idle(scenario: Scenario, hedge: int) -> Iterator[str]:
     """The starts of the keys that cannot matter to this hedge, or only scale its result or describe a file."""
     own = scenario.hedges[hedge]
     yield from ("contract.quantity", "market.steps_per_year")
+    if not getattr(scenario.contract, "lapse_rate", 0):
+        yield "contract.actual_lapses"
+    if getattr(scenario.contract, "age", None) is None:
+        yield "contract.actual_mortality"
+    yield "contract.dates_a_year"
     if scenario.market.model == "scenarios":
         yield "market.drift"
     if "proxy" not in (own.strategy, getattr(own, "asset", None)):

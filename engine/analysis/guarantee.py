@@ -13,6 +13,7 @@ from ..contracts.guarantee.contract import Guarantee
 from ..contracts.guarantee.riders import Flows
 from ..contracts.view import View
 from ..hedging.ledger import Ledger
+from ..hedging.risk import tail
 from ..hedging.runner import run
 from ..hedging.scenario import Scenario
 from ..inputs import InputError
@@ -20,6 +21,9 @@ from ..markets.base import Market
 from ..markets.paths import Paths
 from ..pricing.black_scholes import BlackScholes
 from .budget import affordable_blocks
+from .what_if import Response, varied
+
+_LEAST_BLOCKS = 4
 
 
 class Split(NamedTuple):
@@ -70,6 +74,22 @@ def shocked_values(
         view = View.of(BlackScholes(volatility=max(volatility + shift, 0)), shifted, paths)
         values.append(contract.greeks(view, TODAY + 1).price[0])
     return contract.quantity * np.array(values)
+
+
+def shock_grid(
+    contract: Guarantee,
+    market: Market,
+    volatility: float,
+    prices: Sequence[float],
+    volatilities: Sequence[float],
+    rate: float = 0.0,
+    hedged: bool = False,
+) -> tuple[float, Floats]:
+    """Today's value, and the changes to it in `shocked_values`: if `hedged`, less what today's delta gains."""
+    today = contract.value(BlackScholes(volatility=volatility), market)
+    gains = contract.quantity * today.delta * market.spot * np.array(prices) if hedged else 0.0
+    value = contract.quantity * float(today.price)
+    return value, shocked_values(contract, market, volatility, prices, volatilities, rate) - value - gains
 
 
 def _guarantee(scenario: Scenario) -> Guarantee:
@@ -143,3 +163,30 @@ def exhaustion(scenario: Scenario) -> Exhaustion:
     ((first, *weights),) = run(plan, _first_empty, affordable_blocks([replace(plan, jobs=())], extra=8 * len(times)))
     chances = (np.bincount(first.astype(np.intp), each, len(times)) / len(first) for each in weights)
     return Exhaustion(len(first), times, *chances)
+
+
+BEHAVIOURS = {"actual_lapses": (0.0, 0.5, 1.0, 1.5, 2.0), "actual_mortality": (0.5, 0.75, 1.0, 1.25, 1.5)}
+
+
+def behaviour(scenario: Scenario, hedge: int) -> pd.DataFrame:
+    """What it does to one hedge's `mean` and `cte` if a `key` of `BEHAVIOURS` is some `multiple` of what was assumed.
+
+    They are changes from the scenario as it stands, on the same paths. A key that can have no effect is left out.
+    """
+    contract = _guarantee(scenario)
+    matters = {"actual_lapses": contract.lapse_rate > 0, "actual_mortality": min(contract.riders(0.0).survival) < 1}
+    cases = [(key, each) for key in BEHAVIOURS if matters[key] for each in BEHAVIOURS[key]]
+    changes: list[dict[str, float]] = [{}, *({f"contract.{key}": multiple} for key, multiple in cases)]
+    plans = [varied(scenario, hedge, each, Response()) for each in changes]
+    blocks = max(affordable_blocks(plans), _LEAST_BLOCKS)
+    today, *others = (run(plan, most_blocks=blocks)[0][0] for plan in plans)
+    rows = [
+        (
+            *case,
+            len(today),
+            errors.mean() - today.mean(),
+            tail(errors, scenario.level).cte - tail(today, scenario.level).cte,
+        )
+        for case, errors in zip(cases, others, strict=True)
+    ]
+    return pd.DataFrame(rows, columns=["key", "multiple", "paths", "mean", "cte"])

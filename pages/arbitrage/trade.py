@@ -89,15 +89,9 @@ def profit_histograms(
     samples: Sequence[distributions.Sample], level: float, height: int = charts.HEIGHT
 ) -> distributions.Drawn:
     """The marks are profits here, so they go by the names that the tables give them, and not VaR and CTE."""
-    figure, caption = distributions.overlaid(samples, PROFIT_AXIS, height)
     worst = text.percent(1 - level)
-    names = {"VaR": f"the {worst} quantile", "CTE": f"the mean of the worst {worst}"}
-    for old, new in names.items():
-        caption = caption.replace(old, new, 1)
-        for trace in figure.data:
-            if trace.hovertemplate:
-                trace.hovertemplate = trace.hovertemplate.replace(old, f"{new.capitalize()}:")
-    return distributions.Drawn(figure, caption)
+    marks = (f"the {worst} quantile", f"the mean of the worst {worst}")
+    return distributions.overlaid([each._replace(marks=marks) for each in samples], PROFIT_AXIS, height)
 
 
 def final_profit(page: Page, setting: Setting, result: Result) -> None:

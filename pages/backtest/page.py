@@ -39,7 +39,7 @@ EXERCISES = (
 def _finding(case: Case, table: pd.DataFrame, worst: pd.Series) -> str:
     outcome = f"{'lost' if worst['error'] > 0 else 'still gained'} {case.unit.long(abs(worst['error']))}"
     return (
-        f"Sold on each of {case.result.paths:,} dates, the hedged contract lost money on "
+        f"Sold on each of {case.result.paths:,} dates, with overlapping terms, the hedged contract lost money on "
         f"{text.percent((table['error'] > 0).mean(), 0)} of them; the worst sale, on "
         f"{text.day(worst['sold'])}, {outcome}."
     )

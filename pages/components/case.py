@@ -119,6 +119,9 @@ class Case:
             side = "received" if self.hedge.premium > 0 else "paid"
             help = "What the contract is sold for: its value in the hedger's model, unless a price is set or held."
             return self.amount("Premium", lambda result: abs(result.hedges[self.focus].premium), help, side)
+        if self.scenario.contract.kind == "guarantee":
+            help = "Today's value of the claims to come, before the fees."
+            return self.amount("Claims' value", lambda result: units.option_cost(result, self.focus), help)
         help = (
             "Today's value of the options inside the contract, over its whole term. The rest is a bond or the account."
         )

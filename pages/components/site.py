@@ -18,6 +18,9 @@ class Entry(NamedTuple):
 
 PAGES = {
     "lab": Entry("", "Lab", "What is left when a real hedge meets a market that does not follow its model?"),
+    "guarantee": Entry(
+        "Your data", "Guarantees", "Is the fee enough for a withdrawal guarantee, and what does a hedge leave?"
+    ),
     "backtest": Entry("Your data", "Backtest", "Would the hedge have worked on real prices?"),
     "book": Entry("Your data", "Annuity book", "What does hedging do for a whole book of policies?"),
     "heston": Entry("The papers", "Black-Scholes vs Heston", "What changes when volatility itself moves?"),

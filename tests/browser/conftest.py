@@ -83,7 +83,7 @@ class Visitor:
         menu, entry = self.page.get_by_test_id("stHeader"), next(each for each in PAGES.values() if each.title == title)
         if entry.section:
             menu.get_by_text(entry.section).locator("visible=true").click()
-        self.page.get_by_role("link", name=title, exact=True).locator("visible=true").first.click()
+        self.page.locator("a[data-testid^=stTopNav]").filter(has_text=title).locator("visible=true").first.click()
         expect(self.page.get_by_role("heading", level=1)).to_contain_text(title)
         return self.settle()
 

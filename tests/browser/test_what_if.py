@@ -97,7 +97,7 @@ def test_arrow_keys_keep_their_focus(visitor, page):
         page.keyboard.press("ArrowRight")
         expect(visitor.settle().page.get_by_role("tab", name=label)).to_be_focused()
     for label, after in (("Path", "4"), ("Volatility turns out to be", "21.5%")):
-        page.get_by_role("slider", name=label, exact=True).focus()
+        page.get_by_role("slider", name=re.compile(rf"^{label}\b")).focus()
         for _ in range(3):
             page.keyboard.press("ArrowRight")
             visitor.settle()

@@ -86,13 +86,13 @@ def linked_form(page: Page, prefix: str) -> dict[str, Any]:
 
 def guarantee_form(page: Page, prefix: str) -> dict[str, Any]:
     controls = page.controls
-    main = ("term", "fee", "withdrawal", "age", "maturity_benefit", "death_benefit", "ratchet")
+    main = ("term", "fee", "withdrawal", "age", "lapse_rate", "maturity_benefit", "death_benefit", "ratchet")
     values = fields(controls, Guarantee, main, prefix)
     with page.more:
         values |= fields(
             controls,
             Guarantee,
-            ("roll_up", "lapse_rate", "account", "dates_a_year", "actual_mortality", "actual_lapses"),
+            ("roll_up", "account", "dates_a_year", "actual_mortality", "actual_lapses"),
             prefix,
         )
         return values | mortality_form(page, prefix)

@@ -1,0 +1,54 @@
+import pytest
+
+
+def figures(app):
+    assert not app.error
+    return {metric.label.replace("\\", ""): metric.value.replace("\\", "") for metric in app.metric}
+
+
+def words(app):
+    return " ".join(each.value for each in (*app.markdown, *app.caption)).replace("\\", "")
+
+
+def test_the_fair_fee_is_the_published_one_and_can_be_charged(open_page):
+    app = open_page("guarantee", {"market.rate": 0.05, "view": "value", "paths": 256})
+    assert figures(app)["Fair fee"] == "0.9581%"
+    assert "1.25% a year is enough" in words(app)
+    next(button for button in app.button if button.label == "Charge the fair fee").click().run()
+    assert "0.9581% a year is the fair fee" in words(app)
+    assert "premium" not in words(app)
+
+
+def test_where_no_fee_is_enough_it_says_so(open_page):
+    app = open_page("guarantee", {"contract.maturity_benefit": 1.5, "market.rate": 0.01, "paths": 256})
+    assert figures(app)["Fair fee"] == "None"
+    assert "No fee is enough" in words(app)
+
+
+def test_withdrawals_that_stop_in_life_are_pointed_out(open_page):
+    assert "Withdrawals stop at age 85" in words(
+        open_page("guarantee", {"preset": "lifetime", "contract.term": 20, "paths": 256})
+    )
+
+
+def test_fewer_deaths_than_assumed_cost_money_and_leave_the_fair_fee_alone(open_page):
+    app = open_page("guarantee", {"preset": "lifetime", "view": "behaviour", "paths": 512})
+    before = figures(app)
+    next(each for each in app.text_input if each.label == "Deaths turn out to be").set_value("60%").run()
+    assert figures(app)["Fair fee"] == before["Fair fee"]
+    assert float(figures(app)["CTE 98%, hedged"]) > 1.5 * float(before["CTE 98%, hedged"])
+
+
+def test_a_delta_hedge_takes_the_slope_out_of_the_shocks():
+    from hedgelab.engine.analysis.guarantee import shock_grid
+    from hedgelab.engine.contracts import Guarantee
+    from hedgelab.engine.markets import BlackScholesMarket
+
+    sold = (
+        Guarantee(term=10, withdrawal=0.1, fee=0.01),
+        BlackScholesMarket(spot=80, rate=0.05, drift=0, volatility=0.2),
+        0.2,
+    )
+    (bare,), (hedged,) = (shock_grid(*sold, (-0.01, 0, 0.01), (0,), hedged=each)[1] for each in (False, True))
+    assert bare[1] == pytest.approx(0, abs=1e-6)
+    assert abs(hedged).max() < 0.03 * abs(bare).max()
