@@ -8,6 +8,7 @@ import pandas as pd
 from ..engine.files.data_file import DataFile
 from ..engine.hedging.scenario import Scenario
 from ..engine.inputs import Inputs, described
+from ..engine.markets.recorded import RecordedMarket
 from . import text
 
 
@@ -35,10 +36,13 @@ def _walk(inputs: Inputs, prefix: str, owner: str) -> Iterator[tuple[str, Input]
     for name, value in inputs:
         key, info = prefix + name, described(type(inputs), name)
         label = info.title or name.replace("_", " ").capitalize()
+        if key == "market.rates" and not isinstance(inputs, RecordedMarket):
+            yield key, Input("Rates move", _shown(value is not None, ""))
         if value is None or key == "hedges":
             continue
         if isinstance(value, Inputs):
-            yield from _walk(value, f"{key}.", f"{name.capitalize()}: " if prefix else "")
+            # The labels of the rates say whose they are.
+            yield from _walk(value, f"{key}.", f"{name.capitalize()}: " if prefix and name != "rates" else "")
         elif key in _TAGS or name == "strategy":
             yield key, Input(owner + _TAGS.get(key, "Strategy"), str(getattr(inputs, "label", value)))
         else:

@@ -115,7 +115,7 @@ def _hedging(hedge: Hedge, term: float) -> str:
     instrument = f"{getattr(hedge, 'instrument', 'option').replace('-', ' ')}s"
     said = _HOLDINGS.get(hedge.strategy, f"hedge it by the rule “{hedge.label}”")
     said = said.format(when=text.timetable(hedge.rebalances, term), instrument=instrument)
-    if getattr(hedge, "rho_hedge", False):
+    if hedge.rho_hedge:
         said += ", and against rates with a bond"
     if hedge.static_years:
         said += f", until you buy the matching options {text.term(hedge.static_years)} before the end"
@@ -165,7 +165,7 @@ def _belief(scenario: Scenario, hedge: Hedge) -> tuple[str, float | None]:
 def story(result: Result, hedge: int) -> str:
     scenario, own = result.scenario, result.scenario.hedges[hedge]
     belief, volatility = _belief(scenario, own)
-    rates = " Interest rates move too." if getattr(scenario.market, "rates", None) else ""
+    rates = " Interest rates move too." if scenario.market.rates else ""
     return (
         f"{_sale(result, hedge)}, and {_hedging(own, scenario.contract.term)}. "
         f"{belief}, and {_turns_out(scenario, volatility)}.{rates}"
@@ -177,6 +177,11 @@ def assumed(result: Result) -> str:
     scenario = result.scenario
     market: Any = scenario.market
     found = [f"a spot of {text.exact(market.spot)}", f"interest of {_percent(market.rate)}"]
+    if rates := market.rates:
+        found[-1] += (
+            f" today (moving by {_percent(rates.volatility)} a year, with mean reversion {rates.mean_reversion:g}"
+            f" and correlation {rates.correlation:g})"
+        )
     found.append(f"a dividend yield of {_percent(market.dividend)}" if market.dividend else "no dividends")
     if isinstance(market, RecordedMarket):
         return f"It assumes {text.listed(found)}, on {result.paths:,} paths from the data."

@@ -12,7 +12,7 @@ from ..pricing.heston import Heston
 
 # At the usual size of 5%, a quantity with uneven stops is doubled and halved.
 _RATIO_PER_SIZE = 20
-_ALWAYS_SEEN = ("spot", "rate", "dividend", "trailing_window")
+_ALWAYS_SEEN = ("spot", "rate", "dividend", "trailing_window", "rates")
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,8 @@ def _numbers(prefix: str, inputs: Inputs) -> Iterator[tuple[str, str, float, Any
         label, extra = str(info.title), info.json_schema_extra
         if isinstance(value, Inputs):
             for key, inner, number, its_spec in _numbers(f"{prefix}{name}.", value):
-                yield key, f"{name.capitalize()} {inner.lower().removeprefix(f'{name} ')}", number, its_spec
+                owner = name.removesuffix("s")
+                yield key, f"{owner.capitalize()} {inner.lower().removeprefix(f'{owner} ')}", number, its_spec
         elif isinstance(value, int | float) and not isinstance(value, bool):
             yield prefix + name, label, value, extra
         elif isinstance(value, tuple) and isinstance(extra, dict) and extra["slider"]:
@@ -76,13 +77,15 @@ def _idle(scenario: Scenario, hedge: int) -> Iterator[str]:
         yield "market.drift"
     if "proxy" not in (own.strategy, getattr(own, "asset", None)):
         yield "market.proxy."
+    if not scenario.market.correlates_rates:
+        yield "market.rates.correlation"
     if own.volatility_source != "trailing":
         yield "market.trailing_window"
     if not (own.static_years or isinstance(own, OptionHedge) or own.strategy in ("spanning", "static")):
         yield "hedge.option_cost"
     if not own.static_years:
         yield "hedge.static_years"
-    if not own.rebalanced:
+    if not (own.rebalanced or own.rho_hedge):
         yield "hedge.rebalances"
     if not own.hedges:
         yield "hedge.cost"
@@ -107,7 +110,7 @@ def assumptions(scenario: Scenario, hedge: int) -> tuple[Assumption, ...]:
                 "proxy.volatility",
                 "proxy.correlation",
             )
-            seen = part != "market" or name in _ALWAYS_SEEN or read
+            seen = part != "market" or name.partition(".")[0] in _ALWAYS_SEEN or read
             scale = (extra["slider"], bool(extra["stops"]))
             found.append(Assumption(key, label, extra["unit"], value, *scale, not seen and name in believed, seen))
     return tuple(found)

@@ -12,7 +12,7 @@ from ..markets.base import Market
 from ..markets.paths import take
 from ..pricing.option import Greeks
 from ..pricing.pricer import Model
-from .flat_curve import flat_curve_rho, on_flat_curve
+from .flat_curve import flat_curve_rho, on_flat_curve, shifts
 from .legs import Legs
 from .view import View
 
@@ -110,6 +110,10 @@ class Contract(Inputs):
     def prices_rates(self) -> bool:
         """Whether its value allows for rates that will move. If not, it is that on a flat curve at the day's yield."""
         return self.is_european
+
+    def valuations(self, market: Market) -> int:
+        """At how many constant rates its Greeks are worked out, each with pricing tables of its own."""
+        return 1 if market.rates is None or self.prices_rates else len(shifts(market.rates, self.maturity))
 
     @property
     def maturity(self) -> float:

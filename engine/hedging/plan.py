@@ -24,6 +24,8 @@ from .ledger import Ledger
 # A block holds every step of its paths, so this bounds memory.
 MOST_STEPS = 40_000
 _HESTON_EFFORT = 2.0
+# Where rates move: a step of them, a value with them next to one without, and a rho next to a delta.
+_RATES_STEP, _RATES_EFFORT, _RHO_EFFORT = 3.0, 2.0, 2.0
 
 
 class Job(NamedTuple):
@@ -80,12 +82,19 @@ class Plan:
         """In dates of a Black-Scholes delta hedge, which take a few nanoseconds each."""
         hedging = sum(
             len(job.rows)
-            * job.hedge.effort
+            * self._effort(job)
             * job.contract.effort
             * (_HESTON_EFFORT if isinstance(job.belief, Heston) else 1)
             for job in self.jobs
         )
-        return (self.market.steps(self.times) + 16) * self.market.effort + hedging
+        step = self.market.effort + (_RATES_STEP if self.market.rates else 0)
+        return (self.market.steps(self.times) + 16) * step + hedging
+
+    def _effort(self, job: _Prepared) -> float:
+        if self.market.rates is None:
+            return job.hedge.effort
+        own = job.hedge.effort + (_RHO_EFFORT if job.hedge.rho_hedge else 0)
+        return own * max(job.contract.valuations(self.market), _RATES_EFFORT)
 
     @property
     def learning_work(self) -> float:

@@ -16,11 +16,13 @@ _BLACK_SCHOLES = {"model": "black-scholes", "volatility": 0.2}
 _HESTON = {"model": "heston", "v0": 0.04, "kappa": 2, "theta": 0.04, "xi": 0.5, "rho": -0.7}
 _GARCH = {"model": "garch-jump", "volatility": 0.2, "alpha": 0.03, "beta": 0.9, "gamma": 0.1, "jump_probability": 0.01}
 _JUMPS = {"jump_min": 0.02, "jump_mean": 0.03, "jump_max": 0.2, "jump_shape": 30}
+_RATES = {"rates": {"mean_reversion": 0.1, "volatility": 0.01}}
 _CALL = {"kind": "call", "strike": 100, "term": 0.1}
 # The home page's kernels come first.
 _RUNS: tuple[tuple[dict[str, Any], dict[str, Any], str], ...] = (
     (_BLACK_SCHOLES, _CALL, "delta"),
     (_HESTON, _CALL, "delta-vega"),
+    (_BLACK_SCHOLES | _RATES, {"kind": "annual-reset", "term": 2, "participation": 0.5}, "delta"),
     (_GARCH | _JUMPS, _CALL, "whalley-wilmott"),
     (_BLACK_SCHOLES, {"kind": "book", "term": 1 / 6}, "delta"),
     (_BLACK_SCHOLES, {"kind": "guarantee", "term": 0.5, "withdrawal": 0.1}, "delta"),

@@ -73,17 +73,19 @@ def _hedges(page: Page, market: Market, book: Book, volatility: float) -> list[A
     offered = {str(count): label for count, label in _FREQUENCIES.items() if count <= (market.dates_a_year or count)}
     help = "How often the hedge is brought back into line."
     frequency = controls.choice("hedge.frequency", "Trades", offered, "12", help=help)
+    rho_hedge = bool(market.rates) and field(controls, Hedge, "rho_hedge", "hedge.")
     with page.more:
         labels = {tag: STRATEGIES[tag].label for tag in _STRATEGIES}
         help = "Shares alone, or shares and calls that are replaced as they age."
         tag = controls.choice("hedge.strategy", "Strategy", labels, help=help)
-        hedge = {"strategy": tag, "cost": field(controls, Hedge, "cost", "hedge.")}
+        hedge = {"strategy": tag, "rho_hedge": rho_hedge, "cost": field(controls, Hedge, "cost", "hedge.")}
         for name, default in _OPTIONS.items() if tag != "delta" else ():
             limit = {"most": hedge["option_term"]} if name == "option_roll" else {}
             hedge[name] = field(controls, STRATEGIES[tag], name, "hedge.", default, required=True, **limit)
     rebalances = min(max(round(months * int(frequency) / 12), 1), most)
     belief = {"model": "black-scholes", "volatility": volatility}
+    label = f"{labels[tag]} + rho" if rho_hedge else labels[tag]
     return [
         no_hedge(book, rebalances=min(months, most), **belief),
-        {"name": f"{labels[tag]}, {offered[frequency].lower()}", "rebalances": rebalances, **hedge, **belief},
+        {"name": f"{label}, {offered[frequency].lower()}", "rebalances": rebalances, **hedge, **belief},
     ]

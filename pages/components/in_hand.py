@@ -78,17 +78,19 @@ def with_market(
 ) -> dict[str, Any]:
     """A page's parameters with another market. What the fit does not give stays, and so do the contract and the hedges.
 
-    A Heston hedger who went by the market's parameters still does.
+    A Heston hedger who went by the market's parameters still does. Moving rates lose their correlation, which belonged
+    to the old market and which Heston's does not allow.
     """
-    stays = ("spot", "rate", "dividend", "drift", "proxy")
+    stays = ("spot", "rate", "dividend", "drift", "proxy", "rates")
     market = {
         name: value
         for name, value in flatten(scenario).items()
-        if name.startswith("market.") and name.split(".")[1] in stays
+        if name.startswith("market.") and name.split(".")[1] in stays and name != "market.rates.correlation"
     }
     hedger = {name: value for name, value in held.items() if name.rpartition(".")[2] not in Heston.model_fields}
     others = {name: value for name, value in parameters.items() if not name.startswith("market.")}
-    return others | hedger | market | ({"market.proxy": True} if scenario.market.proxy else {}) | dict(fitted)
+    switches = {f"market.{name}": True for name in ("proxy", "rates") if getattr(scenario.market, name)}
+    return others | hedger | market | switches | dict(fitted)
 
 
 def link_with_market(fitted: Mapping[str, Any], ending: str = "") -> None:

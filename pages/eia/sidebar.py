@@ -24,6 +24,7 @@ from ...engine.papers.mackay.sweeps import scaled_premium
 from ...engine.pricing.heston import Heston
 from ..components.controls import Controls, Preset
 from ..components.fields import field, fields
+from ..components.forms.parts import rates_form
 from ..components.forms.volatility import volatility_form
 from ..components.page import Page
 from ..components.typed import Range
@@ -74,8 +75,12 @@ def eia_study(page: Page) -> tuple[Study, str]:
     # Both markets are always set, since the hedger or a tab may need the one that is not in force.
     with trading_place:
         shared = {"rate": _hers(controls, HESTON_MARKET, "rate")}
+        rates_place = st.container()
     with market_place:
         shared |= {name: _hers(controls, HESTON_MARKET, name) for name in ("drift", "dividend")}
+    with rates_place:
+        rates = rates_form(page, market == "black-scholes", market_place)
+        rho_hedge = bool(rates) and field(controls, Hedge, "rho_hedge", "hedge.")
     with main_slider if market == "black-scholes" else market_place:
         priced, volatility = volatility_form(controls, "hedge.volatility", BLACK_SCHOLES_MARKET.volatility)
     with market_place:
@@ -98,10 +103,10 @@ def eia_study(page: Page) -> tuple[Study, str]:
         values |= fields(controls, Study, ("level", "paths", "seed"))
         quantity = _quantity(controls)
 
-    values |= {"market_model": market, "hedger": hedger, "lever": lever}
+    values |= {"market_model": market, "hedger": hedger, "lever": lever, "rho_hedge": rho_hedge}
     study = Study(
-        black_scholes=BLACK_SCHOLES_MARKET.replace(volatility=volatility, **shared),
-        heston=HESTON_MARKET.replace(**shared, **heston),
+        black_scholes=BLACK_SCHOLES_MARKET.replace(volatility=volatility, rates=rates, **shared),
+        heston=HESTON_MARKET.replace(rates=rates and rates | {"correlation": 0.0}, **shared, **heston),
         contract=kind(quantity=quantity, **terms),
         **values,
     )

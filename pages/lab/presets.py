@@ -86,5 +86,13 @@ PRESETS = {
         hedge("delta", 52),
         focus=2,
     ),
+    "rates": preset(
+        "Rates move",
+        _BLACK_SCHOLES | {"rate": 0.04, "dividend": 0.01, "rates": True, "rates.correlation": 0.25},
+        {"kind": "put", "term": 10.0, "strike": 120.0},
+        hedge("none", 120),
+        hedge("delta", 120),
+        hedge("delta", 120, rho_hedge=True),
+    ),
     "custom": Preset("From scratch", {}),
 }

@@ -21,12 +21,14 @@ from ..components.typed import Range
 
 _COLUMNS = {
     "spot": "Price",
+    "rate": "Short rate (%)",
     "each": "Shares per option",
     "shares": "Shares held",
     "proxy": "Proxy shares held",
     "traded": "Bought",
     "paid": "Cost of those bought",
     "options": "Options held",
+    "bond": "Bonds held",
     "cost": "Trading cost",
     "spent": "Cumulative cost",
     "interest": "Interest",
@@ -60,6 +62,8 @@ def one_path(case: Case) -> None:
     elif prices := _pasted_prices(page, scenario):
         table, own = page.compute(walk_prices, scenario, case.focus, prices), scenario.hedges[case.focus]
         _show(page, scenario, case.focus, table, "The pasted path", colour)
+        if scenario.market.rates:
+            page.notes(["Pasted prices come with no interest rates, so on this path the rate stays where it is today."])
         his_hedge = hull.is_his_hedge(own) and own.strategy == "delta" and len(table) == len(prices)
         if prices == hull.PRICES and hull.is_his_call(scenario) and his_hedge:
             said = f"This is Hull's path. For {hull.QUANTITY:,.0f} calls he prints a cost of {hull.PRINTED_COST:,}"
@@ -172,6 +176,8 @@ def _trades(scenario: Scenario, hedge: Hedge, table: pd.DataFrame) -> tuple[pd.D
         )
     else:
         unwanted += ["spent", "interest"]
+    if "bond" in table:
+        caption += " A bond pays 1 when it matures."
     names = _COLUMNS | ({"each": "Delta"} if hedge.strategy == "delta" else {})
     return table[[key for key in names if key in table and key not in unwanted]].rename(columns=names), caption
 
@@ -183,14 +189,20 @@ def _show(page: Page, scenario: Scenario, hedge: int, table: pd.DataFrame, name:
         name, x_axis = f"The sale of {text.day(table['date'][0])}", charts.date_axis(period)
     page.remark(_ending(name, scenario, table))
     held = next((asset for asset in ("shares", "proxy") if asset in table), None)
+    if "rate" in table:
+        table = table.assign(rate=100 * table["rate"])
     panels = [
         ("Price", table["spot"], GREY, "linear"),
         (_COLUMNS[held or "shares"], table[held] if held else 0 * table["spot"], colour, "hv"),
         ("Cash", table["cash"], GREY, "hv"),
         ("P&L (negative is a loss)", table["pnl"], colour, "linear"),
     ]
-    # Four charts, not one with four panels, so that a phone stacks them.
-    for place, (title, values, shade, shape) in zip([*st.columns(2), *st.columns(2)], panels, strict=True):
+    if "rate" in table:
+        bonds = table.get("bond", 0 * table["spot"])
+        panels[2:2] = [(_COLUMNS["rate"], table["rate"], GREY, "linear"), (_COLUMNS["bond"], bonds, colour, "hv")]
+    # Charts of their own, not one with panels, so that a phone stacks them.
+    places = [place for _ in panels[::2] for place in st.columns(2)]
+    for place, (title, values, shade, shape) in zip(places, panels, strict=True):
         figure = charts.chart(x_axis, title, 210, showlegend=False)
         charts.line(figure, times, values, title, shade, width=2, shape=shape)
         with place:

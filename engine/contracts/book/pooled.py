@@ -53,7 +53,7 @@ class Valuation:
         return np.unique(np.concatenate([pool.dates for pool in self.pools]))
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=64)
 def valuation(
     pools: tuple[Pool, ...], variance: float, rate: float, dividend: float, funded: bool = False
 ) -> Valuation:

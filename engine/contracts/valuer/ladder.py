@@ -36,7 +36,8 @@ def value_at(rule: Rule, at: Standpoint, pricer: Pricer, state: State, delta_onl
     """What `Grid.greeks` gives, for a Black-Scholes `pricer` at the variance that it goes by in `state`."""
     variance = pricer.variance(state)
     if variance.min() == variance.max():
-        return shared_grid(rule, World(float(variance.min()), pricer.rate, pricer.dividend)).greeks(at, delta_only)
+        grid = shared_grid(rule, World(float(variance.min()), pricer.rate, pricer.dividend))
+        return grid.greeks(at, delta_only, min(NODES_IN_TABLES, 2 * NODES_IN_TABLES // pricer.among))
     total = np.zeros((1 if delta_only else 4, *at.moved.shape))
     for rung, weights in rungs(np.log1p(np.sqrt(variance) / _LOW) / _RUNG, lowest=0):
         grid = shared_grid(rule, World((_LOW * math.expm1(rung * _RUNG)) ** 2, pricer.rate, pricer.dividend))

@@ -73,6 +73,8 @@ class Study(Inputs):
     option_limit: float = DeltaVega.model_fields["option_limit"].default
     cost: Cost = 0.0
     option_cost: float = 0.0
+    rho_hedge: bool = False
+    """Her rate is constant. This is for markets in which it moves."""
     paths: PathCount = 2000
     seed: Seed = 1
     level: Level = 0.95
@@ -105,6 +107,7 @@ class Study(Inputs):
             "rebalances": max(round(term * self.frequency), 1),
             "model": self.hedger,
             "cost": self.cost,
+            "rho_hedge": self.rho_hedge,
             **self.belief.model_dump(),
         }
         delta = Delta(name=STRATEGIES["delta"], **common)

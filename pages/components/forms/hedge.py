@@ -17,7 +17,7 @@ MODELS = {"black-scholes": "Black-Scholes", "heston": "Heston"}
 _TIMETABLES = {str(a_year): word.capitalize() for a_year, word in text.TIMETABLES.items()}
 _COUNTED = "counted"
 # What a hedge keeps when its strategy is changed.
-_LASTING = ("rebalances", "frequency", "cost", "option_cost", "model", "name")
+_LASTING = ("rebalances", "frequency", "cost", "option_cost", "model", "name", "rho_hedge")
 
 
 def _models_for(strategy: type[Hedge], market: Market, contract: Contract) -> list[str]:
@@ -136,8 +136,11 @@ def hedge_form(
     )
     strategy = STRATEGIES[tag]
     values: dict[str, Any] = {"strategy": tag}
+    if market.rates and strategy.uses_greeks:
+        values["rho_hedge"] = field(controls, Hedge, "rho_hedge", prefix)
     if tag != "spanning":
-        values["rebalances"] = _timetable_form(controls, prefix, strategy.rebalanced, market, contract.term)
+        trades = strategy.rebalanced or values.get("rho_hedge", False)
+        values["rebalances"] = _timetable_form(controls, prefix, trades, market, contract.term)
     values |= _belief_form(controls, prefix, market, offered[tag], tag != "spanning", priced_at)
     for name in strategy.model_fields:
         if name not in Hedge.model_fields and _applies(name, values, market):
@@ -170,7 +173,8 @@ def hedge_names(hedges: Sequence[Mapping[str, Any]], term: float) -> list[str]:
     names: list[str] = []
     for number, hedge in enumerate(hedges, 1):
         label = "No hedge" if hedge["strategy"] == "account" else STRATEGIES[hedge["strategy"]].label
-        parts = [label + (" + static" if hedge.get("static_years") else "")]
+        extras = (word for key, word in (("rho_hedge", "rho"), ("static_years", "static")) if hedge.get(key))
+        parts = [" + ".join([label, *extras])]
         if any(hedge is each for each in trading):
             if varies("rebalances") or len(trading) == 1:
                 parts.append(text.timetable(hedge["rebalances"], term))

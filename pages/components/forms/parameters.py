@@ -24,6 +24,7 @@ def part_parameters(scenario: Scenario, prefix: str) -> dict[str, Any]:
     if (file := getattr(scenario.contract, "file", None)) and file == mixed_policies():
         values["contract.sample"] = "mixed"
     values["market.proxy"] = scenario.market.proxy is not None
+    values["market.rates"] = scenario.market.rates is not None
     return {name: value for name, value in values.items() if name.startswith(prefix)}
 
 

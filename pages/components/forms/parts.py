@@ -14,6 +14,7 @@ from ....engine.inputs import Inputs
 from ....engine.markets import AnyMarket
 from ....engine.markets.base import Market, Proxy
 from ....engine.markets.recorded import RecordedMarket
+from ....engine.pricing.hull_white import Rates
 from ..controls import Controls
 from ..fields import described, field, fields
 from ..page import Page
@@ -67,6 +68,16 @@ def _values(
         }
 
 
+def rates_form(page: Page, correlated: bool, place: DeltaGenerator | None = None) -> dict[str, Any] | None:
+    """The switch here, and if it is on the keys of `Rates` in `place`, which is by default under More."""
+    help = "The short rate wanders from today's flat curve, by Hull and White's model. Its parameters are under More."
+    if not page.controls.switch("market.rates", "Rates move", help=help):
+        return None
+    with place or page.more:
+        names = [name for name in Rates.model_fields if correlated or name != "correlation"]
+        return fields(page.controls, Rates, names, "market.rates.")
+
+
 def market_form(
     page: Page, proxy: bool = True, spot: bool = False
 ) -> tuple[type[Market], dict[str, Any], DeltaGenerator]:
@@ -74,8 +85,12 @@ def market_form(
     controls, help = page.controls, "What prices really do, whatever the hedger believes."
     model = MARKETS[controls.choice("market.model", "Market", labels_of(MARKETS), help=help, resets="market.")]
     place, main = st.container(), _MARKET_MAIN | {"spot"} if spot else _MARKET_MAIN
-    values = _values(page, model, "market.", ("model", "proxy", "volatility"), main.__contains__)
-    shared = (f"market.{name}" for name in ("spot", "rate", "dividend", "drift"))
+    values = _values(page, model, "market.", ("model", "proxy", "rates", "volatility"), main.__contains__)
+    if not issubclass(model, RecordedMarket):
+        values["rates"] = rates_form(page, model.correlates_rates)
+    shared = [f"market.{name}" for name in ("spot", "rate", "dividend", "drift")]
+    if values.get("rates"):
+        shared += ["market.rates", *(f"market.rates.{name}" for name in Rates.model_fields)]
     controls.keeps["market.model"] |= {name: controls.values[name] for name in shared if name in controls.values}
     with page.more:
         help = "A correlated asset to hedge with instead."
