@@ -6,9 +6,11 @@ import numpy as np
 
 from ..arrays import Rows
 from ..contracts.book.contract import Book
+from ..contracts.flat_curve import shifts
 from ..contracts.guarantee.contract import Guarantee
 from ..hedging.plan import Plan
 from ..inputs import InputError
+from ..markets.base import Market
 from ..markets.draws import BLOCK_PATHS
 from ..pricing.heston import Heston
 
@@ -23,6 +25,8 @@ _LEEWAY = 3
 # A guarantee's curve for one event, or its table for one date. It lasts decades, so it gets a leeway of its own.
 _GUARANTEE_DATE = 5e4
 _GUARANTEE_LEEWAY = 15
+# Moving rates take five grids or more in place of each one. Waiting longer is better than having no answer.
+_RATES_LEEWAY = 2
 
 
 def work_of(plan: Plan) -> float:
@@ -35,6 +39,11 @@ def setup_of(plans: Sequence[Plan]) -> float:
     return _tables_of(plans) + _guarantees_of(plans)
 
 
+def _rates_of(market: Market, maturity: float) -> list[float]:
+    """Those at which a grid is built."""
+    return (market.rate + shifts(market.rates, maturity)).tolist() if market.rates else [market.rate]
+
+
 def _guarantees_of(plans: Sequence[Plan]) -> float:
     dates: dict[object, int] = {}
     for plan in plans:
@@ -42,29 +51,32 @@ def _guarantees_of(plans: Sequence[Plan]) -> float:
             if isinstance(job.contract, Guarantee):
                 riders = job.contract.riders(plan.market.dividend)
                 own = job.hedge if job.hedge.strategy == "leland" else None
-                grid = (riders, job.belief, own, plan.market.rate)
-                dates |= {grid: riders.events, (grid, len(job.rows)): len(job.rows)}
+                for rate in _rates_of(plan.market, job.contract.maturity):
+                    grid = (riders, job.belief, own, rate)
+                    dates |= {grid: riders.events, (grid, len(job.rows)): len(job.rows)}
     return _GUARANTEE_DATE * sum(dates.values())
 
 
 def _tables_of(plans: Sequence[Plan]) -> float:
-    hestons: set[Heston] = set()
+    hestons: set[tuple[Heston, object]] = set()
     book_dates: set[tuple[int, float]] = set()
     for plan in plans:
         for job in plan.jobs:
             if isinstance(job.belief, Heston):
-                hestons.add(job.belief.replace(v0=0))
+                hestons.add((job.belief.replace(v0=0), plan.market.rates))
             if isinstance(job.contract, Book):
                 own = job.hedge if job.hedge.strategy == "leland" else None
-                grid = hash((job.contract, job.belief, own, plan.market.rate, plan.market.dividend))
-                book_dates.update((grid, time) for time in plan.times[job.rows].round(9))
+                for rate in _rates_of(plan.market, job.contract.maturity):
+                    grid = hash((job.contract, job.belief, own, rate, plan.market.dividend))
+                    book_dates.update((grid, time) for time in plan.times[job.rows].round(9))
     return _HESTON_TABLES * len(hestons) + _BOOK_DATE * len(book_dates)
 
 
 def affordable_blocks(plans: Sequence[Plan], share: float = 1.0, extra: float = 0.0) -> int:
     """How many each plan may run on a `share` of the budget. `extra` is a measure's own work per path."""
     block = BLOCK_PATHS * (sum(map(work_of, plans)) + extra)
-    if block + _tables_of(plans) > _LEEWAY * WORK or _guarantees_of(plans) > _GUARANTEE_LEEWAY * WORK:
+    most = WORK * (_RATES_LEEWAY if any(plan.market.rates for plan in plans) else 1)
+    if block + _tables_of(plans) > _LEEWAY * most or _guarantees_of(plans) > _GUARANTEE_LEEWAY * most:
         raise InputError("With so many dates this would take too long. Rebalance less often, or shorten the term.")
     return max(int(share * WORK / max(block, 1)), 1)
 

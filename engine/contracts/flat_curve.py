@@ -18,11 +18,12 @@ from ..pricing.hull_white import Rates
 from .view import View
 
 # The rates reach this many of the short rate's standard deviations each way. Beyond them values go straight on.
-_REACH = 3.5
+_REACH = 3.0
 _NARROWEST, _WIDEST = 0.001, 0.4
 # Of rate x term. Further out, discount factors differ by more than a polynomial can follow.
 _MOST_GROWTH = 6.0
-_TOLERANCE = 1e-3
+# Of a bound on the polynomial's error that is some fifty times too careful, since yields are seldom far out for long.
+_TOLERANCE = 0.1
 # An option's value bends as fast with the rate as a bond's does that is this many times the root of its term.
 _OPTION_YEARS = 8.0
 
@@ -30,10 +31,10 @@ _OPTION_YEARS = 8.0
 @lru_cache(maxsize=64)
 def shifts(rates: Rates, maturity: float) -> Floats:
     """From today's rate to those at which a contract is valued: Chebyshev's nodes, with 0 in the middle."""
-    reach = float(_REACH * rates.spread(maturity) + rates.convexity(maturity))
+    reach = float(np.hypot(_REACH * rates.spread(maturity), rates.convexity(maturity)))
     reach = max(min(reach, _WIDEST, _MOST_GROWTH / maturity), _NARROWEST)
     bend = reach * max(maturity, _OPTION_YEARS * math.sqrt(maturity))
-    count = next((n for n in range(3, 15, 2) if 2 * (bend / 2) ** n / math.factorial(n) < _TOLERANCE), 15)
+    count = next((n for n in range(5, 15, 2) if 2 * (bend / 2) ** n / math.factorial(n) < _TOLERANCE), 15)
     return reach * chebyshev.chebpts1(count)
 
 

@@ -24,7 +24,7 @@ _PARTS = {
     "basis": ("Proxy basis", "The proxy moving apart from the underlying"),
     "gamma": ("Gamma", "Realised against assumed variance"),
     "vega": ("Vega", "Changes in the variance that the hedger goes by"),
-    "rates": ("Rates", "Moves in interest rates, on the rho left unhedged"),
+    "rates": ("Rates", "Moves in interest rates, mostly on the rho left unhedged"),
     "options": ("Option prices", "Options traded away from the hedger's value of them"),
     "costs": ("Trading costs", "Paid on shares and options"),
     "remainder": ("Remainder", "Higher-order terms, from large moves between trades"),
@@ -152,6 +152,8 @@ def why(case: Case) -> None:
         caption += " No part of the mean can be told from zero."
     if found.sd[PARTS.index("remainder")] > _LARGE_REMAINDER * found.sd[-1] > 0:
         caption += " The remainder is large here: the Greeks at one trade describe little of what is left at the next."
+    if result.scenario.market.rates and not result.scenario.contract.prices_rates:
+        caption += " What the hedger's flat curve misses is in the remainder."
     panels = {"Mean": (found.mean, found.mean_error), worst.capitalize(): (found.tail, found.tail_error)}
     page.chart("Hedging error by cause", _waterfalls(panels, shown), caption)
     caption = (
