@@ -23,7 +23,7 @@ _HOLDINGS = {
     "optimal": "hedge it {when} with the best holding of shares that could be found",
     "buy-and-hold": "hedge it once, with shares held to the end",
     "spanning": "hedge it once, with options held to the end",
-    "static": "hedge it by buying the matching options",
+    "static": "hedge it by buying {share}the matching options",
     "none": "do not hedge it",
     "account": "do not hedge it",
 }
@@ -37,11 +37,19 @@ def _limits(terms: dict[str, Any]) -> str:
     """As in " with a 6% cap and a 0% floor"."""
     found = [] if terms.get("participation", 1) == 1 else [f"{_percent(terms['participation'])} participation"]
     for key in ("trigger_rate", "cap", "spread", "buffer"):
-        if terms.get(key) or (key == "cap" and terms.get(key) == 0):
-            found.append(f"a {key.replace('_', ' ')} of {_percent(terms[key])}")
-    if "floor" in terms and not terms.get("buffer"):
+        if terms.get(key) is not None and (key != "spread" or terms[key]):
+            monthly = key == "cap" and terms.get("method") == "monthly-sum"
+            found.append(f"a {'monthly cap' if monthly else key.replace('_', ' ')} of {_percent(terms[key])}")
+    if "floor" in terms and terms.get("buffer") is None:
         found.append(f"a floor of {_percent(terms['floor'] or 0)}")
     return f" with {text.listed(found)}" if found else ""
+
+
+def _resets(term: float, segment: float) -> str:
+    count = round(term / segment)
+    if count == 1 or (text.frequency(count, term) and math.isclose(1 / segment, round(1 / segment), rel_tol=1e-3)):
+        return text.timetable(count, term)
+    return f"every {text.term(term / count)}"
 
 
 def _legs(legs: Any) -> str:
@@ -85,10 +93,8 @@ def product(contract: Contract) -> str:
                 f"{_percent(terms['monthly_fee'])} a month"
             )
         case "index-linked":
-            method = "" if terms["method"] == "point-to-point" else f"{terms['method']} "
-            once = math.isclose(terms["segment"], contract.term)
-            every = "once" if once else "yearly" if terms["segment"] == 1 else f"every {text.term(terms['segment'])}"
-            name = f"{method}annuity, credited {every}{_limits(terms)}"
+            method = "indexed" if terms["method"] == "point-to-point" else terms["method"]
+            name = f"{method} annuity, credited {_resets(contract.term, terms['segment'])}{_limits(terms)}"
         case "guarantee":
             name = _riders(terms)
         case _:
@@ -111,10 +117,15 @@ def _sale(result: Result, hedge: int) -> str:
     return f"You {verb} {product(contract)}, for deposits of {amount}"
 
 
-def _hedging(hedge: Hedge, term: float) -> str:
+def _hedging(hedge: Hedge, contract: Contract) -> str:
     instrument = f"{getattr(hedge, 'instrument', 'option').replace('-', ' ')}s"
     said = _HOLDINGS.get(hedge.strategy, f"hedge it by the rule “{hedge.label}”")
-    said = said.format(when=text.timetable(hedge.rebalances, term), instrument=instrument)
+    coverage = getattr(hedge, "coverage", 1)
+    share = "" if coverage == 1 else f"{_percent(coverage)} of "
+    said = said.format(when=text.timetable(hedge.rebalances, contract.term), instrument=instrument, share=share)
+    if hedge.strategy == "static":
+        said += " at each reset" if len(contract.purchase_dates()) > 1 else ""
+        said += f", paying {_percent(hedge.option_cost)} on their price" if hedge.option_cost else ""
     if hedge.rho_hedge:
         said += ", and against rates with a bond"
     if hedge.static_years:
@@ -167,7 +178,7 @@ def story(result: Result, hedge: int) -> str:
     belief, volatility = _belief(scenario, own)
     rates = " Interest rates move too." if scenario.market.rates else ""
     return (
-        f"{_sale(result, hedge)}, and {_hedging(own, scenario.contract.term)}. "
+        f"{_sale(result, hedge)}, and {_hedging(own, scenario.contract)}. "
         f"{belief}, and {_turns_out(scenario, volatility)}.{rates}"
     )
 

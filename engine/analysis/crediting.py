@@ -13,10 +13,13 @@ import pandas as pd
 from ..arrays import Floats
 from ..contracts import AnnualReset, IndexLinked
 from ..contracts.legs import Leg, Legs
+from ..hedging.scenario import Scenario
 from ..inputs import InputError
 from ..markets.base import Market
 from ..markets.history import HistoryMarket
 from ..markets.paths import nearest_rows
+from ..pricing.black_scholes import BlackScholes
+from ..pricing.implied import implied_volatility_or_gap
 from ..pricing.pricer import Model, State
 from .fair_terms import solve
 
@@ -54,6 +57,71 @@ class Offer(NamedTuple):
     """Why there is no contract, if there is none."""
 
 
+class Prices(NamedTuple):
+    """Three models of a segment's options. From the first to the second is the level of volatility, and then skew."""
+
+    flat: BlackScholes
+    """What the seller assumes."""
+    level: BlackScholes
+    """Flat too, at the volatility of the market's option at the money."""
+    market: Model
+    """What the options are bought at. Where the market has no price for them, all three are the seller's."""
+
+
+def prices(scenario: Scenario, hedge: int) -> Prices:
+    """A Heston hedger's flat volatility is that at the money, and one who follows a history has that of all of it."""
+    contract, market, own = scenario.contract, scenario.market, scenario.hedges[hedge]
+    assert isinstance(contract, Indexed)
+    belief = own.belief(market)
+    if own.volatility_source != "fixed":
+        assert isinstance(market, HistoryMarket)
+        returns = np.diff(np.log(market.history.closes))
+        belief = BlackScholes(volatility=float(returns.std(ddof=1)) * math.sqrt(market.history.per_year))
+    flat, traded = _at_the_money(belief, market, contract.length), market.pricing_model or belief
+    if not contract.can_be_bought_under(traded):
+        return Prices(flat, flat, flat)
+    return Prices(flat, _at_the_money(traded, market, contract.length), traded)
+
+
+def _at_the_money(model: Model, market: Market, term: float) -> BlackScholes:
+    if isinstance(model, BlackScholes):
+        return model
+    option = (1.0, 1.0, term, market.rate, market.dividend)
+    # A call that is worth no more than its forward has no volatility to speak of.
+    return BlackScholes(volatility=float(np.nan_to_num(implied_volatility_or_gap(model.price(*option), *option))))
+
+
+def levers(contract: Indexed) -> tuple[str, ...]:
+    """The terms that an insurer sets to meet a budget, the most usual first."""
+    if getattr(contract, "method", "") == "trigger":
+        return ("trigger_rate",)
+    if contract.cap is not None:
+        return ("cap", "participation", "spread")
+    if contract.spread:
+        return ("spread", "participation", "cap")
+    return ("participation", "cap", "spread")
+
+
+def target_curve(
+    contract: Indexed, key: str, settings: tuple[float, ...], model: Model, market: Market, of_value: bool
+) -> Floats:
+    """The option cost, or the whole value, at each setting of `key`. NaN where the other terms rule it out."""
+
+    def at(setting: float) -> float:
+        try:
+            trial = contract.replace(**{key: setting})
+        except InputError:
+            return math.nan
+        return float(trial.value(model, market).price) if of_value else trial.option_cost(model, market)
+
+    return np.array([at(setting) for setting in settings])
+
+
+def later_segments(contract: Indexed, model: Model, market: Market) -> float:
+    """What 1 in the account after the first segment is then worth, since it is paid only at the term."""
+    return (contract.option_cost(model, market) + 1 - fair_budget(contract, market)) ** (contract.segments - 1)
+
+
 def fair_budget(contract: Indexed, market: Market) -> float:
     """The interest that an account earns in a segment, valued at its start. Options that cost this leave no margin."""
     return -math.expm1(-market.rate * contract.length)
@@ -86,6 +154,22 @@ def trades(contract: Indexed, model: Model, market: Market) -> tuple[Trade, ...]
     return tuple(found)
 
 
+def order(contract: Indexed, model: Model, market: Market) -> pd.DataFrame:
+    """`trades` for the whole deposit on an index at the market's spot, with each option once.
+
+    It holds `type`, `strike`, `count` (negative where sold; a digital pays 1), and `cost` per 1 of account. What is
+    not a call or a put has its name for a type, and no strike or count.
+    """
+    rows = []
+    for trade in trades(contract, model, market):
+        if not trade.legs:
+            rows.append((trade.name, math.nan, math.nan, trade.cost))
+        for leg, cost in zip(Legs(options=trade.legs).on_index(market.spot).options, trade.leg_costs, strict=True):
+            rows.append((leg.type, leg.strike, contract.quantity * leg.units, cost))
+    table = pd.DataFrame(rows, columns=["type", "strike", "count", "cost"])
+    return table.groupby(["type", "strike"], sort=False, dropna=False).sum(min_count=1).reset_index()
+
+
 def _as_traded(options: tuple[Leg, ...]) -> Iterator[tuple[str, tuple[Leg, ...]]]:
     """Neighbours of one type and opposite sides make a spread. In a credit's legs, the dearer one comes first."""
     left = list(options)
@@ -114,7 +198,7 @@ def credit_curve(contract: Indexed) -> tuple[Floats, Floats]:
     return growth - 1, legs.payoff(growth) - 1
 
 
-def offers(contract: IndexLinked, budget: float, model: Model, market: Market) -> tuple[Offer, ...]:
+def offers(contract: Indexed, budget: float, model: Model, market: Market) -> tuple[Offer, ...]:
     """What each method gives for one budget, with the contract's own term, segment and floor or buffer."""
     kept = contract.model_dump(include={"term", "segment", "floor", "buffer", "quantity"})
     found = []
@@ -123,7 +207,12 @@ def offers(contract: IndexLinked, budget: float, model: Model, market: Market) -
             solved = solve(IndexLinked(**kept, **terms), key, model, market, budget=budget)
             found.append(Offer(name, key, solved, ""))
         except InputError as error:
-            found.append(Offer(name, key, None, f"The {error.field} {error.reason}" if error.field else error.reason))
+            reasons = {
+                "buffer": "It needs a buffer." if kept.get("buffer") is None else "It takes a floor, and no buffer.",
+                "model": "It has a price only at a flat volatility.",
+                "segment": "It needs segments of whole months.",
+            }
+            found.append(Offer(name, key, None, reasons.get(error.field, error.reason)))
     return tuple(found)
 
 

@@ -79,12 +79,12 @@ def rates_form(page: Page, correlated: bool, place: DeltaGenerator | None = None
 
 
 def market_form(
-    page: Page, proxy: bool = True, spot: bool = False
+    page: Page, proxy: bool = True, in_sight: Collection[str] = ()
 ) -> tuple[type[Market], dict[str, Any], DeltaGenerator]:
-    """The class, its arguments but for `volatility`, and the place for `volatility_form`. `spot` puts it in sight."""
+    """The class, its arguments but for `volatility`, and the place for `volatility_form`. `in_sight` leaves "More"."""
     controls, help = page.controls, "What prices really do, whatever the hedger believes."
     model = MARKETS[controls.choice("market.model", "Market", labels_of(MARKETS), help=help, resets="market.")]
-    place, main = st.container(), _MARKET_MAIN | {"spot"} if spot else _MARKET_MAIN
+    place, main = st.container(), {*_MARKET_MAIN, *in_sight}
     values = _values(page, model, "market.", ("model", "proxy", "rates", "volatility"), main.__contains__)
     if not issubclass(model, RecordedMarket):
         values["rates"] = rates_form(page, model.correlates_rates)

@@ -7,6 +7,7 @@ import streamlit as st
 from ....engine.contracts.european import OptionLeg
 from ....engine.contracts.guarantee.contract import Guarantee
 from ....engine.contracts.linked.contract import MONTHLY, IndexLinked
+from ..controls import Controls
 from ..fields import field, fields
 from ..page import Page
 from ..typed import Range
@@ -23,6 +24,14 @@ _SHAPES = {
     "Digital": (("digital-call", 1.0, 1.0),),
 }
 _DOWNSIDES = {"floor": "A floor", "buffer": "A buffer"}
+_SEGMENTS = (0.25, 0.5, 1, 2, 3, 4, 5, 6, 7, 10)
+_METHODS = {
+    "point-to-point": "Point-to-point",
+    "dual-direction": "Dual direction",
+    "trigger": "Trigger",
+    "monthly-average": "Monthly average",
+    "monthly-sum": "Monthly sum",
+}
 
 
 def legs_of(shape: str, spot: float = 100.0) -> dict[str, Any]:
@@ -59,17 +68,33 @@ def legs_form(page: Page, prefix: str) -> dict[str, Any]:
     return {"legs": legs}
 
 
+def _cap(controls: Controls, prefix: str, method: str, segment: float) -> float | None:
+    monthly = method == "monthly-sum"
+    look: dict[str, Any] = {"slider": (0, 0.3 * max(segment, 1), 0.0025), "example": 0.1}
+    if monthly:
+        look = {"label": "Monthly cap", "slider": (0, 0.05, 0.0005), "example": 0.02}
+    name, presets_method = f"{prefix}cap", controls.default(f"{prefix}method", "")
+    if controls.default(name, None) is not None and monthly != (presets_method == "monthly-sum"):
+        # A preset's cap for a year makes no sense for a month, nor the reverse.
+        controls.set_default(name, look["example"])
+    cap: float | None = field(controls, IndexLinked, "cap", prefix, **look)
+    return cap
+
+
 def linked_form(page: Page, prefix: str) -> dict[str, Any]:
     """Only the terms that the method has, so that no two can contradict each other."""
     controls = page.controls
-    values = fields(controls, IndexLinked, ("term", "segment", "method"), prefix)
-    method = values["method"]
+    term = field(controls, IndexLinked, "term", prefix)
+    whole = [each for each in _SEGMENTS if each < term and (term / each).is_integer()]
+    help = "The length of a segment: the time between resets. For one credit at the end, set it to the term."
+    segment = field(controls, IndexLinked, "segment", prefix, label="Credited every", help=help, stops=(*whole, term))
+    method = field(controls, IndexLinked, "method", prefix, options=_METHODS)
+    values = {"term": term, "segment": segment, "method": method}
     values |= {"participation": 1.0, "spread": 0.0, **dict.fromkeys(("cap", "trigger_rate", "floor", "buffer"))}
     if method == "trigger":
         values["trigger_rate"] = field(controls, IndexLinked, "trigger_rate", prefix, required=True)
     else:
-        monthly: dict[str, Any] = {"label": "Monthly cap", "slider": (0, 0.05, 0.0005), "example": 0.02}
-        values["cap"] = field(controls, IndexLinked, "cap", prefix, **(monthly if method == "monthly-sum" else {}))
+        values["cap"] = _cap(controls, prefix, method, segment)
     downside = "buffer" if method == "dual-direction" else "floor"
     if method not in (*MONTHLY, "dual-direction"):
         help = "A floor limits the policyholder's loss. With a buffer, the insurer bears the first part of a fall."

@@ -23,6 +23,8 @@ from .volatility import actual_form, priced_form, volatility_form
 
 _USUAL_HEDGES = 4
 _PRICED_AT = "priced_at"
+# By a contract's key, that of the market which then belongs in plain sight.
+_MATTERS_WITH = {"strike": "spot", "legs": "spot", "participation": "dividend"}
 
 
 def preset(
@@ -58,7 +60,8 @@ def scenario_form(
     with page.sidebar:
         controls.preset(presets)
         contract_kind, contract_values = contract_form(page, contracts)
-        market_kind, market_values, place = market_form(page, spot=bool({"strike", "legs"} & set(contract_values)))
+        in_sight = [_MATTERS_WITH[name] for name in contract_values if name in _MATTERS_WITH]
+        market_kind, market_values, place = market_form(page, in_sight=in_sight)
         with settings:
             values = {"level": field(controls, Scenario, "level")}
             values |= sampling_form(controls, market_kind, market_values, paths)

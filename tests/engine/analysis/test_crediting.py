@@ -4,11 +4,23 @@ import pytest
 
 from hedgelab.cache.codec import decode, encode
 from hedgelab.engine import Heston, InputError
-from hedgelab.engine.analysis.crediting import credit_curve, credited_history, fair_budget, offers, option_cost, trades
+from hedgelab.engine.analysis.crediting import (
+    credit_curve,
+    credited_history,
+    fair_budget,
+    later_segments,
+    offers,
+    option_cost,
+    order,
+    prices,
+    target_curve,
+    trades,
+)
 from hedgelab.engine.analysis.fair_terms import solve
 from hedgelab.engine.contracts import AnnualReset, IndexLinked
 from hedgelab.engine.files.data_file import DataFile
-from hedgelab.engine.markets import BlackScholesMarket, HistoryMarket
+from hedgelab.engine.hedging.scenario import Scenario
+from hedgelab.engine.markets import BlackScholesMarket, HestonMarket, HistoryMarket
 
 MARKET = BlackScholesMarket(spot=100, rate=0.045, drift=0.07, volatility=0.2)
 FLAT, SMILE = MARKET.pricing_model, Heston(v0=0.04, kappa=2, theta=0.04, xi=0.5, rho=-0.7)
@@ -87,3 +99,41 @@ def test_a_history_is_credited_segment_by_segment():
     assert decode(encode(monthly, ()), ()).equals(monthly)
     with pytest.raises(InputError, match="longer than the history"):
         credited_history(CAPPED.replace(segment=3), market)
+
+
+@pytest.mark.parametrize("terms", [{}, {"floor": -0.1, "spread": 0.01}, {"method": "dual-direction", "buffer": 0.1}])
+def test_an_order_pays_the_credit_on_the_whole_deposit(terms):
+    contract, market = CAPPED.replace(quantity=1e6, **terms), MARKET.replace(spot=5000)
+    table, index = order(contract, FLAT, market), np.linspace(3010, 7010, 41)
+    paid = 0
+    for kind, strike, count, _ in table.itertuples(index=False):
+        gain = index - strike if kind.endswith("call") else strike - index
+        paid += count * (gain > 0) * (1 if kind.startswith("digital") else gain)
+    assert paid == pytest.approx(1e6 * contract.credit_on(index / 5000 - 1), abs=1e-6)
+    assert table["cost"].sum() == pytest.approx(option_cost(contract, FLAT, market))
+    assert not table.duplicated(["type", "strike"]).any()
+
+
+def test_the_level_of_a_smile_prices_its_call_at_the_money():
+    market = HestonMarket(spot=100, rate=0.045, drift=0.07, **dict(SMILE))
+    hedge = {"name": "a", "strategy": "static", "model": "black-scholes", "volatility": 0.25}
+    scenario = Scenario(market=market, contract=CAPPED, hedges=[hedge])
+    flat, level, smile = prices(scenario, 0)
+    assert (flat.volatility, smile) == (0.25, SMILE)
+    assert level.price(1, 1, 1, 0.045) == pytest.approx(SMILE.price(1, 1, 1, 0.045))
+    assert prices(scenario.replace(contract=CAPPED.replace(method="monthly-sum")), 0) == (flat, flat, flat)
+
+
+def test_a_hedger_who_follows_a_history_prices_at_its_volatility():
+    market = HistoryMarket(spot=100, rate=0.03, trailing_window=63)
+    hedge = {"name": "a", "strategy": "delta", "rebalances": 72, "volatility_source": "trailing"}
+    found = prices(Scenario(market=market, contract=CAPPED, hedges=[hedge]), 0)
+    assert found.market.volatility == pytest.approx(0.191, abs=0.001)
+
+
+def test_the_curve_of_values_compounds_that_of_costs_and_has_gaps_where_the_terms_clash():
+    contract = AnnualReset(term=5, participation=1, floor=0.01, cap=0.06)
+    costs, values = (target_curve(contract, "cap", (0.0, 0.06), FLAT, MARKET, each) for each in (False, True))
+    assert np.isnan(costs[0])
+    assert values[1] == pytest.approx((costs[1] + np.exp(-0.045)) ** 5)
+    assert later_segments(contract, FLAT, MARKET) == pytest.approx(contract.replace(term=4).value(FLAT, MARKET).price)
