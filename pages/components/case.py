@@ -18,15 +18,16 @@ from ...reports.report import CHANGED, usual_focus
 from ...reports.story import assumed, story
 from ...reports.units import Unit
 from .baseline import pinned_scenario
+from .glossary import meaning
 from .markdown import escape
 from .messages import without_keys
 from .page import Headline, Page
 
 _HELP = {
-    "mean": "The average error. Positive is a loss.",
-    "sd": "The standard deviation of the error: how far results spread around their mean.",
-    "var": "Value at risk: the loss that only the worst {tail} of paths reach.",
-    "cte": "Conditional tail expectation: the mean loss on the worst {tail} of paths.",
+    "mean": f"{meaning('Mean')} Positive is a loss.",
+    "sd": meaning("SD"),
+    "var": meaning("VaR"),
+    "cte": meaning("CTE"),
 }
 
 
@@ -74,7 +75,7 @@ class Case:
     def figure(self, name: str, hedge: int | None = None, level: float | None = None, label: str = "") -> Headline:
         """One of `Figures`, by default of the hedge in focus at the scenario's level. `label` follows its name."""
         hedge, level, unit = self.focus if hedge is None else hedge, level or self.scenario.level, self.unit
-        label, help = text.figure_names(level)[name] + label, _HELP[name].format(tail=text.percent(1 - level))
+        label, help = text.figure_names(level)[name] + label, _HELP[name]
         own = self.result.hedges[hedge]
         if self.comparison and (before := self.baseline(hedge)):
             change = Change.of(before, self.result, hedge, level)
@@ -117,7 +118,7 @@ class Case:
         """What the options cost, which for an annuity is less than its premium."""
         if self.scenario.contract.deposit is None:
             side = "received" if self.hedge.premium > 0 else "paid"
-            help = "What the contract is sold for: its value in the hedger's model, unless a price is set or held."
+            help = f"{meaning('Premium')} It is the value in the hedger's model, unless a price is set or held."
             return self.amount("Premium", lambda result: abs(result.hedges[self.focus].premium), help, side)
         if self.scenario.contract.kind == "guarantee":
             help = "Today's value of the claims to come, before the fees."

@@ -22,7 +22,7 @@ from ...engine.lazy import lazy
 from ...reports import charts, text
 from ...reports.memo import memo
 from ...reports.report import HEADLINES, Report
-from . import downloads, limits
+from . import downloads, glossary, limits
 from .controls import Controls
 from .markdown import escape
 from .messages import in_plain_words
@@ -68,6 +68,10 @@ class Page:
             st.title(title, anchor=False, width="stretch")
             self.toolbar = st.container(horizontal=True, width="content", gap="small", key="toolbar")
             self._browser = self.toolbar.container(width="content")
+        self.corner = st.container(horizontal=True, vertical_alignment="center", gap="small", key="corner")
+        """Beside the menu, and in sight on a phone, where the menu is not."""
+        with self.corner:
+            glossary.button()
         self._story = st.container(key="story").empty()
         self._question, self._told = question, False
         self._status = st.container(key="status").empty()
@@ -122,12 +126,13 @@ class Page:
         self.report.tables[title] = table.rename(columns=compared) if pinned else table.drop(columns="Before")
         with st.container(horizontal=True, key=f"headlines-{len(self.report.tables)}{'-pinned' if pinned else ''}"):
             for label, value, detail, help, before in figures:
+                meaning = help or glossary.help_for(label)
                 st.metric(
                     escape(label),
                     escape(f"{before} → {value}" if before else value),
                     escape(detail) or None,
                     "off",
-                    help=help and escape(help),
+                    help=meaning and escape(meaning),
                     delta_arrow="off",
                 )
 

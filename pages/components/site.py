@@ -18,6 +18,7 @@ class Entry(NamedTuple):
 
 PAGES = {
     "lab": Entry("", "Lab", "What is left when a real hedge meets a market that does not follow its model?"),
+    "learn": Entry("", "Learn", "What is a hedge, and can you run one by hand?"),
     "annuity": Entry("Your data", "Indexed annuity", "What do its options cost, and should you buy them or hedge?"),
     "guarantee": Entry(
         "Your data", "Guarantees", "Is the fee enough for a withdrawal guarantee, and what does a hedge leave?"

@@ -60,6 +60,8 @@ def _hints(scenario: Scenario) -> list[str]:
 
 
 def show(page: Page) -> None:
+    with page.corner:
+        link("learn", "New to hedging? Start here")
     try:
         scenario = scenario_form(page, PRESETS)
     finally:
