@@ -35,7 +35,7 @@ def _price(label: str, description: str) -> object:
 class Game(Inputs):
     """The price grows at the interest rate, so that nothing is to be won on average by betting on it."""
 
-    name: Annotated[str, spec("Game", "The same name gives the same path.", min_length=1, max_length=40)] = "1"
+    name: Annotated[str, spec("Game", "The same name gives the same path.", min_length=1, max_length=40)] = "practice"
     kind: Annotated[Literal["call", "put"], spec("Option", "What the player has sold.")] = "call"
     weeks: Annotated[int, spec("Weeks", "Until expiry. Each is one choice.", ge=2, le=52, slider=(2, 52, 1))] = 13
     spot: Annotated[float, _price("Share price", "At the start.")] = 50.0

@@ -76,6 +76,7 @@ def walk_prices(scenario: Scenario, hedge: int, prices: Sequence[float]) -> pd.D
             f"These {len(prices):,} are {times[1]:.4g} years apart.",
             _FIELD,
         )
+    own = own.replace(rebalances=min(own.rebalances, len(prices) - 1))
     plan = Plan.of(scenario.market.replace(spot=prices[0], rates=None), [Job(contract, own)], 2, scenario.seed)
     job = plan.jobs[0]._replace(rows=np.unique(nearest_rows(times, own.dates(contract))))
     paths = Paths(times, np.log(np.array(prices, float))[:, None])

@@ -49,7 +49,9 @@ def set_up(page: Page) -> tuple[Game, bool]:
         help = "Any word or number. The same name and weeks give everyone the same path."
         first, second, third = st.columns(3, gap="large")
         with first:
-            values: dict[str, Any] = {"name": controls.text("game", "Name of the game", "1", help=help, longest=40)}
+            values: dict[str, Any] = {
+                "name": controls.text("game", "Name of the game", Game().name, help=help, longest=40)
+            }
             values["kind"] = field(controls, Game, "kind", "game.", buttons=True)
             hints = controls.switch(
                 "game.hints", "Offer delta as a hint", True, help="Off, it is shown only at the end."

@@ -15,6 +15,7 @@ from ...engine.hedging.traces import walk
 from ...engine.papers import hull
 from ...reports import charts, text
 from ...reports.palette import GREY, hedge_colours
+from ..components import limits
 from ..components.case import Case
 from ..components.page import Page
 from ..components.typed import Range
@@ -86,8 +87,9 @@ def _retimed(case: Case) -> Scenario:
     chosen = case.page.controls.choice("by", "Trade by", options, usual, help=help, buttons=True)
     if chosen == usual:
         return scenario
-    hedges = [each.replace(rebalances=counts[chosen]) if each is own else each for each in scenario.hedges]
-    return scenario.replace(hedges=hedges)
+    retimed = own.replace(rebalances=counts[chosen])
+    limits.admit(scenario.replace(hedges=[retimed], paths=2).plan())
+    return scenario.replace(hedges=[retimed if each is own else each for each in scenario.hedges])
 
 
 def _pasted_prices(page: Page, scenario: Scenario) -> tuple[float, ...]:

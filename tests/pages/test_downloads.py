@@ -17,6 +17,8 @@ LINKS = [
     *((name, {}) for name in PAGES if name != "check"),
     *(("lab", {"view": view}) for view in ("time", "path", "why", "what-if", "effectiveness")),
     ("heston", {"view": "surface"}),
+    ("lab", {"preset": "hull", "view": "rebalancing"}),
+    ("learn", {"view": "game", "game.weeks": 3, "trades": "50_60_70"}),
 ]
 
 

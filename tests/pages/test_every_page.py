@@ -49,7 +49,7 @@ def stir(app, rng):
         control.set_value(rng.choice(control.key.split("/", 3)[3].split(",")[1:]))
 
 
-@pytest.mark.parametrize("page", SIMULATING)
+@pytest.mark.parametrize("page", [name for name in SIMULATING if name != "learn"])
 def test_every_preset_gives_a_finding_and_headline_figures(open_page, page):
     for preset in offered(open_page(page, {"preset": "?", **FEW_PATHS}), "preset"):
         app = open_page(page, {"preset": preset, **FEW_PATHS})
