@@ -1,13 +1,17 @@
 """The call that Hull's "Options, Futures, and Other Derivatives" hedges by stop-loss and by delta."""
 
 import math
-from dataclasses import replace
+from dataclasses import fields, replace
+
+import numpy as np
 
 from ..analysis.frequency import Convergence, convergence
 from ..arrays import Floats
+from ..hedging.desk import Desk
 from ..hedging.hedge import Hedge
 from ..hedging.ledger import Ledger
 from ..hedging.scenario import Scenario
+from ..lazy import lazy
 
 MARKET = {"model": "black-scholes", "spot": 49.0, "rate": 0.05, "drift": 0.13, "volatility": 0.2}
 CONTRACT = {"kind": "call", "strike": 50.0, "term": 20 / 52}
@@ -35,8 +39,9 @@ def is_his_call(scenario: Scenario) -> bool:
 
     parts = ((scenario.market, MARKET | {"dividend": 0.0}), (scenario.contract, CONTRACT))
     unpriced = scenario.contract.premium is None and scenario.contract.implied_volatility is None
-    moving_rates = getattr(scenario.market, "rates", None)
-    return unpriced and not moving_rates and all(same(part, *item) for part, his in parts for item in his.items())
+    return (
+        unpriced and not scenario.market.rates and all(same(part, *item) for part, his in parts for item in his.items())
+    )
 
 
 def is_his_hedge(hedge: Hedge) -> bool:
@@ -45,9 +50,16 @@ def is_his_hedge(hedge: Hedge) -> bool:
     return plain and hedge.strategy in PRINTED and hedge.volatility in (None, MARKET["volatility"])
 
 
-def _outcome_without_interest(ledger: Ledger) -> Floats:
+class _WithoutInterest(Desk):
     """The hedger's model keeps its rate, so the trades are the same. Only the cash earns nothing."""
-    desk = replace(ledger.desk, market=ledger.desk.market.replace(rate=0.0))
+
+    @lazy
+    def discount(self) -> Floats:
+        return np.ones((len(self.rows), 1))
+
+
+def _outcome_without_interest(ledger: Ledger) -> Floats:
+    desk = _WithoutInterest(*(getattr(ledger.desk, each.name) for each in fields(Desk)))
     return replace(ledger, desk=desk).outcome()
 
 
