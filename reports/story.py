@@ -109,7 +109,8 @@ def _sale(result: Result, hedge: int) -> str:
         premium = result.hedges[hedge].premium * math.copysign(1, contract.quantity)
         varies = result.scenario.hedges[hedge].volatility_source != "fixed" and contract.premium is None
         price = f"{'an average of ' if varies else ''}{units.money(premium).short(premium)}"
-        return f"You {verb} {'' if size == 1 else f'{text.exact(size)} of '}{product(contract)} for {price}"
+        many = f", {text.exact(size)} times," if contract.kind == "fund-put" else f" on {text.count(size, 'share')}"
+        return f"You {verb} {product(contract)}{'' if size == 1 else many} for {price}"
     amount = units.money(paid).short(paid, digits=4) if contract.kind == "book" else text.exact(paid)
     if contract.kind == "guarantee":
         fee = _percent(dict(contract)["fee"])

@@ -129,6 +129,8 @@ def exact(value: float, unit: str = "") -> str:
     """An input as a person would say it, with every digit that it has."""
     if unit == "years":
         return term(value)
+    if unit == "a year":
+        return TIMETABLES.get(int(value), f"{value:g} a year")
     if unit == "%":
         return f"{100 * value:.10g}%".replace("-", "−")
     for size, word in ((1e9, "billion"), (1e6, "million")):

@@ -1,6 +1,9 @@
 import contextlib
 import json
 import os
+import re
+import subprocess
+import sys
 from html.parser import HTMLParser
 from pathlib import Path
 
@@ -172,3 +175,18 @@ def test_solve_finds_a_term_or_says_what_can_be_reached(hedgelab):
     assert json.loads(hedgelab("solve", file, "--for", "cap", "--json")[1])["value"] == pytest.approx(1)
     code, _, error = hedgelab("solve", file, "--for", "participation", "--budget", 0.2)
     assert (code, "can be reached" in error) == (2, True)
+
+
+def test_a_windows_pipe_gets_a_hyphen_for_a_minus_sign():
+    command = [
+        sys.executable,
+        "-c",
+        "from hedgelab.cli import main; main()",
+        "run",
+        EXAMPLES / "volatility-arbitrage.toml",
+    ]
+    out = subprocess.run(
+        command, env=os.environ | {"PYTHONIOENCODING": "cp1252"}, capture_output=True, check=True
+    ).stdout
+    assert b"?" not in out
+    assert re.search(rb" -\d", out)

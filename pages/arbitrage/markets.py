@@ -12,6 +12,7 @@ from ...reports import charts, distributions, text
 from ...reports.palette import BLUE, GREY, ORANGE, VIOLET, faded
 from ..components.fields import fields
 from ..components.page import Page
+from ..components.typed import Range
 from .portfolio import rebalanced_sample, trading
 from .sidebar import Setting
 from .trade import estimated, profit_histograms
@@ -64,7 +65,9 @@ def vix(page: Page) -> None:
     controls = page.controls
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
         help = "How many returns each realised volatility uses. The VIX looks 30 calendar days, or about 21, ahead."
-        window = controls.number("window", "Window", 21, slider=(10, 63, 1), unit="trading days", help=help)
+        window = controls.number(
+            "window", "Window", 21, slider=(10, 63, 1), within=Range(2, 504), unit="trading days", help=help
+        )
         help = "Compare each day's VIX with the volatility that followed it, instead of the one before."
         ahead = controls.switch("ahead", "Look ahead", help=help)
     record = page.compute(implied_and_realised, window, ahead)

@@ -152,11 +152,11 @@ class Case:
     def _notes(self) -> None:
         page, result = self.page, self.result
         risky = [hedge.name for hedge in result.hedges if hedge.adds_risk]
+        history = getattr(self.scenario.market, "history", None)
+        urgent = (thin_tail(result.paths, self.scenario.level), *(history.warnings if history else ()))
         for note in result.notes:
             said = without_keys(note, page.controls.labels)
-            if note == thin_tail(result.paths, self.scenario.level) or any(
-                note.startswith(f"“{name}” adds") for name in risky
-            ):
+            if note in urgent or note.startswith(tuple(f"“{name}” adds risk" for name in risky)):
                 page.notes([said], warn=True)
             else:
                 page.footnotes([said])

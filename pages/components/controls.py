@@ -19,7 +19,10 @@ from .typed import Range, parse_typed
 
 _T = TypeVar("_T")
 _UNSET: Any = object()
-_HOW_TO_TYPE = {"years": "Type it in days, weeks, months or years, such as 20 weeks."}
+_HOW_TO_TYPE = {
+    "years": "Type it in days, weeks, months or years, such as 20 weeks.",
+    "a year": "Type daily, weekly, monthly, quarterly, yearly, or a number of times a year.",
+}
 
 
 class Preset(NamedTuple):
@@ -173,7 +176,7 @@ class Controls:
                 raise
 
         value = self.values[name] = kind(min(self.read(name, default, parse, sticky), most))
-        label = f"{label} ({unit})" if unit not in ("", "%", "years") else label
+        label = f"{label} ({unit})" if unit not in ("", "%", "years", "a year") else label
         shown, widget = text.exact(value, unit), widget or name
         self.labels[widget] = Input(label, shown)
         if not self.drawn:
@@ -187,8 +190,7 @@ class Controls:
             return self.bound(name, *identity, shows=value, convert=lambda new: kind(round(new, 12)), widget=widget)
 
         with st.container(key=f"number-{widget}", gap=None):
-            box = self.bound(name, "box", shows=shown, convert=typed, widget=widget)
-            st.text_input(label, help=f"{help} {_HOW_TO_TYPE.get(unit, '')}".strip(), autocomplete="off", **box)
+            self.box(name, label, shown, f"{help} {_HOW_TO_TYPE.get(unit, '')}".strip(), typed, widget)
             if stops:
                 options = sorted({*(kind(min(stop, most)) for stop in stops), value})
                 if len(options) > 1:
@@ -199,9 +201,25 @@ class Controls:
                 if low < high:
                     form: dict[str, Any] = {"step": kind(slider[2]), "format": "percent" if unit == "%" else "%g"}
                     st.slider(label, low, high, label_visibility="collapsed", **form, **slid(low, high))
-            if refusal := self.address.refused.get(widget):
-                st.error(escape(refusal))
         return value
+
+    def box(
+        self,
+        name: str,
+        label: str,
+        shown: str,
+        help: str,
+        convert: Callable[[str], Any] = str,
+        widget: str = "",
+        **look: Any,
+    ) -> None:
+        """A box that sets a parameter which is read elsewhere. It says why if `convert` refuses what was typed."""
+        if not self.drawn:
+            return
+        bound = self.bound(name, "box", shows=shown, convert=convert, widget=widget)
+        st.text_input(label, help=help or None, autocomplete="off", **look, **bound)
+        if refusal := self.address.refused.get(widget or name):
+            st.error(escape(refusal))
 
     def ask(self, name: str) -> None:
         """An empty box for an optional number that has turned out to be needed."""
@@ -210,14 +228,7 @@ class Controls:
         def typed(given: str) -> float:
             return within.check(parse_typed(given, unit), unit)
 
-        st.text_input(
-            label,
-            placeholder="Type it, and press Enter",
-            width=280,
-            **self.bound(name, shows="", convert=typed, widget="asked"),
-        )
-        if refusal := self.address.refused.get("asked"):
-            st.error(escape(refusal))
+        self.box(name, label, "", "", typed, "asked", placeholder="Type it, and press Enter", width=280)
 
     def choice(
         self,
@@ -278,14 +289,10 @@ class Controls:
         self.toggle(name, label, value, help)
         return value
 
-    def _box(self, name: str, label: str, shown: str, help: str, longest: int) -> None:
-        self.labels[name] = Input(label, shown)
-        if self.drawn:
-            st.text_input(label, max_chars=longest, help=help, **self.bound(name, shows=shown))
-
     def text(self, name: str, label: str, default: str = "", *, help: str, longest: int = 80) -> str:
         value = self.read(name, default, lambda given: given[:longest] or self.default(name, default))
-        self._box(name, label, value, help, longest)
+        self.labels[name] = Input(label, value)
+        self.box(name, label, value, help, max_chars=longest)
         return value
 
     def numbers(self, name: str, label: str, default: Sequence[float], *, help: str) -> tuple[float, ...]:
@@ -295,7 +302,8 @@ class Controls:
             return tuple(_parse_number(word, float) for word in given.replace(",", " ").replace(";", " ").split())
 
         values = self.read(name, tuple(map(float, default)), parse)
-        self._box(name, label, ", ".join(map(as_text, values)), help, 4000)
+        self.labels[name] = Input(label, ", ".join(map(as_text, values)))
+        self.box(name, label, self.labels[name].shown, help, max_chars=4000)
         return tuple(values)
 
     def date(self, name: str, label: str, default: datetime.date | None = None, *, help: str) -> datetime.date | None:

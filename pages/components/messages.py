@@ -28,7 +28,9 @@ def without_keys(message: str, labels: Mapping[str, Input]) -> str:
     """Names of files and what stands in quotes are the user's own, and stay."""
     for written, said in _OF_FILES.items():
         message = message.replace(written, said)
-    return _KEY.sub(lambda found: _label(found[0], labels).lower(), message)
+    parts = re.split("(“.*?”)", message)
+    parts[::2] = (_KEY.sub(lambda found: _label(found[0], labels).lower(), part) for part in parts[::2])
+    return "".join(parts)
 
 
 def in_plain_words(error: InputError, labels: Mapping[str, Input]) -> str:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from contextlib import suppress
 from typing import NamedTuple
 
 from ...reports import text
@@ -18,6 +19,13 @@ _MULTIPLES = {
     "billion": 1e9,
 }
 _PERCENTS = {"": 100, "%": 100, "percent": 100, "bp": 1e4, "bps": 1e4}
+_SHORT = {"year": "yrs", "month": "mths", "week": "wks"}
+_TIMETABLES = {word: a_year for a_year, word in text.TIMETABLES.items()}
+_EXAMPLES = {
+    "%": "a percentage, such as 4.5%",
+    "years": "a time, such as 30 days, 20 weeks, 6 months or 1.5 years",
+    "a year": "a word such as weekly, or a number of times a year",
+}
 _TYPED = re.compile(r"([-+]?(?:\d[\d.,]*|[.,]\d+)(?:e[-+]?\d+)?)(?:/(\d+))?([a-z%]*)")
 
 
@@ -44,33 +52,35 @@ def _plain(digits: str) -> float:
     return float(digits.replace(",", "."))
 
 
+def _in_years(value: float, word: str) -> float:
+    spellings = ((a_year, (f"{unit}s", _SHORT.get(unit, ""))) for unit, a_year in text.A_YEAR.items())
+    return value / next(a_year for a_year, words in spellings if any(each.startswith(word) for each in words))
+
+
+def _in_unit(value: float, word: str, unit: str, shown: str) -> float:
+    if unit == "%":
+        return float(f"{value / _PERCENTS[word]:.14g}")
+    if unit == "years":
+        return _in_years(value, word or shown.rpartition(" ")[2] or "year")
+    if unit.replace(" ", "").startswith(word):
+        return value
+    if unit == "days":
+        return round(_in_years(value, word) * text.A_YEAR["day"])
+    return float(f"{value * _MULTIPLES[word]:.14g}")
+
+
 def parse_typed(typed: str, unit: str, shown: str = "") -> float:
     """A bare number is in the unit that the box had `shown`. Raises `ValueError`, with what would do.
 
     >>> parse_typed("4,5", "%"), parse_typed("$250m", ""), parse_typed("26 weeks", "years")
     (0.045, 250000000.0, 0.5)
     """
-    found = _TYPED.fullmatch(re.sub(r"[\s$€£¥_']", "", typed.lower().replace("−", "-")))
-    example = {"%": "a percentage, such as 4.5%", "years": "a time, such as 30 days, 20 weeks, 6 months or 1.5 years"}
-    try:
-        if not found:
-            raise KeyError(typed)
-        value, word = _plain(found[1]) / int(found[2] or 1), found[3]
-        if unit == "%":
-            value = float(f"{value / _PERCENTS[word]:.14g}")
-        elif unit == "years":
-            word = word or shown.rpartition(" ")[2] or "year"
-            spellings = {
-                each: (f"{each}s", {"year": "yrs", "month": "mths", "week": "wks"}.get(each, ""))
-                for each in text.A_YEAR
-            }
-            value /= next(
-                text.A_YEAR[each] for each in spellings if any(full.startswith(word) for full in spellings[each])
-            )
-        elif word and not unit.replace(" ", "").startswith(word):
-            value = float(f"{value * _MULTIPLES[word]:.14g}")
-    except (KeyError, StopIteration, ValueError, ZeroDivisionError):
-        value = math.nan
-    if not math.isfinite(value):
-        raise ValueError(f"must be {example.get(unit, 'a number, such as 49.5, 100,000 or 250 million')}.")
-    return value
+    bare = re.sub(r"[\s$€£¥_']", "", typed.lower().replace("−", "-"))
+    if unit == "a year" and bare in _TIMETABLES:
+        return _TIMETABLES[bare]
+    with suppress(KeyError, StopIteration, ValueError, ArithmeticError):
+        if found := _TYPED.fullmatch(bare):
+            value = _in_unit(_plain(found[1]) / int(found[2] or 1), found[3], unit, shown)
+            if math.isfinite(value):
+                return value
+    raise ValueError(f"must be {_EXAMPLES.get(unit, 'a number, such as 49.5, 100,000 or 250 million')}.")

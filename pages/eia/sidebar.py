@@ -90,7 +90,10 @@ def eia_study(page: Page) -> tuple[Study, str]:
         usual = scaled_premium(_PREMIUMS.get(preset, HESTON_MARKET.risk_premium), heston["kappa"])
         heston["risk_premium"] = field(controls, HestonMarket, "risk_premium", "market.", usual)
     with trading_place:
-        values = fields(controls, Study, ["frequency"], "hedge.") | fields(controls, Hedge, ["cost"], "hedge.")
+        values = fields(controls, Hedge, ["cost"], "hedge.")
+        values["frequency"] = field(
+            controls, Study, "frequency", "hedge.", label="Trades", help="How often.", unit="a year"
+        )
         if kind is not AnnualReset:
             values["option_term"] = field(controls, Study, "option_term", "hedge.")
     with hedge_place:

@@ -103,13 +103,14 @@ def study_form(page: Page) -> Study:
         chosen = (
             controls.choice("hedge.strategy", "Dynamic hedge", dyhr.DYNAMIC_HEDGES, help=help) if heston else "delta"
         )
-        help = "How often the dynamic hedge trades: 12 is monthly and 252 daily."
+        help = "How often the dynamic hedge trades."
         frequency = controls.number(
             "hedge.frequency",
-            "Rebalances a year",
+            "Trades",
             12,
             stops=(1, 2, 4, 12, 26, 52, 252),
             within=Range(1, 365),
+            unit="a year",
             help=help,
         )
         static = _static_form(controls)

@@ -10,6 +10,7 @@ from ...engine.papers.esipov_guo.study import Costs, Strip, cumulative, index_pa
 from ...reports import charts, distributions, text
 from ...reports.palette import BLUE, GAIN, GREEN, GREY, LOSS, OLIVE, ORANGE, SKY, VERMILION, VIOLET
 from ..components.page import Page
+from ..components.typed import Range
 from .sidebar import Setting
 from .summary import CAPITAL, PER_SPOT, strike_names, with_errors
 
@@ -98,7 +99,9 @@ def split(page: Page, prices: Prices) -> None:
 def index(page: Page, strip: Strip) -> None:
     help = "Which of the simulated paths to show."
     with st.container(width=320):
-        number = page.controls.number("path", "Path", 1, slider=(1, 100, 1), most=strip.paths, help=help)
+        number = page.controls.number(
+            "path", "Path", 1, slider=(1, 100, 1), within=Range(1), most=strip.paths, help=help
+        )
     path, market = index_path(strip, number - 1), strip.market
     figure = charts.chart(
         charts.axis("Years since the sale", anchor="y2"),

@@ -16,6 +16,7 @@ from ..components.forms.chain import chain_form
 from ..components.forms.data import history_form
 from ..components.markdown import escape
 from ..components.page import Page
+from ..components.typed import Range
 from ..components.uploads import kept_files
 
 _PLAIN_NUMBERS = ("alpha", "beta", "gamma", "jump_shape")
@@ -43,7 +44,7 @@ def fit(page: Page, current: GarchJumpMarket) -> None:
     with form:
         help = "A move is a jump if it exceeds this many of its day's standard deviations, and also 2%."
         threshold = page.controls.number(
-            "history.threshold", "Jump threshold (SDs)", 3.0, slider=(2.5, 6, 0.25), help=help
+            "history.threshold", "Jump threshold (SDs)", 3.0, slider=(2.5, 6, 0.25), within=Range(2, 20), help=help
         )
         history = history_form(page, "history.")[0]
     with st.spinner("Fitting…"):

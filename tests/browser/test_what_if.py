@@ -34,7 +34,9 @@ def test_a_stress_shows_before_after_and_the_change_and_goes_into_a_memo(visitor
 def test_hulls_call_can_be_typed(visitor):
     visitor.open().type("Spot", "49").type("Strike", "50").type("Term", "20 weeks").type("Interest rate", "5")
     visitor.type("Volatility priced and hedged at", "20").type("Drift", "13%").type("Number sold", "100,000")
-    expect(visitor.story).to_contain_text("100,000 of a 20-week call struck at 50 for 240,053, and hedge it weekly")
+    expect(visitor.story).to_contain_text(
+        "a 20-week call struck at 50 on 100,000 shares for 240,053, and hedge it weekly"
+    )
 
 
 @pytest.mark.parametrize("on_its_own_page", [False, True])

@@ -9,13 +9,14 @@ import streamlit as st
 from ....engine.contracts.base import Contract
 from ....engine.hedging.scenario import Scenario
 from ....engine.markets.base import Market
+from ....reports import text
 from .. import limits
 from ..controls import Controls, Preset
 from ..fields import field
 from ..in_hand import hold, take_up
 from ..markdown import escape
 from ..page import Page
-from ..typed import Range
+from ..typed import Range, parse_typed
 from .hedge import hedge_form, hedge_names, offered_strategies
 from .parameters import part_parameters, scenario_parameters
 from .parts import CONTRACTS, contract_form, market_form, sampling_form
@@ -60,6 +61,7 @@ def scenario_form(
     with page.sidebar:
         controls.preset(presets)
         contract_kind, contract_values = contract_form(page, contracts)
+        beside_quantity = st.container()
         in_sight = [_MATTERS_WITH[name] for name in contract_values if name in _MATTERS_WITH]
         market_kind, market_values, place = market_form(page, in_sight=in_sight)
         with settings:
@@ -79,6 +81,9 @@ def scenario_form(
                 priced = priced_form(controls, _PRICED_AT)
         market, contract = market_kind(**market_values), contract_kind(**contract_values)
         hedges = _hedges(controls, prefixes, market, contract, priced)
+    if contract.deposit is None:
+        with beside_quantity:
+            _notional(controls, contract.quantity, market.spot)
     with place:
         shared = any(
             "volatility" in each and not controls.is_given(f"{prefix}volatility")
@@ -97,6 +102,20 @@ def scenario_form(
     scenario = Scenario(**{"market": market, "contract": contract, "hedges": hedges, **values})
     hold(page, scenario)
     return scenario
+
+
+def _notional(controls: Controls, quantity: float, spot: float) -> None:
+    """The number sold, said in money."""
+
+    def typed(given: str) -> float:
+        return Range(-1e12, 1e12).check(parse_typed(given, "") / spot)
+
+    with st.container(key="number-notional"):
+        shown, help = (
+            text.exact(round(quantity * spot, 6)),
+            "The number sold times the spot. Typing it sets that number.",
+        )
+        controls.box("contract.quantity", "Notional", shown, help, typed, "notional")
 
 
 def _hedges(

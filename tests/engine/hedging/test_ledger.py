@@ -157,3 +157,8 @@ def test_the_bands_end_at_the_quantiles_of_the_result(make_scenario):
         assert trace.bands[:, -1] == pytest.approx(np.quantile(-hedge.errors, [0.05, 0.25, 0.5, 0.75, 0.95]))
         assert trace.samples.shape == trace.holdings.shape == (24, len(trace.times))
         assert trace.samples[0, -1] == pytest.approx(-hedge.errors[0])
+
+
+def test_a_paths_table_has_no_rounding_dust(make_scenario):
+    table = walk(make_scenario({"rebalances": 252}, contract={"strike": 160}), 0, 0).to_numpy(float)
+    assert not ((table != 0) & (np.abs(table) < 1e-11)).any()

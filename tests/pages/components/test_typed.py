@@ -24,6 +24,9 @@ from hedgelab.reports import text
         ("7 yrs", "years", 7),
         ("1/12", "years", 1 / 12),
         ("21 days", "days", 21),
+        ("20 weeks", "days", 140),
+        ("Weekly", "a year", 52),
+        ("26", "a year", 26),
     ],
 )
 def test_numbers_are_read_as_people_type_them_and_as_they_are_shown(typed, unit, value):

@@ -230,3 +230,8 @@ def test_a_pinned_baseline_holds_the_price_when_rates_move_unless_asked(open_pag
 
 def test_a_baseline_that_was_cut_short_is_said_to_be(open_page):
     assert "is damaged" in words(open_page("lab", {"paths": 256, "baseline": "eNqr5lIAAqWMzPQ"}))
+
+
+def test_a_notional_in_money_sets_the_number_sold(open_page):
+    app = open_page("lab", {"paths": 256, "market.spot": 50})
+    assert box(box(app, "Notional").set_value("5 million").run(), "Number sold").value == "100,000"
