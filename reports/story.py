@@ -86,7 +86,7 @@ def product(contract: Contract) -> str:
         case "options":
             name = _legs(terms["legs"])
         case "fund-put":
-            name = f"put struck at {terms['strike']:,.4g} on a fund that keeps {_percent(terms['fraction'])} in stock"
+            name = f"put struck at {terms['strike']:,.4g} on a fund ({_percent(terms['fraction'])} in stock)"
         case "variable-annuity":
             name = (
                 f"variable annuity that guarantees {_percent(terms['guarantee'])} of the deposit for a fee of "

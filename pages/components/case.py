@@ -17,6 +17,7 @@ from ...reports.palette import hedge_colours
 from ...reports.report import CHANGED, usual_focus
 from ...reports.story import assumed, story
 from ...reports.units import Unit
+from . import limits
 from .baseline import pinned_scenario
 from .glossary import meaning
 from .markdown import escape
@@ -110,8 +111,10 @@ class Case:
     def _headline(self, label: str, value: str, detail: str, help: str, before: str = "") -> Headline:
         """A percentage shows its sign beside the value, and what it is of beneath."""
         percent, below = ("%", f"of {self.unit.base}") if self.unit.base else ("", self.unit.suffix.strip())
-        if before and percent:
+        if percent and before:
             below = "points"
+        elif percent and detail:
+            detail += percent
         return Headline(label, value + percent, f"{detail} {below}".strip(), help, before and before + percent)
 
     def price(self) -> Headline:
@@ -148,6 +151,24 @@ class Case:
             page.footnotes(self.comparison.notes)
             report.notes = [note for note in report.notes if note not in self.comparison.notes]
         self._notes()
+        self._offer_rho()
+
+    def _offer_rho(self) -> None:
+        """Where rates move and nothing hedges them: the hedge in focus once more, with the bond."""
+        hedges, controls = self.scenario.hedges, self.page.controls
+        own, number = hedges[self.focus], len(hedges) + 1
+        unhedged = self.scenario.market.rates and own.uses_greeks and not any(each.rho_hedge for each in hedges)
+        if not unhedged or "hedges" not in controls.values or number > limits.MOST_HEDGES:
+            return
+        old, new = f"hedge{self.focus + 1}.", f"hedge{number}."
+        values = {
+            new + name.removeprefix(old): value for name, value in controls.values.items() if name.startswith(old)
+        }
+        if not controls.is_given(f"{old}volatility"):
+            values[f"{new}volatility"] = None
+        values |= {f"{new}rho_hedge": True, f"{new}name": "", "hedges": number, "hedge": number}
+        help = "Compares the same hedge with one that also holds the bond which cancels its sensitivity to rates."
+        st.button("Add a rho hedge", help=help, on_click=controls.apply, args=(values, new), type="primary")
 
     def _notes(self) -> None:
         page, result = self.page, self.result

@@ -69,7 +69,8 @@ def _what_is_left(case: Case) -> str:
 
 def _headlines(case: Case) -> list[Headline]:
     contract, help = valuation(case.result, case.focus)[0], "The yearly fee at which the fees are worth the claims."
-    fee = case.rate("Fair fee", partial(fair_fee, case), help, f"{text.percent(contract.fee)} is charged")
+    label = "Fair fee, constant rate" if case.scenario.market.rates else "Fair fee"
+    fee = case.rate(label, partial(fair_fee, case), help, f"{text.percent(contract.fee)} is charged")
     idle = [place for place, hedge in enumerate(case.scenario.hedges) if not hedge.hedges]
     if not idle or case.focus in idle:
         return [fee, case.figure("mean"), case.figure("sd"), *(case.figure("cte", level=level) for level in LEVELS)]
@@ -88,4 +89,8 @@ def opening(case: Case) -> None:
                 "For withdrawals for life, lengthen the term."
             ]
         )
+    if case.scenario.market.rates:
+        mean = case.unit.long(case.hedge.error.mean, precision(case.hedge, "mean", case.scenario.level))
+        note = f"The fair fee is for a constant rate. What moving rates add is in the mean error, which is {mean}."
+        case.page.footnotes([note])
     case.page.footnotes(["Errors are measured from today's value of claims less fees, as if that much were set aside."])

@@ -86,7 +86,7 @@ def summary(page: Page, study: Study) -> None:
 
 def _cost_chart(study: Study) -> go.Figure:
     exact, colours = study.exact, study.colours
-    figure = charts.chart(SD_AXIS, "Cost today, before the risk charge", 450)
+    figure = charts.chart(SD_AXIS, "Cost today, before the risk charge", 345)
     winners = {ask.strategy for ask in study.asks.values()}
     for name, (cost, sd) in exact.items():
         symbol = "square" if name == TREASURIES else "circle" if name in OPEN_TO["A"] else "triangle-up"
