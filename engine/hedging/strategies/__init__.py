@@ -2,6 +2,7 @@
 
 from .band import WhalleyWilmott
 from .delta import Delta, Leland, MinimumVariance
+from .optimal.strategy import Optimal
 from .passive import Account, BuyAndHold, Unhedged
 from .proxy import ProxyHedge
 from .spanning import Spanning
@@ -23,4 +24,5 @@ AnyHedge = (
     | Spanning
     | Static
     | StopLoss
+    | Optimal
 )

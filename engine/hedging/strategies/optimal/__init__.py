@@ -1,0 +1,1 @@
+"""The shares that leave the least SD, learned by backward regression."""

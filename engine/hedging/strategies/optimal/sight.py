@@ -1,0 +1,124 @@
+"""What a trader can see on each hedging date."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.signal import lfilter
+
+from ....arrays import Floats, kernel
+from ....contracts.guarantee.contract import Guarantee
+from ....contracts.linked.segments import Segmented
+from ....markets.black_scholes import BlackScholesMarket
+from ....markets.merton import MertonMarket
+from ....markets.paths import nearest_rows, take
+from ....markets.regime_switching import RegimeSwitchingMarket
+from ....pricing.heston import Heston
+from ...desk import Desk
+
+# Of the weights of a trailing variance, in years.
+_MEMORY = 0.15
+# An empty account has a logarithm too.
+_LEAST_FUNDING = 0.2
+_LEAST_VARIANCE = 1e-3
+
+
+class Sight(NamedTuple):
+    """Amounts are present values per unit sold, on (every hedging date but the last x paths)."""
+
+    share: Floats
+    """A share's price."""
+    value: Floats
+    """The contract's, to the hedger."""
+    amounts: Floats
+    """(4 x dates x paths): the hedger's usual money in shares, its gamma and its vega, and how much of the contract
+    there is by now. The usual holding is delta, and under Heston the minimum-variance one."""
+    signs: Floats
+    """(signs x dates x paths): where the price stands for this contract, then the variance, then any others."""
+    returns: Floats
+    """A share's until the next date, with dividends and over that of cash. The one thing here that is yet to come."""
+
+    @classmethod
+    def of(cls, desk: Desk) -> "Sight":
+        discount = desk.discount.reshape(len(desk.times), -1)
+        shares, today, spot = desk.spot * discount, discount[:-1], desk.spot[:-1]
+        returns = shares[1:] / shares[:-1] * np.exp(desk.market.dividend * np.diff(desk.times))[:, None] - 1
+        greeks, model = desk.greeks(), desk.believed.pricer.model
+        vega, usual = greeks.variance_vega * today, greeks.delta * shares[:-1]
+        if isinstance(model, Heston):
+            usual += model.rho * model.xi * vega
+        size, place, *others = _standing(desk, greeks.price)
+        signs = np.stack([place, *_variance(desk), *others, *_short_rate(desk)])
+        amounts = np.stack([usual, greeks.gamma * spot * shares[:-1], vega, size * today])
+        return cls(shares[:-1], greeks.price * today, amounts, signs, returns)
+
+
+def _standing(desk: Desk, value: Floats) -> list[Floats]:
+    """The contract's size, and then its signs. Where the past matters in other ways, the Greeks carry it."""
+    contract, view, rows = desk.contract, desk.believed, desk.rows[:-1]
+    log_spot = take(desk.paths.log_spot, rows)
+    if isinstance(contract, Guarantee):
+        funding, in_force = contract.standing(view, rows)
+        return [in_force, np.log(funding + _LEAST_FUNDING)]
+    if isinstance(contract, Segmented):
+        chain = contract.chain(view)
+        segment = chain.running(rows)
+        account = chain.accounts[segment]
+        found = [account, log_spot - desk.paths.log_spot[chain.edges[segment]]]
+        # The months that have passed show in what the credit is worth.
+        return found if contract.credit.legs else [*found, value / np.maximum(account, 1e-100)]
+    return [np.ones(log_spot.shape), log_spot]
+
+
+def variance_moves(desk: Desk) -> bool:
+    return not isinstance(desk.market, BlackScholesMarket | MertonMarket)
+
+
+def _variance(desk: Desk) -> list[Floats]:
+    """The market's own where it shows one. A regime is hidden, so there, as in a file, it is read from past prices."""
+    paths, rows = desk.paths, desk.rows[:-1]
+    if not variance_moves(desk):
+        return []
+    if paths.variance is not None and not isinstance(desk.market, RegimeSwitchingMarket):
+        return [np.log(take(paths.variance, rows) + _LEAST_VARIANCE)]
+    # Only the hedge's own dates, so that what it sees does not depend on the hedges that run beside it.
+    step = desk.times[-1] / len(rows)
+    squares = np.diff(take(paths.log_spot, rows), axis=0, prepend=paths.log_spot[:1]) ** 2 / step
+    kept = np.exp(-step / max(_MEMORY, step))
+    return [np.log(lfilter([1 - kept], [1, -kept], squares, axis=0) + _LEAST_VARIANCE)]
+
+
+def _short_rate(desk: Desk) -> list[Floats]:
+    return []
+
+
+@dataclass(frozen=True)
+class Ruler:
+    """Brings each sign into (-1, 1) by its usual range on each date, so that no fit is carried far beyond its data."""
+
+    times: Floats
+    centres: Floats
+    spreads: Floats
+    """(signs x dates)"""
+
+    @classmethod
+    def of(cls, times: Floats, signs: Floats) -> "Ruler":
+        spreads = signs.std(axis=2)
+        # A sign that is the same on every path, as all are today, says nothing.
+        return cls(times, signs.mean(axis=2), np.where(spreads > 1e-9, spreads, np.inf))
+
+    def read(self, times: Floats, signs: Floats) -> Floats:
+        rows = nearest_rows(self.times, times)
+        return _squashed(signs, self.centres[:, rows].copy(), self.spreads[:, rows].copy())
+
+
+@kernel
+def _squashed(signs: Floats, centres: Floats, spreads: Floats) -> Floats:
+    out = np.empty(signs.shape)
+    for n in range(signs.shape[0]):
+        for i in range(signs.shape[1]):
+            centre, per_spread = centres[n, i], 1 / spreads[n, i]
+            for j in range(signs.shape[2]):
+                z = (signs[n, i, j] - centre) * per_spread
+                out[n, i, j] = z / np.sqrt(4 + z * z)
+    return out
