@@ -2,8 +2,7 @@
 
     money in shares = the hedger's usual amount + coefficients . regressors + pull x (value - capital - gains so far)
 
-The last term is Schweizer's (1995): where shares earn more than cash, a hedge that is behind holds more of them, and
-one that is ahead holds fewer. The coefficients are constant over each of a few spans of dates.
+The coefficients are constant over each of a few spans of dates.
 """
 
 from dataclasses import dataclass
@@ -11,9 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....arrays import Floats, Rows, strict_kernel
-from ....markets.paths import SAME_DATE
+from ....markets.paths import SAME_DATE, nearest_rows
 from ...desk import Desk
 from ...ledger import Ledger
+from .pull import Pull
 from .sight import Ruler, Sight, variance_moves
 
 _MOST_SPANS = 12
@@ -23,13 +23,12 @@ _ALONE, _EACH = 12, 5
 
 def glance(ledger: Ledger) -> Floats:
     """A measure: the returns, and then each sign, date by date."""
-    sight = Sight.of(ledger.desk)
+    sight = Sight.of(ledger.desk, rho_hedge=False)
     return np.vstack([sight.returns, *sight.signs])
 
 
-def _pull_terms(signs: Floats, by_variance: bool) -> Floats:
-    ones = np.ones(signs.shape[1:])
-    return np.stack([ones, signs[1], signs[1] ** 2]) if by_variance else ones[None]
+def _variance(desk: Desk, signs: Floats) -> Floats | None:
+    return signs[1] if variance_moves(desk) else None
 
 
 @dataclass(frozen=True)
@@ -37,35 +36,34 @@ class Frame:
     """All that is settled before the regression, from a first look at some paths."""
 
     ruler: Ruler
+    pull: Pull
     starts: Floats
     """The time at which each span opens."""
-    pull: Floats
-    """Its coefficients. It is the mean of a return over that of its square, given the variance."""
-    usual_pull: float
 
     @classmethod
     def of(cls, desk: Desk, glanced: Floats) -> "Frame":
         times = desk.times[:-1]
-        seen = glanced.reshape(-1, len(times), glanced.shape[1])
-        ruler = Ruler.of(times, seen[1:])
-        terms = _pull_terms(ruler.read(times, seen[1:]), variance_moves(desk))
-        gains = (terms * seen[0]).reshape(len(terms), -1)
-        pull = np.linalg.lstsq(gains @ gains.T, gains.sum(axis=1), rcond=1e-8)[0]
-        spans = min(len(times), _MOST_SPANS)
-        return cls(ruler, times[np.arange(spans) * len(times) // spans], pull, float(pull @ terms.mean(axis=(1, 2))))
+        seen, spans = glanced.reshape(-1, len(times), glanced.shape[1]), min(len(times), _MOST_SPANS)
+        pull = Pull.of(times, seen[0], _variance(desk, seen[1:]))
+        return cls(Ruler.of(times, seen[1:]), pull, times[np.arange(spans) * len(times) // spans])
 
-    def _read(self, desk: Desk, sight: Sight) -> tuple[Floats, Floats, Rows]:
+    @property
+    def usual_pulls(self) -> Floats:
+        """By span."""
+        return self.pull.strengths[nearest_rows(self.pull.times, self.starts)].mean(axis=1)
+
+    def read(self, desk: Desk, sight: Sight) -> tuple[Floats, Floats, Rows]:
         """The signs on the ruler, the pull, and each date's span."""
         times = desk.times[:-1]
-        signs = self.ruler.read(times, sight.signs)
-        pull = np.tensordot(self.pull, _pull_terms(signs, len(self.pull) > 1), 1)
-        return signs, pull, np.searchsorted(self.starts[1:], times + SAME_DATE)
+        pull = self.pull.at(times, _variance(desk, sight.signs), desk.spot.shape[1])
+        return self.ruler.read(times, sight.signs), pull, np.searchsorted(self.starts[1:], times + SAME_DATE)
 
     def summary(self, ledger: Ledger) -> Floats:
         """A measure: a `Sample` of the paths, which is all that the regression needs however many dates there are."""
-        sight = Sight.of(ledger.desk)
-        signs, pull, spans = self._read(ledger.desk, sight)
-        slips = np.diff(sight.value, axis=0, append=ledger.settlement[0][None]) - sight.amounts[0] * sight.returns
+        sight = Sight.of(ledger.desk, ledger.hedge.rho_hedge)
+        signs, pull, spans = self.read(ledger.desk, sight)
+        settled = ledger.settlement[0] - sight.on_bonds
+        slips = np.diff(sight.value, axis=0, append=settled[None]) - sight.amounts[0] * sight.returns
         return _summary(sight.amounts, signs, sight.returns, slips, pull, spans).reshape(-1, slips.shape[1])
 
 
@@ -79,9 +77,9 @@ class Policy:
     pulls: bool
     """Unset where nothing that was learned held up, which leaves the hedger's usual holding."""
 
-    def shares(self, desk: Desk) -> Floats:
-        sight = Sight.of(desk)
-        signs, pull, spans = self.frame._read(desk, sight)
+    def shares(self, desk: Desk, rho_hedge: bool) -> Floats:
+        sight = Sight.of(desk, rho_hedge)
+        signs, pull, spans = self.frame.read(desk, sight)
         owed = sight.value - sight.value[0] - self.capital
         pull = pull if self.pulls else np.zeros(pull.shape)
         return _invested(sight.amounts, signs, sight.returns, owed, pull, spans, self.coefficients) / sight.share

@@ -16,6 +16,7 @@ from ....arrays import Floats
 from .policy import Frame, Policy
 
 _FOLDS = 4
+_DOUBT = 0.5
 # Tried against each other: how far coefficients are shrunk to 0, and over how many spans their evidence is pooled.
 _RIDGES = np.array([1e-5, 1e-4, 1e-3, 1e-2, 1e-1, 1, 10])
 _BANDWIDTHS = np.array([0.1, 0.7, 1.5, 4])
@@ -40,13 +41,13 @@ class Sample(NamedTuple):
         count = (spans.shape[1] - 3) // 2
         return cls(spans[:, :count], spans[:, count:-3], spans[:, -3], spans[:, -2], spans[:, -1])
 
-    def moments(self, pull: float) -> Floats:
+    def moments(self, pulls: Floats) -> Floats:
         """For each span, the sums of products of: what a unit of each regressor in the opening cost comes to, the
         gains, the next span's opening regressors, and the slips."""
         found = []
         for span, (opening, gains, carried, pulled, _) in enumerate(zip(*self, strict=True)):
             closing = self.opening[span + 1] if span + 1 < len(self.opening) else np.zeros(opening.shape)
-            columns = np.vstack([carried * opening + pull * gains, gains, closing, pulled])
+            columns = np.vstack([carried * opening + pulls[span] * gains, gains, closing, pulled])
             found.append(columns[: 2 * len(gains)] @ columns.T)
         return np.array(found)
 
@@ -66,7 +67,7 @@ def _solve(squares: Floats, products: Floats, ridges: Floats) -> Floats:
     return np.asarray(np.linalg.solve(scaled, (products / sizes)[..., None])[..., 0] / sizes)
 
 
-def _fit(moments: Floats, today: Floats, pull: float) -> tuple[Floats, Floats]:
+def _fit(moments: Floats, today: Floats, pulls: Floats) -> tuple[Floats, Floats]:
     """The coefficients and capital of a policy for each bandwidth and ridge. `today` holds today's regressors."""
     spans, count = len(moments), len(today)
     cost, gain, closing = (slice(n * count, (n + 1) * count) for n in range(3))
@@ -82,22 +83,28 @@ def _fit(moments: Floats, today: Floats, pull: float) -> tuple[Floats, Floats]:
     weights = np.exp(-((np.subtract.outer(np.arange(spans), np.arange(spans)) / _BANDWIDTHS[:, None, None]) ** 2) / 2)
     squares = np.tensordot(weights, moments[:, gain, gain], 1)[:, None]
     holdings = _solve(squares, weights[:, None] @ evidence, _RIDGES[:, None, None])
-    coefficients = (holdings + pull * costs[:, :-1]).reshape(-1, spans, count)
+    coefficients = (holdings + pulls[:, None] * costs[:, :-1]).reshape(-1, spans, count)
     return coefficients, np.tile(costs[:, 0] @ today, len(_BANDWIDTHS))
 
 
 def regress(frame: Frame, summaries: Floats) -> Policy:
-    """The smoothing is that which does best on paths left out of the fit. So may the hedger's usual holding."""
+    """The smoothing is that which does best on paths left out of the fit."""
     spans = summaries.reshape(len(frame.starts), -1, summaries.shape[1])
+    whole, pulls = Sample.of(spans), frame.usual_pulls
     folds = [Sample.of(each) for each in np.array_split(spans, _FOLDS, axis=2)]
-    moments = [fold.moments(frame.usual_pull) for fold in folds]
-    today, whole = folds[0].opening[0, :, 0], Sample.of(spans)
+    moments = [fold.moments(pulls) for fold in folds]
 
     def fit(left_out: int | None) -> tuple[Floats, Floats]:
-        return _fit(np.sum([each for n, each in enumerate(moments) if n != left_out], axis=0), today, frame.usual_pull)
+        kept = np.sum([each for n, each in enumerate(moments) if n != left_out], axis=0)
+        return _fit(kept, whole.opening[0, :, 0], pulls)
 
-    variances = np.mean([fold.errors(*fit(n)).var(axis=1) for n, fold in enumerate(folds)], axis=0)
-    best, (coefficients, capitals) = int(variances.argmin()), fit(None)
-    if variances[best] < np.mean([fold.plain.sum(axis=0).var() for fold in folds]):
+    def squares(errors: Floats) -> Floats:
+        return np.asarray((errors - errors.mean(axis=-1, keepdims=True)) ** 2)
+
+    tried = np.hstack([squares(fold.errors(*fit(n))) for n, fold in enumerate(folds)])
+    best, (coefficients, capitals) = int(tried.mean(axis=1).argmin()), fit(None)
+    # A few paths can decide a variance, so the usual holding must win by more than its standard error.
+    excess = tried[best] - np.hstack([squares(fold.plain.sum(axis=0)) for fold in folds])
+    if excess.mean() < _DOUBT * excess.std() / np.sqrt(len(excess)):
         return Policy(frame, coefficients[best], float(capitals[best]), pulls=True)
-    return Policy(frame, np.zeros(whole.gains.shape[:2]), 0.0, pulls=False)
+    return Policy(frame, np.zeros(coefficients[best].shape), 0.0, pulls=False)

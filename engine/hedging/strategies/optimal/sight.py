@@ -11,7 +11,7 @@ from ....contracts.guarantee.contract import Guarantee
 from ....contracts.linked.segments import Segmented
 from ....markets.black_scholes import BlackScholesMarket
 from ....markets.merton import MertonMarket
-from ....markets.paths import nearest_rows, take
+from ....markets.paths import accumulate, nearest_rows, take
 from ....markets.regime_switching import RegimeSwitchingMarket
 from ....pricing.heston import Heston
 from ...desk import Desk
@@ -29,28 +29,35 @@ class Sight(NamedTuple):
     share: Floats
     """A share's price."""
     value: Floats
-    """The contract's, to the hedger."""
+    """The contract's, to the hedger, less what a rho hedge's bonds have gained."""
     amounts: Floats
     """(4 x dates x paths): the hedger's usual money in shares, its gamma and its vega, and how much of the contract
     there is by now. The usual holding is delta, and under Heston the minimum-variance one."""
     signs: Floats
     """(signs x dates x paths): where the price stands for this contract, then the variance, then any others."""
     returns: Floats
-    """A share's until the next date, with dividends and over that of cash. The one thing here that is yet to come."""
+    """A share's until the next date, with dividends and over that of cash. This and the next are yet to come."""
+    on_bonds: Floats
+    """By path, what those bonds gain in all."""
 
     @classmethod
-    def of(cls, desk: Desk) -> "Sight":
-        discount = desk.discount.reshape(len(desk.times), -1)
-        shares, today, spot = desk.spot * discount, discount[:-1], desk.spot[:-1]
+    def of(cls, desk: Desk, rho_hedge: bool) -> "Sight":
+        shares, today, spot = desk.spot * desk.discount, desk.discount[:-1], desk.spot[:-1]
         returns = shares[1:] / shares[:-1] * np.exp(desk.market.dividend * np.diff(desk.times))[:, None] - 1
         greeks, model = desk.greeks(), desk.believed.pricer.model
         vega, usual = greeks.variance_vega * today, greeks.delta * shares[:-1]
         if isinstance(model, Heston):
             usual += model.rho * model.xi * vega
         size, place, *others = _standing(desk, greeks.price)
-        signs = np.stack([place, *_variance(desk), *others, *_short_rate(desk)])
+        rate = [] if desk.paths.short_rate is None else [take(desk.paths.short_rate, desk.rows[:-1])]
+        signs = np.stack([place, *_variance(desk), *others, *rate])
         amounts = np.stack([usual, greeks.gamma * spot * shares[:-1], vega, size * today])
-        return cls(shares[:-1], greeks.price * today, amounts, signs, returns)
+        value, on_bonds = greeks.price * today, np.zeros(spot.shape[1])
+        if rho_hedge and desk.market.rates:
+            bonds = desk.rho_hedge([])
+            so_far = accumulate(bonds.units * np.diff(bonds.prices * desk.discount, axis=0))
+            value, on_bonds = value - so_far[:-1], so_far[-1]
+        return cls(shares[:-1], value, amounts, signs, returns, on_bonds)
 
 
 def _standing(desk: Desk, value: Floats) -> list[Floats]:
@@ -87,9 +94,6 @@ def _variance(desk: Desk) -> list[Floats]:
     kept = np.exp(-step / max(_MEMORY, step))
     return [np.log(lfilter([1 - kept], [1, -kept], squares, axis=0) + _LEAST_VARIANCE)]
 
-
-def _short_rate(desk: Desk) -> list[Floats]:
-    return []
 
 
 @dataclass(frozen=True)

@@ -107,7 +107,7 @@ class Optimal(Hedge):
         return _learn(*self._course(market, contract), seed)
 
     def positions(self, desk: Desk) -> list[Position]:
-        holdings = [policy.shares(desk) for policy in cast(tuple[Policy, ...], desk.lesson)]
+        holdings = [policy.shares(desk, self.rho_hedge) for policy in cast(tuple[Policy, ...], desk.lesson)]
         shares = holdings[0] if len(holdings) == 1 else np.where(_in_first_half(desk), holdings[1], holdings[0])
         return [desk.shares(shares, self.cost)]
 
