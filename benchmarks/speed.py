@@ -25,6 +25,7 @@ from hedgelab.engine.fitting.calibration import calibrate, starting_models
 from hedgelab.engine.fitting.heston_fit import Misfit, fit_from
 from hedgelab.engine.fitting.sample_chain import sample_chain
 from hedgelab.engine.hedging.scenario import Scenario
+from hedgelab.engine.hedging.strategies.optimal import strategy as optimal
 from hedgelab.engine.papers.esipov_guo.study import Strip, hedging_costs
 from hedgelab.engine.pricing import heston_tables
 
@@ -81,6 +82,12 @@ def _lifetime_guarantee() -> None:
     grid._grids.clear()
     guarantee = load_scenario(ROOT / "examples" / "guarantee.toml")
     simulate(guarantee.replace(paths=10_000, hedges=guarantee.hedges[-1:]))
+
+
+def _learned_hedge() -> None:
+    optimal._learn.cache_clear()
+    jumps = load_scenario(ROOT / "examples" / "optimal.toml")
+    simulate(jumps.replace(paths=10_000, hedges=[each for each in jumps.hedges if each.strategy == "optimal"]))
 
 
 def _book(policies: DataFile) -> Callable[[], object]:
@@ -180,6 +187,9 @@ def measure() -> Iterator[Row]:
 
     (seconds,) = _race(partial(_timed, _lifetime_guarantee))
     yield "Lifetime guarantee, 10,000 x 420, its grid included", f"{seconds:.2f} s", "1 s", seconds < 1
+
+    (seconds,) = _race(partial(_timed, _learned_hedge))
+    yield "Best hedge with shares under jumps, learned and judged, 10,000 x 52", f"{seconds:.2f} s", "1 s", seconds < 1
 
     for what, function, limit in (
         ("Delta hedge, 1,000,000 x 252", partial(_delta_hedge, 1_000_000), 500),

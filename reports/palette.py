@@ -36,6 +36,7 @@ _HOMES = {
     "spanning": VIOLET,
     "static": GREEN,
     "stop-loss": VERMILION,
+    "optimal": ORANGE,
 }
 
 

@@ -67,7 +67,7 @@ def _numbers(prefix: str, inputs: Inputs) -> Iterator[tuple[str, str, float, Any
 def _idle(scenario: Scenario, hedge: int) -> Iterator[str]:
     """The starts of the keys that cannot matter to this hedge, or only scale its result or describe a file."""
     own = scenario.hedges[hedge]
-    yield from ("contract.quantity", "market.steps_per_year")
+    yield from ("contract.quantity", "market.steps_per_year", "hedge.learning_paths")
     if not getattr(scenario.contract, "lapse_rate", 0):
         yield "contract.actual_lapses"
     if getattr(scenario.contract, "age", None) is None:

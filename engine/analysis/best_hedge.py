@@ -10,6 +10,8 @@ import numpy as np
 from ..arrays import Floats
 from ..contracts.base import Contract
 from ..contracts.book.contract import Book
+from ..contracts.guarantee.contract import Guarantee
+from ..contracts.linked.segments import Segmented
 from ..hedging.hedge import Hedge
 from ..hedging.plan import Job, Plan
 from ..hedging.risk import Figures, figures, paired_errors
@@ -35,8 +37,8 @@ Trial = Literal["fresh", "held-out", "later", "none"]
 _A_YEAR = (1, 2, 4, 12, 24, 48, 96, 192, 384)
 _MOST_COUNTS = 7
 _FINEST = 1300
-# A book builds a table for each date and volatility, so it gets fewer of both, and no Leland hedges.
-_FINEST_FOR_A_BOOK = 260
+# A contract that builds a table for each date and volatility gets fewer of both, and no Leland hedges.
+_FINEST_WITH_TABLES = 260
 # Hedge volatilities, as multiples of the market's. A band takes three times as long, so it gets the few.
 _MULTIPLES = (0.8, 0.9, 1.0, 1.1, 1.2, 1.4)
 _FEW_MULTIPLES = (0.9, 1.0, 1.1)
@@ -81,6 +83,10 @@ class Search:
     """The contract's keys that keep the premium as it is, if the winner's model would change it."""
 
 
+def _builds_tables(contract: Contract) -> bool:
+    return isinstance(contract, Book | Guarantee) or (isinstance(contract, Segmented) and contract.credit.legs is None)
+
+
 def rebalance_counts(market: Market, contract: Contract) -> list[int]:
     """Each divides the next, so they need no more dates than the last. A market's own calendar sets the finest.
 
@@ -92,7 +98,7 @@ def rebalance_counts(market: Market, contract: Contract) -> list[int]:
         counts = [prices]
         while (count := counts[0]) not in (1, 5, 7):
             counts.insert(0, count // (3 if count % 2 and not count % 3 else 2))
-    finest = _FINEST_FOR_A_BOOK if isinstance(contract, Book) else _FINEST
+    finest = _FINEST_WITH_TABLES if _builds_tables(contract) else _FINEST
     return [count for count in counts if count <= finest][-_MOST_COUNTS:]
 
 
@@ -116,37 +122,32 @@ def why_volatility_stays(market: Market, contract: Contract, hedge: Hedge) -> st
     return ""
 
 
-def _as(kind: type[Hedge], hedge: Hedge, **changes: Any) -> Hedge:
-    """Another strategy with the same belief and costs."""
-    return kind(**{name: getattr(hedge, name) for name in Hedge.model_fields if name != "strategy"} | changes)
-
-
 def _variants(market: Market, contract: Contract, current: Hedge, volatility: float) -> Iterator[Hedge]:
     """`volatility` is the market's. A hedger who needs a proxy is offered nothing that trades the underlying."""
     counts = sorted({*rebalance_counts(market, contract), current.rebalances})
     if isinstance(current, ProxyHedge | OptionHedge) or current.strategy == "minimum-variance":
         timed = current
     else:
-        timed = _as(ProxyHedge if getattr(current, "asset", None) == "proxy" else Delta, current)
+        timed = (ProxyHedge if getattr(current, "asset", None) == "proxy" else Delta).like(current)
 
     def beliefs(multiples: tuple[float, ...]) -> list[dict[str, Any]]:
         swept = () if why_volatility_stays(market, contract, current) else multiples
         fixed = {"model": "black-scholes", **dict.fromkeys(Heston.model_fields)}
         return [{}, *(fixed | {"volatility": min(round(each * volatility, 3), 3)} for each in swept)]
 
-    is_book = isinstance(contract, Book)
-    for belief in beliefs(_FEW_MULTIPLES if is_book else _MULTIPLES):
+    slow = _builds_tables(contract)
+    for belief in beliefs(_FEW_MULTIPLES if slow else _MULTIPLES):
         # Under Black-Scholes, the minimum-variance hedge is the delta hedge.
-        hedge = _as(Delta, timed, **belief) if belief and timed.needs_model else timed.replace(**belief)
+        hedge = Delta.like(timed, **belief) if belief and timed.needs_model else timed.replace(**belief)
         yield from (hedge.replace(rebalances=count) for count in counts)
     if not current.cost or isinstance(timed, ProxyHedge):
         return
-    if current.volatility_source == "fixed" and not is_book:
-        yield from (_as(Leland, current, rebalances=count, **beliefs((1.0,))[-1]) for count in counts)
+    if current.volatility_source == "fixed" and not slow:
+        yield from (Leland.like(current, rebalances=count, **beliefs((1.0,))[-1]) for count in counts)
     for belief in beliefs(_FEW_MULTIPLES):
         for width in _WIDTHS:
             aversion = risk_aversion(width, current.cost, volatility, market, contract)
-            yield _as(WhalleyWilmott, current, rebalances=counts[-1], risk_aversion=aversion, **belief)
+            yield WhalleyWilmott.like(current, rebalances=counts[-1], risk_aversion=aversion, **belief)
 
 
 def _candidates(market: Market, contract: Contract, current: Hedge, volatility: float) -> list[Hedge]:

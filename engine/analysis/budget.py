@@ -27,6 +27,7 @@ _GUARANTEE_DATE = 5e4
 _GUARANTEE_LEEWAY = 15
 # Moving rates take five grids or more in place of each one. Waiting longer is better than having no answer.
 _RATES_LEEWAY = 2
+_LEARNING_LEEWAY = 5
 
 
 def work_of(plan: Plan) -> float:
@@ -35,8 +36,13 @@ def work_of(plan: Plan) -> float:
 
 
 def setup_of(plans: Sequence[Plan]) -> float:
-    """Building pricing tables, which takes as long however few paths there are."""
-    return _tables_of(plans) + _guarantees_of(plans)
+    """Building pricing tables and learning hedges, which take as long however few paths there are."""
+    return _tables_of(plans) + _guarantees_of(plans) + _lessons_of(plans)
+
+
+def _lessons_of(plans: Sequence[Plan]) -> float:
+    lessons = {(job.hedge, job.learns_in, job.contract) for plan in plans for job in plan.jobs}
+    return sum(hedge.learning_work(market, contract) for hedge, market, contract in lessons)
 
 
 def _rates_of(market: Market, maturity: float) -> list[float]:
@@ -78,6 +84,10 @@ def affordable_blocks(plans: Sequence[Plan], share: float = 1.0, extra: float = 
     most = WORK * (_RATES_LEEWAY if any(plan.market.rates for plan in plans) else 1)
     if block + _tables_of(plans) > _LEEWAY * most or _guarantees_of(plans) > _GUARANTEE_LEEWAY * most:
         raise InputError("With so many dates this would take too long. Rebalance less often, or shorten the term.")
+    if _lessons_of(plans) > _LEARNING_LEEWAY * WORK:
+        raise InputError(
+            "Learning the best hedge with shares would take too long. Rebalance less often."
+        )
     return max(int(share * WORK / max(block, 1)), 1)
 
 

@@ -11,6 +11,7 @@ from ..hedging.plan import Job, Plan
 from ..hedging.risk import paired_errors, tail
 from ..hedging.runner import run
 from ..hedging.scenario import Scenario
+from ..hedging.strategies.optimal.strategy import Optimal
 from ..inputs import InputError, Inputs
 from .assumptions import Assumption, assumptions
 from .budget import WORK, affordable_blocks, setup_of
@@ -22,6 +23,9 @@ Changes = Mapping[str, float]
 _HALVINGS = 4
 # The tornado and the heat map are shown together.
 _SHARE = 0.5
+# A hedge that learns does so again for each change that it knows of, and in the market as it knows it.
+_MOST_LEARNING_PATHS = 4096
+_IN_SIGHT = ("spot", "rate", "dividend", "rates")
 
 
 class Response(NamedTuple):
@@ -100,7 +104,13 @@ def varied(scenario: Scenario, hedge: int, changes: Changes, response: Response)
     if (prices := market.regular_steps(contract.term)) and "hedge.rebalances" not in changes:
         # Over a shorter term, a hedge that trades at every price has fewer to trade at.
         new_hedge = new_hedge.replace(rebalances=min(new_hedge.rebalances, prices))
+    if isinstance(new_hedge, Optimal):
+        new_hedge = new_hedge.replace(learning_paths=min(new_hedge.paths_to_learn_on, _MOST_LEARNING_PATHS))
     plan = Plan.of(new_market, [Job(contract, new_hedge)], scenario.paths, scenario.seed)
+    if isinstance(new_hedge, Optimal):
+        told = [*_IN_SIGHT, *(name for name in believed if response.knows and f"market.{name}" in changes)]
+        known = market.replace(**{name: getattr(new_market, name) for name in told})
+        plan = replace(plan, jobs=(plan.jobs[0]._replace(learns_in=known),))
     if response.reprices:
         return plan
     seller = current.replace(model=current.model_name(market), **as_it_was)

@@ -1,6 +1,6 @@
 """What every hedge has: a model, a timetable and costs. A strategy is a subclass that supplies `positions`."""
 
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 
@@ -103,6 +103,11 @@ class Hedge(Inputs):
         bool,
         spec("Hedge rho", "Also hold the zero-coupon bond of the contract's term, enough to cancel a move in rates."),
     ] = False
+
+    @classmethod
+    def like(cls, other: "Hedge", **changes: Any) -> Self:
+        """This strategy with another's name, belief, timetable and costs."""
+        return cls(**{name: getattr(other, name) for name in Hedge.model_fields if name != "strategy"} | changes)
 
     def positions(self, desk: Desk) -> list[Position]:
         """What is held between the desk's dates against one unit sold. It may use nothing from later dates."""

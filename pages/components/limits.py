@@ -26,9 +26,15 @@ def admit(plan: Plan) -> None:
             f"Rebalance less often or shorten the term, {ELSEWHERE}",
             "rebalances",
         )
-    if plan.count * plan.work_per_path > MOST_WORK:
+    learning = plan.learning_work
+    if (spare := int((MOST_WORK - learning) / plan.work_per_path)) < 2:
         raise InputError(
-            f"this run is {plan.count * plan.work_per_path / MOST_WORK:.1f} times the work that the dashboard allows. "
-            f"Reduce paths to {int(MOST_WORK / plan.work_per_path):,}, use fewer rebalances or hedges, {ELSEWHERE}",
+            f"Learning these hedges is {learning / MOST_WORK:.1f} times the work that the dashboard allows. "
+            f"Learn on fewer paths, use fewer rebalances or hedges, {ELSEWHERE}"
+        )
+    if (work := plan.count * plan.work_per_path + learning) > MOST_WORK:
+        raise InputError(
+            f"this run is {work / MOST_WORK:.1f} times the work that the dashboard allows. "
+            f"Reduce paths to {spare:,}, use fewer rebalances or hedges, {ELSEWHERE}",
             "paths",
         )

@@ -74,6 +74,16 @@ PRESETS = {
         hedge("delta", 12),
         hedge("delta", 252),
     ),
+    "merton": preset(
+        "What shares cannot hedge",
+        {"model": "merton", "volatility": 0.15},
+        _PUT,
+        hedge("delta", 52),
+        hedge("optimal", 52),
+        hedge("delta-gamma", 52, instrument="put", option_term=2.0, option_roll=1.0, option_limit=2.0),
+        focus=1,
+        priced_at=0.205,
+    ),
     "history": preset(
         "The real S&P 500", {"model": "history"}, _CALL, hedge("none", 12), hedge("delta", 12), hedge("delta", 252)
     ),

@@ -1,7 +1,7 @@
 """Find the best hedge: the frontier of cost against risk, the winner's trial, and a button that applies it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, cast
 
 import pandas as pd
@@ -18,7 +18,7 @@ from ...reports.units import Unit
 from ..components import limits
 from ..components.case import Case
 from ..components.forms.parameters import part_parameters
-from ..components.page import Page
+from .best_shares import show_split
 
 _TRIALS = {
     "fresh": "on {:,} fresh paths",
@@ -115,22 +115,22 @@ def _table(candidates: Sequence[Candidate], scenario: Scenario, scale: float) ->
     )
 
 
-def _apply_button(page: Page, found: Search, scenario: Scenario, hedge: int) -> None:
+def _add_button(case: Case, label: str, winner: Hedge, price: Mapping[str, float], primary: bool = False) -> None:
     """The winner joins the hedges, or takes the current one's place if there is no room. Nothing else is touched."""
+    scenario = case.scenario
     room = len(scenario.hedges) < limits.MOST_HEDGES
-    number, winner = len(scenario.hedges) + 1 if room else hedge + 1, found.verdict.winner.hedge
+    number = len(scenario.hedges) + 1 if room else case.focus + 1
     alone = part_parameters(scenario.replace(hedges=(winner,)), "hedge1.") | {
         "hedge1.model": winner.model_name(scenario.market)
     }
     # Keys that are not set are given as none, lest a preset's hedge of this number fill them in.
     keys = {name: alone.get(f"hedge1.{name}") for name in type(winner).model_fields if name != "name"}
     values = {f"hedge{number}.{name}": value for name, value in keys.items()}
-    values |= {f"contract.{name}": value for name, value in found.price.items()}
+    values |= {f"contract.{name}": value for name, value in price.items()}
     values |= {"hedges": max(number, len(scenario.hedges)), "hedge": number, "view": "distribution"}
     help = "Adds it to the hedges that are compared." if room else "Puts it in the place of the current hedge."
-    held_up = found.verdict.advantage > 0
-    label, arguments = "Apply the best hedge" if held_up else "Apply it anyway", (values, f"hedge{number}.")
-    st.button(label, "apply best", help, page.controls.apply, arguments, type="primary" if held_up else "secondary")
+    apply, arguments = case.page.controls.apply, (values, f"hedge{number}.")
+    st.button(label, f"best/{label}", help, apply, arguments, type="primary" if primary else "secondary")
 
 
 def _notes(found: Search, scenario: Scenario, hedge: int) -> str:
@@ -158,7 +158,9 @@ def best(case: Case) -> None:
     page.remark(finding)
     with st.container(horizontal=True):
         if found.frontier[-1]:
-            _apply_button(page, found, scenario, hedge)
+            held_up = found.verdict.advantage > 0
+            label = "Apply the best hedge" if held_up else "Apply it anyway"
+            _add_button(case, label, found.verdict.winner.hedge, found.price, primary=held_up)
         free = [n for n, each in enumerate(scenario.hedges, 1) if not each.cost and each.hedges]
         if hedge + 1 in free:
             values = {f"hedge{n}.cost": _TYPICAL_COST for n in free}
@@ -181,3 +183,5 @@ def best(case: Case) -> None:
             _table(ranked, scenario, unit.scale),
             "On the search's paths, which flatter those at the top.",
         )
+    if split := show_split(case):
+        _add_button(case, "Compare with the best found", split.best, {})

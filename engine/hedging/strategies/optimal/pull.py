@@ -1,7 +1,7 @@
 """How hard a hedge leans against its own shortfall, which depends on the market alone.
 
 Where shares earn more than cash, a hedge that is behind should hold more of them, and one that is ahead fewer
-(Schweizer, 1995). A pull b leaves 1 - b x return of a shortfall, and the best b is the mean return over its mean square.
+(Schweizer, 1995). A pull b leaves 1 - b x return of a shortfall, and the best b is mean return over mean square.
 Where variance moves, each return counts for as much of a squared shortfall as will be left from the variance that it
 leads to (Cerny and Kallsen, 2007). Without that, a calm market would invite a pull that the next crash punishes.
 """

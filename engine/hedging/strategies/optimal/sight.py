@@ -95,7 +95,6 @@ def _variance(desk: Desk) -> list[Floats]:
     return [np.log(lfilter([1 - kept], [1, -kept], squares, axis=0) + _LEAST_VARIANCE)]
 
 
-
 @dataclass(frozen=True)
 class Ruler:
     """Brings each sign into (-1, 1) by its usual range on each date, so that no fit is carried far beyond its data."""

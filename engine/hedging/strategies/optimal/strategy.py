@@ -26,7 +26,7 @@ _LEARNING_SEED = 1 << 61
 _USUAL_PATHS, _FEWEST_PATHS = 16_384, 2048
 # In dates x paths: the most that is learned on by default, and the most that the first look keeps in memory.
 _USUAL_DATES, _GLANCED_DATES = 4.2e6, 6e5
-_GLANCED_BLOCKS = 16
+_GLANCED_BLOCKS = 6
 _FEWEST_IN_A_FILE = 100
 # The regression's own work on a path, whatever its dates.
 _REGRESSION = 1000
@@ -94,12 +94,12 @@ class Optimal(Hedge):
     def learning_work(self, market: Market, contract: Contract) -> float:
         plan = _school(*self._course(market, contract), 0)
         paths = min(plan.count, self.paths_to_learn_on) + min(plan.count, _glanced_blocks(plan) * BLOCK_PATHS)
-        return paths * (plan.work_per_path + self.rebalances * self.effort + _REGRESSION)
+        halves = 2 if isinstance(market, RecordedMarket) else 1
+        return halves * paths * (plan.work_per_path + self.rebalances * self.effort + _REGRESSION)
 
     def _course(self, market: Market, contract: Contract) -> tuple[Market, Contract, Hedge, int]:
         """All that a lesson depends on, so that a new name, size, price or cost needs no new one."""
-        keys = {name: getattr(self, name) for name in Hedge.model_fields if name not in ("strategy", "cost")}
-        pupil = Delta(**keys | {"name": "pupil", "option_cost": 0.0})
+        pupil = Delta.like(self, name="pupil", cost=0.0, option_cost=0.0)
         unit = contract.model_copy(update={"quantity": 1.0, "premium": 0.0, "implied_volatility": None})
         return market, unit, pupil, self.paths_to_learn_on
 
@@ -131,7 +131,8 @@ def _school(market: Market, contract: Contract, pupil: Hedge, paths: int, seed: 
 
 
 def _glanced_blocks(plan: Plan) -> int:
-    return min(max(int(_GLANCED_DATES / len(plan.times) / BLOCK_PATHS), 1), _GLANCED_BLOCKS)
+    fitting = max(int(_GLANCED_DATES / len(plan.times) / BLOCK_PATHS), 1)
+    return min(fitting, max(plan.blocks // 4, _GLANCED_BLOCKS))
 
 
 @lru_cache(maxsize=128)
