@@ -85,9 +85,7 @@ def affordable_blocks(plans: Sequence[Plan], share: float = 1.0, extra: float = 
     if block + _tables_of(plans) > _LEEWAY * most or _guarantees_of(plans) > _GUARANTEE_LEEWAY * most:
         raise InputError("With so many dates this would take too long. Rebalance less often, or shorten the term.")
     if _lessons_of(plans) > _LEARNING_LEEWAY * WORK:
-        raise InputError(
-            "Learning the best hedge with shares would take too long. Rebalance less often."
-        )
+        raise InputError("Learning the best hedge with shares would take too long. Rebalance less often.")
     return max(int(share * WORK / max(block, 1)), 1)
 
 

@@ -120,3 +120,17 @@ def test_the_paired_standard_error_is_the_spread_over_repeats(objective):
         differences.append(getattr(figures(first, 0.95)[0], objective) - getattr(figures(second, 0.95)[0], objective))
         errors.append(getattr(paired_errors(first, second, 0.95), objective))
     assert np.mean(errors) == pytest.approx(np.std(differences), rel=0.12)
+
+
+@pytest.mark.parametrize(
+    "contract",
+    [
+        {"kind": "guarantee", "term": 1, "maturity_benefit": 1},
+        {"kind": "index-linked", "term": 0.25, "segment": 0.25, "method": "monthly-average"},
+    ],
+)
+def test_a_contract_that_builds_tables_gets_fewer_candidates(contract):
+    hedges = [each.hedge for each in search(scenario(contract=contract, paths=256, cost=0.002), 0).candidates]
+    assert len({each.volatility for each in hedges}) <= 4
+    assert max(each.rebalances for each in hedges) <= 260
+    assert "leland" not in {each.strategy for each in hedges}

@@ -53,3 +53,16 @@ def test_what_if_says_whether_the_hedger_knows(open_page):
     choices = {"view": "what-if", "paths": 256}
     assert "does not know of a change in the market's volatility" in words(open_page("lab", choices))
     assert "knows of a change in the market's volatility" in words(open_page("lab", choices | {"knows": True}))
+
+
+def test_the_spread_is_split_and_the_best_found_can_join_the_hedges(open_page):
+    app = open_page("lab", {"preset": "merton", "view": "best", "hedges": 1, "hedge1.rebalances": 12, "paths": 2000})
+    assert "A better use of shares would remove" in words(app)
+    press(app, "Compare with the best found")
+    after = table(app, "Premium")
+    assert after["Hedge"].iloc[-1].startswith("Best found")
+    assert after["Premium"].nunique() == 1
+
+
+def test_a_history_has_no_split_and_says_why(open_page):
+    assert "all cut from one path" in words(open_page("lab", {"preset": "history", "view": "best", "hedge": 2}))
