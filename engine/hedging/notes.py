@@ -42,7 +42,9 @@ def _on_rates(scenario: Scenario) -> Iterator[str]:
             "Rates move, but the hedger values this contract on a flat curve at each day's yield to the term. Its "
             "price and hedge ratios leave out later moves in rates, and the cost of that is part of the hedging error."
         )
-    in_cash = all(each.strategy != "static" and not each.rho_hedge for each in scenario.hedges)
+    in_cash = not any(
+        each.rho_hedge or (each.strategy == "static" and contract.is_european) for each in scenario.hedges
+    )
     if market.rates and market.rates.volatility and contract.par and in_cash:
         yield (
             "What is owed for certain is backed by cash, so a fall in rates is a loss. Hedging rho holds it in a bond, "

@@ -33,13 +33,16 @@ The force of mortality is $0.00022 + 2.7\times10^{-6}\times1.124^{\text{age}}$, 
 The book is then cash, shares, calls and digital calls, due on monthly dates. Its Black-Scholes value and Greeks
 are tabulated over the index once per date, and each path looks them up. Payments and today's value are exact.
 
+When **rates move**, each path values the book on a flat curve at its own yield to the last maturity, and the rho hedge
+holds the zero-coupon bond of that date.
+
 Every path starts with the book's value. **Without a hedge**, variable annuities' accounts are in the fund and the
 rest is in cash, so the insurer is left with its guarantees and its fees.
 **CTE 70%** is the mean error over the worst 30% of paths, and
 **CTE 98%** over the worst 2%.
 
-**This is not a statutory reserve.** It has one index and one interest rate. It has no prescribed scenarios, margins,
-expenses, surrender charges or tax, and lapses do not respond to the market.
+**This is not a statutory reserve.** It has one index and a flat yield curve. It has no prescribed scenarios,
+margins, expenses, surrender charges or tax, and lapses do not respond to the market.
 """
 EXERCISES = (
     "Raise the lapse rate from 3% to 10%. Why does the book's value fall, and who loses if those lapses never come?",

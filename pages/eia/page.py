@@ -31,7 +31,8 @@ No call as long as the contract is traded, which leaves four strategies, all run
 Hedge ratios come from the hedger's model, and calls cost what the market's model says. A Heston hedger sees the true
 variance in a Heston market, and elsewhere keeps to $v_0$. With a **volatility risk premium** $\lambda$, real variance
 reverts at $\kappa - \lambda$ to $\kappa\theta / (\kappa - \lambda)$, so above 0 it runs higher than options imply.
-Nobody dies or lapses, and a variable annuity's fund is the index itself.
+Nobody dies or lapses, and a variable annuity's fund is the index itself. Her interest rate is constant. When **rates
+move**, by Hull and White's model, the bond in the formula is a risk too, unless the hedge holds it by **hedging rho**.
 
 Source: Anne MacKay, *Pricing and Hedging Equity-Linked Products Under Stochastic Volatility Models*, MSc thesis,
 Concordia University, 2011, chapters 3 and 4. She used 50,000 paths.

@@ -100,7 +100,6 @@ PRESETS = {
         "Rates move",
         _BLACK_SCHOLES | {"rate": 0.04, "dividend": 0.01, "rates": True, "rates.correlation": 0.25},
         {"kind": "put", "term": 10.0, "strike": 120.0},
-        hedge("none", 120),
         hedge("delta", 120),
         hedge("delta", 120, rho_hedge=True),
     ),

@@ -179,7 +179,7 @@ def _trades(scenario: Scenario, hedge: Hedge, table: pd.DataFrame) -> tuple[pd.D
     else:
         unwanted += ["spent", "interest"]
     if "bond" in table:
-        caption += " A bond pays 1 when it matures."
+        caption += " A bond pays 1 when it matures, and is bought out of the same cash as the rest."
     names = _COLUMNS | ({"each": "Delta"} if hedge.strategy == "delta" else {})
     return table[[key for key in names if key in table and key not in unwanted]].rename(columns=names), caption
 

@@ -84,7 +84,7 @@ class Grid:
             spectra[date] += _earlier(spectra[date + 1], gaps[date], factors[gaps[date]])
         return spectra
 
-    def _table(self, first: int, time: float) -> Floats:
+    def _table(self, first: int, time: float, most_bytes: int) -> Floats:
         """(nodes x 4): A, B, A's slope, and that slope weighted by the term."""
         if (table := self._tables.get((first, time))) is not None:
             return table
@@ -95,17 +95,19 @@ class Grid:
         columns[:2] = columns[:2].cumsum(axis=1)
         columns[2:, [0, -1]] = 0
         table = np.ascontiguousarray(columns.T, np.float32)
-        if self.size < _BYTES_A_GRID:
+        if self.size < most_bytes:
             self._tables[first, time] = table
         return table
 
-    def greeks(self, times: Floats, firsts: Rows, index: Floats, log_index: Floats, delta_only: bool) -> Greeks:
+    def greeks(
+        self, times: Floats, firsts: Rows, index: Floats, log_index: Floats, delta_only: bool, most_bytes: int
+    ) -> Greeks:
         """On (dates x paths), of the calls from each date's first unpaid payment on."""
         found = np.zeros((len(times), 1 if delta_only else 4, index.shape[1]))
         places = (log_index - self._low) / self._step
         for row, (first, time) in enumerate(zip(firsts.tolist(), times.tolist(), strict=True)):
             if first < len(self._dates):
-                _look_up(self._table(first, time), places[row], found[row])
+                _look_up(self._table(first, time, most_bytes), places[row], found[row])
         delta = found[:, 0]
         if delta_only:
             return Greeks(np.zeros(()), delta, np.zeros(()), np.zeros(()))
@@ -166,4 +168,5 @@ def unpaid_calls(
     # The same on every path and date, though Leland's hedge sets one of its own.
     variance = float(pricer.variance(index).flat[0])
     grid = _shared_grid(key, payments, variance, pricer.rate, pricer.dividend)
-    return grid.greeks(times, firsts, index.spot, index.log_spot, delta_only)
+    # Grids that are used side by side must fit together, or each would be dropped just before its next turn.
+    return grid.greeks(times, firsts, index.spot, index.log_spot, delta_only, _BYTES_A_GRID // pricer.among)

@@ -22,7 +22,7 @@ def switches(app):
 
 def test_the_preset_makes_its_point_and_walks_with_the_bond(shown):
     app, result = shown("lab", PRESET | {"view": "path"})
-    _, delta, both = result.hedges
+    delta, both = result.hedges
     assert both.name == "Delta + rho"
     assert delta.error.sd == pytest.approx(7.8, abs=4 * delta.standard_error.sd)
     assert both.error.sd == pytest.approx(1.7, abs=0.05 + 4 * both.standard_error.sd)
@@ -35,7 +35,7 @@ def test_rates_go_along_in_an_address_and_into_a_fitted_market(shown):
     assert flatten(shown("lab", parameters)[1].scenario) == flatten(scenario)
     app, fitted = shown("lab", with_market(parameters, {}, scenario, {"market.model": "heston"}))
     assert fitted.scenario.market.rates == scenario.market.rates.replace(correlation=0)
-    assert fitted.scenario.hedges[2].rho_hedge
+    assert fitted.scenario.hedges[1].rho_hedge
     assert "Rate correlation" not in {each.label for each in app.text_input}
 
 
@@ -49,5 +49,7 @@ def test_the_switches_are_offered_only_where_they_do_something(shown):
 )
 def test_hedging_rho_narrows_the_error_on_the_other_pages(shown, page, keys):
     keys = keys | {"paths": 256, "market.rates": True, "hedge.frequency": 12}
-    without, both = (shown(page, keys | {"hedge.rho_hedge": rho})[1].hedges[1].error.sd for rho in (False, True))
-    assert both < without / 2
+    without, both = (shown(page, keys | {"hedge.rho_hedge": rho})[1] for rho in (False, True))
+    assert both.hedges[1].error.sd < without.hedges[1].error.sd / 2
+    # A link leaves these out, so they are promised.
+    assert both.scenario.market.rates.model_dump() == {"mean_reversion": 0.08, "volatility": 0.012, "correlation": 0}
