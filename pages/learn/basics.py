@@ -31,7 +31,7 @@ def _deal(page: Page) -> Found:
     own, legs = result.hedges[0], result.scenario.contract.legs_at(PRICE)
     help = "Where the share's price is in three months."
     end = page.controls.number(
-        "end", "Slide the share's price at the end", 52.0, slider=(_LOWEST, _HIGHEST, 0.5), help=help
+        "end", "Slide the share's price at the end", 55.0, slider=(_LOWEST, _HIGHEST, 0.5), help=help
     )
     even = PRICE + own.premium / SHARES
     prices = np.array([_LOWEST, PRICE, even, _HIGHEST, end])

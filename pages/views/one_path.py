@@ -65,6 +65,8 @@ def one_path(case: Case) -> None:
         _show(page, scenario, case.focus, table, "The pasted path", colour)
         if scenario.market.rates:
             page.notes(["Pasted prices come with no interest rates, so on this path the rate stays where it is today."])
+        if scenario.market.rates:
+            page.notes(["A pasted path has no interest rates of its own, so here they stay at today's."])
         his_hedge = hull.is_his_hedge(own) and own.strategy == "delta" and len(table) == len(prices)
         if prices == hull.PRICES and hull.is_his_call(scenario) and his_hedge:
             said = f"This is Hull's path. For {hull.QUANTITY:,.0f} calls he prints a cost of {hull.PRINTED_COST:,}"

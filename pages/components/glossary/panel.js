@@ -16,7 +16,9 @@ export default function ({ parentElement }) {
   };
 
   find(".open").onclick = () => {
-    const page = words(document.querySelector("[data-testid=stAppViewContainer]").innerText);
+    const parts = document.querySelectorAll("[data-testid=stMain], [data-testid=stSidebarUserContent]");
+    // An icon's text is its name, such as arrow_forward.
+    const page = words([...parts].map((part) => part.innerText.replace(/\w+_\w+/g, "")).join(" "));
     const isOnPage = (name) => page.includes(words(name)) || page.includes(words(`${name}s`));
     for (const entry of entries) {
       find(entry.firstChild.textContent.split(", ").some(isOnPage) ? ".here" : ".others").append(entry);
