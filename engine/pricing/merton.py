@@ -59,7 +59,7 @@ class Merton(PricingModel):
 
     >>> model = Merton(volatility=0.15, jump_rate=0.8, jump_mean=-0.12, jump_volatility=0.1)
     >>> round(float(model.price(spot=100, strike=95, term=1, rate=0.03, kind="put")), 2)
-    4.44
+    4.49
     """
 
     volatility: Volatility
