@@ -1,5 +1,6 @@
 """A scenario as a page shows it: its result, the hedge in focus, the unit of amounts, and any baseline."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -146,8 +147,14 @@ class Case:
         page.headlines(headlines or [self.price(), *self.risk()])
         report.tables.setdefault("Figures", distributions.figures_table(self.result, self.unit.scale))
         if self.comparison:
-            invitation = "Baseline pinned, with its price and hedger. Now change an input."
+            held = ", with its price and hedger" if page.controls.held else ""
+            invitation = f"Baseline pinned{held}. Now change an input."
             st.caption(escape(in_words(report.tables[CHANGED]) if changed else invitation))
+            earlier = units.units_of(self.comparison.before, 0 if self.baseline() is None else self.focus).values()
+            if any(
+                each.base == self.unit.base != "" and not math.isclose(each.scale, self.unit.scale) for each in earlier
+            ):
+                page.notes([f"Both sides are {self.unit.words} as it is now, which is not what it was."], warn=True)
             page.footnotes(self.comparison.notes)
             report.notes = [note for note in report.notes if note not in self.comparison.notes]
         self._notes()

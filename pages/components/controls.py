@@ -254,6 +254,11 @@ class Controls:
                 raise ValueError(f"is not on offer here. Choose from: {', '.join(options)}.")
             return given
 
+        if self.address.arrival != "link" and self.address.chosen.get(name, NOTHING) not in (*options, NOTHING):
+            # Another control has taken the choice away, which deserves a word only where others depend on it.
+            del self.address.chosen[name]
+            if resets:
+                self.problems.append(f"“{label}” went back to its default: what was chosen does not go with the rest.")
         preferred = self._defaults.get(name)
         if preferred not in options:
             self._defaults.pop(name, None)
@@ -303,7 +308,7 @@ class Controls:
 
         values = self.read(name, tuple(map(float, default)), parse)
         self.labels[name] = Input(label, ", ".join(map(as_text, values)))
-        self.box(name, label, self.labels[name].shown, help, max_chars=4000)
+        self.box(name, label, self.labels[name].shown, help, parse, max_chars=4000)
         return tuple(values)
 
     def date(self, name: str, label: str, default: datetime.date | None = None, *, help: str) -> datetime.date | None:

@@ -235,3 +235,11 @@ def test_a_baseline_that_was_cut_short_is_said_to_be(open_page):
 def test_a_notional_in_money_sets_the_number_sold(open_page):
     app = open_page("lab", {"paths": 256, "market.spot": 50})
     assert box(box(app, "Notional").set_value("5 million").run(), "Number sold").value == "100,000"
+
+
+def test_a_choice_that_another_control_takes_away_is_dropped_in_plain_words(open_page):
+    app = open_page("lab", {"paths": 1000, "hedge": 3, "hedge2.strategy": "stop-loss"})
+    box(app, "Hedges compared").set_value("2").run()
+    assert not app.warning
+    choice(app, "Contract").set_value("annual-reset").run()
+    assert "“Strategy” went back to its default" in words(app)
