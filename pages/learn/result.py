@@ -1,5 +1,7 @@
 """The end of a game: the player beside the rules, where the difference arose, and the link to hand in."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import streamlit as st
@@ -25,7 +27,7 @@ def show(page: Page, game: Game, standing: Standing) -> None:
     page.headlines([outcome(label, standing.result(label)) for label in standing.tables])
     left, right = st.columns(2, gap="large")
     with left:
-        figure = charts.chart("Week", RESULT_AXIS, 280)
+        figure = charts.chart(_week_axis(standing), RESULT_AXIS, 280)
         for (label, table), colour in zip(standing.tables.items(), _COLOURS, strict=True):
             # Stop-loss and no hedge are the same for as long as the option is out of the money.
             dash = "dash" if colour == GREY else "solid"
@@ -43,6 +45,10 @@ def show(page: Page, game: Game, standing: Standing) -> None:
         _tables(page, standing)
 
 
+def _week_axis(standing: Standing) -> dict[str, Any]:
+    return charts.axis("Week", dtick=1 + len(standing.ahead) // 10)
+
+
 def _verdict(standing: Standing) -> str:
     own, gap = standing.result(_YOU), standing.result(_YOU) - standing.result(_DELTA)
     against = f"{whole(abs(gap))} {'better' if gap > 0 else 'worse'} than delta" if round(gap) else "level with delta"
@@ -57,7 +63,7 @@ def _verdict(standing: Standing) -> str:
 def _difference(page: Page, standing: Standing) -> None:
     ahead, own, delta = standing.ahead, standing.tables[_YOU], standing.tables[_DELTA]
     weeks = np.arange(1, len(ahead) + 1)
-    figure = charts.chart("Week", "Your result less delta's", 280, barmode="overlay")
+    figure = charts.chart(_week_axis(standing), "Your result less delta's", 280, barmode="overlay")
     for name, colour, chosen in (("Better than delta", GAIN, ahead >= 0), ("Worse", LOSS, ahead < 0)):
         charts.bars(figure, weeks[chosen], ahead[chosen], name, colour, width=0.8)
     at = int(np.abs(ahead).argmax())

@@ -84,7 +84,8 @@ def _retimed(case: Case) -> Scenario:
     usual = next((name for name, count in counts.items() if count == own.rebalances), "own")
     options = {name: name.capitalize() for name in counts}
     if usual == "own":
-        options = {"own": text.timetable(own.rebalances, term).capitalize()} | options
+        period = _PERIODS.get(text.frequency(own.rebalances, term) or 0)
+        options = {"own": period or text.timetable(own.rebalances, term).capitalize()} | options
     help = "How often the hedge trades on this path. The figures above keep the timetable in the sidebar."
     chosen = case.page.controls.choice("by", "Trade by", options, usual, help=help, buttons=True)
     if chosen == usual:

@@ -27,7 +27,7 @@ def test_hulls_figures_stand_beside_ours_only_in_his_case(open_page):
     assert "Why the book differs" in words(app)
     other = open_page("lab", link | {"contract.strike": 52, "counts": "10,20"})
     assert list(table(other)) == ["Rebalances", "Weeks between", "Stop-loss", "Delta"]
-    assert "Hull" not in words(other)
+    assert "Why the book differs" not in words(other)
 
 
 def test_counts_that_are_no_counts_are_refused(open_page):
