@@ -87,7 +87,7 @@ def _lifetime_guarantee() -> None:
 def _learned_hedge() -> None:
     optimal._learn.cache_clear()
     jumps = load_scenario(ROOT / "examples" / "optimal.toml")
-    simulate(jumps.replace(paths=10_000, hedges=[each for each in jumps.hedges if each.strategy == "optimal"]))
+    simulate(jumps.replace(paths=10_000, hedges=[optimal.Optimal(name="weekly", rebalances=52)]))
 
 
 def _book(policies: DataFile) -> Callable[[], object]:

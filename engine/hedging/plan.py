@@ -16,6 +16,7 @@ from ..markets.draws import BLOCK_PATHS, Block
 from ..markets.paths import Paths, merge_dates, nearest_rows
 from ..pricing.black_scholes import BlackScholes
 from ..pricing.heston import Heston
+from ..pricing.merton import Merton
 from ..pricing.pricer import Model
 from .desk import Desk
 from .hedge import Hedge
@@ -24,6 +25,7 @@ from .ledger import Ledger
 # A block holds every step of its paths, so this bounds memory.
 MOST_STEPS = 40_000
 _HESTON_EFFORT = 2.0
+_SERIES_EFFORT = 2.0
 # Where rates move: a step of them, a value with them next to one without, and a rho next to a delta.
 _RATES_STEP, _RATES_EFFORT, _RHO_EFFORT = 3.0, 2.0, 2.0
 
@@ -88,7 +90,15 @@ class Plan:
             for job in self.jobs
         )
         step = self.market.effort + (_RATES_STEP if self.market.rates else 0)
-        return (self.market.steps(self.times) + 16) * step + hedging
+        return (self.market.steps(self.times) + 16) * step + hedging + sum(map(self._quoting, self.jobs))
+
+    def _quoting(self, job: _Prepared) -> float:
+        """Each of Merton's prices is a series of Black-Scholes's. A hedge has dates of its own to buy options on."""
+        model = self.market.pricing_model
+        if not isinstance(model, Merton) or not len(job.hedge.extra_dates(job.contract)):
+            return 0.0
+        life = getattr(job.hedge, "option_term", None) or job.contract.term
+        return len(job.rows) * job.contract.effort * model.series_length(life) * _SERIES_EFFORT
 
     def _effort(self, job: _Prepared) -> float:
         if self.market.rates is None:

@@ -183,5 +183,6 @@ def best(case: Case) -> None:
             _table(ranked, scenario, unit.scale),
             "On the search's paths, which flatter those at the top.",
         )
-    if split := show_split(case):
+    split = show_split(case)
+    if split and split.best not in (each.replace(name=split.best.name) for each in scenario.hedges):
         _add_button(case, "Compare with the best found", split.best, {})

@@ -16,9 +16,11 @@ from ....arrays import Floats
 from .policy import Frame, Policy
 
 _FOLDS = 4
-_DOUBT = 0.5
+# By how many standard errors a fit may trail the usual holding, since a rare path can decide a variance. Among few
+# paths some fit wins by luck, so there it must lead.
+_MAY_TRAIL, _MUST_LEAD, _FEW_PATHS = 0.5, 2.0, 2000
 # Tried against each other: how far coefficients are shrunk to 0, and over how many spans their evidence is pooled.
-_RIDGES = np.array([1e-5, 1e-4, 1e-3, 1e-2, 1e-1, 1, 10])
+_RIDGES = np.array([1e-5, 1e-4, 1e-3, 1e-2, 1e-1, 1, 10, 1000])
 _BANDWIDTHS = np.array([0.1, 0.7, 1.5, 4])
 
 
@@ -103,8 +105,8 @@ def regress(frame: Frame, summaries: Floats) -> Policy:
 
     tried = np.hstack([squares(fold.errors(*fit(n))) for n, fold in enumerate(folds)])
     best, (coefficients, capitals) = int(tried.mean(axis=1).argmin()), fit(None)
-    # A few paths can decide a variance, so the usual holding must win by more than its standard error.
     excess = tried[best] - np.hstack([squares(fold.plain.sum(axis=0)) for fold in folds])
-    if excess.mean() < _DOUBT * excess.std() / np.sqrt(len(excess)):
+    allowed = -_MUST_LEAD if len(excess) < _FEW_PATHS else _MAY_TRAIL
+    if excess.mean() < allowed * excess.std() / np.sqrt(len(excess)):
         return Policy(frame, coefficients[best], float(capitals[best]), pulls=True)
     return Policy(frame, np.zeros(coefficients[best].shape), 0.0, pulls=False)

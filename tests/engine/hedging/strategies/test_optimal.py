@@ -26,7 +26,7 @@ GARCH |= {"jump_probability": 0.01, "jump_min": 0.02, "jump_mean": 0.03, "jump_m
 RATES = {"rates": {"mean_reversion": 0.1, "volatility": 0.015, "correlation": 0.4}}
 PUT = {"kind": "put", "strike": 95}
 RATCHET = {"kind": "guarantee", "quantity": 100, "term": 10, "dates_a_year": 1, "maturity_benefit": 1, "ratchet": True}
-QUICK = {"strategy": "optimal", "rebalances": 12, "learning_paths": 1024}
+QUICK = {"strategy": "optimal", "rebalances": 12, "learning_paths": 2048}
 
 
 class Exact:
@@ -154,7 +154,7 @@ def test_under_heston_it_is_no_worse_than_minimum_variance(make_scenario, keys):
 )
 def test_it_is_no_worse_than_delta_and_never_looks_ahead(make_scenario, market, contract, keys):
     keys = {"rebalances": 12, "volatility": 0.2} | keys
-    scenario = make_scenario(keys, QUICK | {"learning_paths": 2048} | keys, market=market, contract=contract)
+    scenario = make_scenario(keys, QUICK | keys, market=market, contract=contract)
     delta, learned = errors_of(scenario)
     assert learned.std() < delta.std() + 2 * paired_errors(delta, learned, 0.5).sd
 
