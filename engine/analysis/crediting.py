@@ -228,7 +228,8 @@ def credited_history(contract: Indexed, market: HistoryMarket) -> pd.DataFrame:
     count = int((years[-1] + 4 / 365.25) / contract.length)
     if not count:
         raise InputError(
-            f"of {contract.length:g} years is longer than the history, which spans {years[-1]:.2f}.", "contract.segment"
+            f"a segment of {contract.length:g} years is longer than the history, which spans {years[-1]:.2f}.",
+            "contract.segment",
         )
     fixings = np.arange(count)[:, None] + np.linspace(0, 1, credit.fixings + 1)
     rows = nearest_rows(years, contract.length * fixings)

@@ -30,10 +30,12 @@ def target_form(priced: Priced) -> Target:
         )
     else:
         usual = round(crediting.fair_budget(contract, priced.market), 4)
+        if priced.has_smile:
+            usual = priced.cost(priced.prices.flat)
         amount = controls.number(
             "budget",
             "Option budget" if contract.length == 1 else f"Option budget {priced.period}",
-            round(priced.cost(priced.prices.flat), 6) if priced.has_smile else usual,
+            round(usual, 5),
             slider=(0, 0.08 * max(contract.length, 1), 0.0005),
             within=Range(-1, 100),
             unit="%",
@@ -41,6 +43,9 @@ def target_form(priced: Priced) -> Target:
             help="What may be spent on one segment's options, as a share of the account. "
             "It starts at the interest that the account earns, or under a smile at what they cost without one.",
         )
+        if amount == round(usual, 5):
+            # The cost hardly moves with a high cap, so the digits that are not shown decide whether it comes back.
+            amount = usual
     keys = {key: priced.term_name(key).capitalize() for key in crediting.levers(contract)}
     if controls.address.chosen.get("solve") not in keys:
         # Another method has taken it away, which deserves no warning.
@@ -65,7 +70,7 @@ def what_a_budget_buys(priced: Priced) -> None:
 
 def _kept(target: Target) -> dict[str, Any]:
     """The question stays as it was asked, though its defaults follow the contract."""
-    return {"solve": target.key, "value" if target.of_value else "budget": target.amount}
+    return {"solve": target.key, "value" if target.of_value else "budget": round(target.amount, 8)}
 
 
 def _adopt(priced: Priced, target: Target) -> None:

@@ -72,6 +72,8 @@ def _order(priced: Priced) -> None:
     orders = {model: page.compute(crediting.order, contract, model, market) for model in priced.models.values()}
     page.report.data["Options"] = order = orders[priced.prices.market]
     table = _written(priced, order)
+    if contract.credit.legs is None:
+        table = {"Trade": [f"{trades[0].name} on {priced.money(1)}", "Together"]}
     for model, each in orders.items():
         heading = f"At {priced.name(model).split()[-1]}" if len(orders) > 1 else "Cost"
         table[heading] = [text.percent(cost, 3) for cost in (*each["cost"], each["cost"].sum())]
@@ -79,6 +81,8 @@ def _order(priced: Priced) -> None:
     money = unit.scale * contract.quantity * np.append(order["cost"], order["cost"].sum())
     written = pd.DataFrame(table | {unit.words.capitalize(): money})
     page.table("The options to buy and sell", written, _caption(priced, trades))
+    if contract.credit.legs is None:
+        return
     with st.container(width=260):
         label, help = "Index level today", "It sets the strikes and how many options are needed, and not their cost."
         field(page.controls, Market, "spot", "market.", label=label, help=help, slider=None, widget="index level")
@@ -117,4 +121,7 @@ def _smile(priced: Priced, target: Target) -> None:
         f"{name.capitalize()} for {aim.words}": ["Out of reach" if each is None else rate(each) for each in solved],
     }
     caption = "From the first row to the second is the level of volatility. From the second to the third is skew."
-    page.table(f"How the smile moves the {name}", pd.DataFrame(table), caption, heading=True)
+    shown = pd.DataFrame(table)
+    if level == flat:
+        shown, caption = shown.drop(index=1), "Both give the option at the money the same price. The rest is skew."
+    page.table(f"How the smile moves the {name}", shown, caption, heading=True)

@@ -53,12 +53,16 @@ def smile_in_words(priced: Priced, target: Target) -> str:
     name, flat_name = priced.term_name(target.key), priced.name(priced.prices.flat)
     flat, level, smile = (priced.solve(target, model).solution for model in priced.prices)
     if flat is None or smile is None:
-        at_flat, at_smile = (f"no {name}" if each is None else f"a {name} of {rate(each)}" for each in (flat, smile))
-        return f"{target.words.capitalize()} is met by {at_flat} at {flat_name}, and by {at_smile} at the smile."
+        before = f"At {flat_name}, without the smile, the option cost is {share(priced.cost(priced.prices.flat))}."
+        if smile is not None:
+            return f"{before} Only at the smile can {target.words} be met, by a {name} of {rate(smile)}."
+        least, most = map(share, priced.solve(target).reached)
+        return f"{before} At the smile no {name} meets {target.words}: they cost from {least} to {most}."
     moved = f"For {target.words}, the market's smile moves the {name} from {rate(flat)} at {flat_name} to {rate(smile)}"
     if level is None:
         return f"{moved}."
-    return f"{moved}: {_points(smile - level)} points from skew, and {_points(level - flat)} from volatility's level."
+    rest = "" if level == flat else f", and {_points(level - flat)} from volatility's level"
+    return f"{moved}: {_points(smile - level)} points from skew{rest}."
 
 
 def finding(priced: Priced, target: Target) -> str:
@@ -68,6 +72,8 @@ def finding(priced: Priced, target: Target) -> str:
         f"The options {'cost' if cost >= 0 else 'bring in'} {share(abs(cost))} {priced.period}, "
         f"or {priced.money(abs(cost))}{when}."
     )
+    if (traded := priced.market.pricing_model) and not priced.contract.can_be_bought_under(traded):
+        opening += f" That is at {priced.name(priced.prices.flat)}: the smile has no price for a monthly method."
     return f"{opening} {smile_in_words(priced, target) if priced.has_smile else hedges_in_words(priced.case)}"
 
 

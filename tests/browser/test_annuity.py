@@ -50,3 +50,9 @@ def test_a_fitted_smile_leaves_the_annuity_and_moves_its_cap(actuary):
     )
     assert actuary.numbers("Cap for a budget")[0] < 6
     assert actuary.numbers("CTE 95%: Buy the options")[0] > 0
+
+
+def test_an_annual_reset_comes_along_from_the_lab(visitor):
+    visitor.open().choose("Contract", "Annual-reset annuity").go_to("Indexed annuity")
+    expect(visitor.story).to_contain_text("annual-reset annuity with 60% participation")
+    expect(visitor.finding).to_contain_text("The options cost")

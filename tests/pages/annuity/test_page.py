@@ -40,6 +40,17 @@ def test_the_cap_under_a_smile_buys_a_call_spread_for_the_budget(open_page):
     assert f"moves the cap from 9.04% at a flat 20% to {cap:.2f}%" in said(app)
 
 
+@pytest.mark.parametrize(
+    ("link", "words"),
+    [
+        ({"preset": "monthly-sum"}, "That is at a flat 20%: the smile has no price for a monthly method."),
+        ({"preset": "buffered", "contract.cap": 1}, "At the smile no cap meets a budget of"),
+    ],
+)
+def test_what_a_smile_cannot_give_is_said(open_page, link, words):
+    assert words in said(open_page("annuity", link | {"market.model": "heston", "paths": 256}))
+
+
 @pytest.mark.parametrize("link", [{"solve": "participation", "budget": 0.02}, {"preset": "trigger", "budget": 0.02}])
 def test_adopting_a_term_spends_the_budget(open_page, link):
     app = press(open_page("annuity", JOB | link | {"view": "budget"}), "Use a")
@@ -92,3 +103,12 @@ def test_an_annual_reset_is_shown_and_can_be_set_against_bought_options(open_pag
 )
 def test_the_story_is_true_to_the_terms(open_page, link, story):
     assert story in said(open_page("annuity", link | {"paths": 256}))
+
+
+@pytest.mark.parametrize("kind", ["call", "index-linked"])
+def test_the_lab_offers_bought_options_with_their_own_terms_only(open_page, kind):
+    app = open_page("lab", {"preset": "custom", "contract.kind": kind, "hedge1.strategy": "static", "paths": 256})
+    assert "by buying the matching options" in said(app)
+    names = {each.key.split("/")[1] for each in app.text_input}
+    assert {"hedge1.coverage", "hedge1.option_cost"} <= names
+    assert "hedge1.static_years" not in names
