@@ -19,6 +19,8 @@ from .strategies.passive import no_hedge
 
 # Enough to tell whether a hedge adds risk, and a few percent of a large run's work.
 _UNHEDGED_BLOCKS = 8
+_ROUNDING = 1e-11
+"""As a share of the premium."""
 
 
 @dataclass(frozen=True)
@@ -118,6 +120,9 @@ def simulate(scenario: Scenario) -> Result:
     unhedged = given[0] if given else _unhedged(scenario, plan)
     hedges, notes = [], list(notes_on(scenario, plan.count))
     for hedge, (errors, costs, premiums) in outcomes:
+        if np.ptp(errors) < (dust := _ROUNDING * np.abs(premiums).max()):
+            # A perfect hedge. What is left is rounding, which has no shape worth drawing.
+            errors[:] = 0.0 if abs(errors[0]) < dust else errors.mean()
         error, standard_error = figures(errors, scenario.level)
         uncertain = (standard_error, float(costs.std(ddof=1)) / math.sqrt(len(costs)))
         of_error, of_costs = uncertain if market.independent_paths else (None, None)

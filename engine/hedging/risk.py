@@ -129,7 +129,8 @@ def histogram(
     """
     ends = [*np.ravel([np.quantile(sample, [clip, 1 - clip]) for sample in spanning or samples]), *include]
     low, high = min(ends), max(ends)
-    margin = max(0.02 * (high - low), 1e-9 * max(abs(low), abs(high), 1))
+    # Where all values are one, the axis is still given a width that reads as numbers.
+    margin = max(0.02 * (high - low), 1e-9 * max(abs(low), abs(high), 1)) if high > low else max(0.1 * abs(low), 1.0)
     low, high = low - margin, high + margin
     return Histogram(
         np.linspace(low, high, bins + 1),

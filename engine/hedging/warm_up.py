@@ -26,6 +26,7 @@ _RUNS: tuple[tuple[dict[str, Any], dict[str, Any], str], ...] = (
     (_GARCH | _JUMPS, _CALL, "whalley-wilmott"),
     (_BLACK_SCHOLES, {"kind": "book", "term": 1 / 6}, "delta"),
     (_BLACK_SCHOLES, {"kind": "guarantee", "term": 0.5, "withdrawal": 0.1}, "delta"),
+    (_BLACK_SCHOLES, {"kind": "index-linked", "term": 0.25, "segment": 0.25, "method": "monthly-sum"}, "delta"),
 )
 
 
