@@ -67,7 +67,7 @@ def _waterfalls(panels: dict[str, tuple[Floats, Floats | None]], shown: list[int
         figure.layout[f"xaxis{suffix}"] = charts.axis(
             title, range=[ends.min() - room * (values < 0).any(), ends.max() + room], nticks=3, showgrid=True
         )
-        figure.add_annotation(charts.loss_mark("x", 1, suffix), yanchor="bottom")
+        figure.add_annotation(charts.loss_mark("x", 1, suffix), yanchor="bottom", yref="y domain")
         figure.add_trace(
             go.Waterfall(
                 name=title,
