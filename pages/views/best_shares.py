@@ -31,7 +31,7 @@ def _finding(case: Case, found: Split) -> str:
 
     least, gap = amount(found.least, found.least_error), amount(abs(found.removable), found.removable_error)
     bonds = " and bonds" if scenario.market.rates and not own.rho_hedge else ""
-    rest = f"Trading {when}, only options{bonds} can remove"
+    rest = f"Short of trading more often than {when}, only options{bonds} can remove"
     if _gains(found):
         shares = "The underlying's own shares" if isinstance(own, ProxyHedge) else "A better use of shares"
         part = text.percent(found.removable / found.sd, 0)
@@ -40,7 +40,7 @@ def _finding(case: Case, found: Split) -> str:
         return (
             f"The SD of “{own.name}” is already {gap} below the {least} of the best found with shares, traded {when}."
         )
-    return f"No better use of shares was found than “{own.name}”. {rest} its SD of {least}."
+    return f"No clearly better use of shares was found than “{own.name}”. {rest} its SD of {least}."
 
 
 def _split_chart(case: Case, found: Split) -> go.Figure:
@@ -48,7 +48,7 @@ def _split_chart(case: Case, found: Split) -> go.Figure:
     figure = charts.chart(f"SD {case.unit.words}", {"visible": False}, 150, barmode="stack")
     for name, size, colour in (
         ("A better use of shares removes", found.removable, ORANGE),
-        ("Only options can", found.least, GREY),
+        ("Only options can, at this pace", found.least, GREY),
     ):
         written = text.rounded(size * scale, found.least_error * scale)
         look = {"orientation": "h", "text": [written], "insidetextanchor": "middle", "hoverinfo": "name+text"}
