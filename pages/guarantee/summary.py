@@ -79,7 +79,10 @@ def _headlines(case: Case) -> list[Headline]:
 
 
 def opening(case: Case) -> None:
-    case.open(_headlines(case), f"{_is_it_enough(case)} {_what_is_left(case)}")
+    verdict = _is_it_enough(case)
+    if case.scenario.market.rates:
+        verdict = f"At a constant rate, {verdict[0].lower()}{verdict[1:]}"
+    case.open(_headlines(case), f"{verdict} {_what_is_left(case)}")
     contract = valuation(case.result, case.focus)[0]
     alive = float(np.prod(contract.riders(0.0).survival))
     if contract.age is not None and contract.withdrawal and alive > _FEW_ALIVE:
