@@ -279,8 +279,10 @@ def _advice(error: Exception, options: argparse.Namespace) -> str:
                 f" Set {name} to one of: {some(each.choices)}." if each.choices else f" Set {name}." for each in asked
             ]
             continue
-        pairs = ", ".join(f"{each.about}=HEADING" for each in asked)
+        pairs = ", ".join(f"{each.about}={'KIND' if ':' in each.about else 'HEADING'}" for each in asked)
         advice.append(f" To read it as {error.preview.label}, set {name} to {pairs}.")
+        if any(each.about == "kind" for each in asked):
+            advice.append(" If all are of one kind, set it to kind:*=KIND.")
         if spared := [each.about for each in asked if f"{each.about}=" in each.choices]:
             advice.append(f" Leave the heading out if there is no {' or '.join(spared)}.")
     return "".join(advice)

@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,6 +28,8 @@ from .tables.sheets import chosen_sheets
 _QUOTED_AS = {"bid": "bid and ask", "price": "price", "volatility": "volatility"}
 # Less than this is one stray word.
 _LEAST_EVIDENCE = 1
+# Any two columns of numbers could be scenarios, so it takes more to contradict the user.
+_CLEAR_EVIDENCE, _CLEAR_LEAD = 1.5, 0.5
 
 
 class _Reader(NamedTuple):
@@ -78,7 +81,7 @@ def nearest_kind(
     """The kind with the best evidence on any sheet, among those that have the roles which the user named."""
     hints = Hints.of(as_, where)
     kinds = [reader.kind for reader in _READERS.values()]
-    kinds = [kind for kind in kinds if all(map(kind.find, hints.roles))] or kinds
+    kinds = [kind for kind in kinds if all(map(kind.find, [*hints.roles, *hints.names]))] or kinds
     scores = [(evidence(page, kind, hints), kind) for page in chosen_sheets(file, sheet) for kind in kinds]
     best, kind = max(scores, key=lambda pair: pair[0])
     if best < _LEAST_EVIDENCE and len(kinds) > 1:
@@ -88,6 +91,17 @@ def nearest_kind(
             "If it is one of them, say which kind."
         )
     return kind.name
+
+
+@lru_cache(maxsize=8)
+def likelier_kind(file: DataFile, expected: Kind, sheet: str | None = None) -> str | None:
+    """The nearest kind, if the evidence for it is clearly better than for the one that was expected."""
+
+    def best(kind: Kind) -> float:
+        return max(evidence(page, kind, Hints.of()) for page in chosen_sheets(file, sheet))
+
+    score, name = max((best(reader.kind), name) for name, reader in _READERS.items())
+    return name if score >= max(best(expected) + _CLEAR_LEAD, _CLEAR_EVIDENCE) else None
 
 
 def preview(

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from math import isnan
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, NamedTuple
 
 from ..inputs import InputError, Inputs, spec
 from .data_file import DataFile
@@ -10,7 +10,7 @@ from .roles.header import find_header
 from .roles.kinds import Hints, Kind, Pairs, Role
 from .roles.questions import ask
 from .roles.reading import read_as
-from .roles.table import RoleTable, open_table
+from .roles.table import Reading, RoleTable, open_table
 from .tables.words import key, names, units_a_year
 
 MOST_OPTIONS = 12
@@ -19,7 +19,7 @@ SHORTEST_TERM, LONGEST_TERM = 0.002, 30.0
 
 _KINDS = {"c": "call", "call": "call", "calls": "call", "p": "put", "put": "put", "puts": "put"}
 _REQUIRED = ("strike", "term", "implied_volatility")
-_OPTIONS = Kind(
+OPTIONS = Kind(
     "options",
     "a table of options",
     (
@@ -68,6 +68,11 @@ class QuotedOption(Inputs):
     bought: Annotated[float, spec("Bought", "How many are held. Negative if sold.", ge=-1e9, le=1e9)] = 0.0
 
 
+class OptionTable(NamedTuple):
+    options: tuple[QuotedOption, ...]
+    reading: Reading
+
+
 def options_of(rows: Sequence[Mapping[str, Any]]) -> tuple[QuotedOption, ...]:
     """Rows of `QuotedOption`'s fields. A fault names its row and field."""
     _refuse_too_many(len(rows))
@@ -106,19 +111,21 @@ def from_line(line: str) -> tuple[QuotedOption, ...]:
     return options_of([dict(zip(fields, [_KINDS.get(kind, kind), *rest], strict=False)) for kind, *rest in rows])
 
 
-def read_options(file: DataFile, *, as_: Pairs | None = None, where: Pairs | None = None) -> tuple[QuotedOption, ...]:
+def read_options(
+    file: DataFile, *, sheet: str | None = None, as_: Pairs | None = None, where: Pairs | None = None
+) -> OptionTable:
     """Needs columns for the strike, the term and the implied volatility. Type and quantity are optional."""
     hints = Hints.of(as_, where)
     return read_as(
         file,
-        _OPTIONS,
-        None,
+        OPTIONS,
+        sheet,
         hints,
-        lambda sheet: _read(open_table(sheet, find_header(sheet, _OPTIONS, hints), _OPTIONS, hints)),
+        lambda page: _read(open_table(page, find_header(page, OPTIONS, hints), OPTIONS, hints)),
     )
 
 
-def _read(table: RoleTable) -> tuple[QuotedOption, ...]:
+def _read(table: RoleTable) -> OptionTable:
     ask(table.lacking([name for name in _REQUIRED if not table.playing(name)]))
     _refuse_too_many(len(table.rows))
     columns = {name: found[0] for name in (*_REQUIRED, "bought") if (found := table.playing(name))}
@@ -139,4 +146,4 @@ def _read(table: RoleTable) -> tuple[QuotedOption, ...]:
             options.append(QuotedOption(**given))
         except InputError as error:
             raise table.fault(row, columns[error.field], error.reason) from None
-    return tuple(options)
+    return OptionTable(tuple(options), table.reading({name: [at] for name, at in (columns | {"type": kinds}).items()}))

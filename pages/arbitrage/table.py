@@ -11,7 +11,7 @@ from ...engine.files.option_table import MOST_OPTIONS, QuotedOption, as_line, fr
 from ...engine.inputs import InputError
 from ...engine.papers.ahmad_wilmott.portfolio import PAPER_OPTIONS
 from ..components.controls import Controls
-from ..components.uploads import keep_file, upload
+from ..components.uploads import keep_file, read_upload, upload
 
 _NAME = "options"
 _FAULT = "arbitrage/table-fault"
@@ -58,11 +58,10 @@ def options_on_offer(controls: Controls, spot: float, with_quantities: bool) -> 
     line = controls.read(_NAME, as_line(PAPER_OPTIONS), lambda given: as_line(from_line(given)))
     editor = st.container()
     with st.expander("Upload a table"):
-        file = upload(controls, _NAME, "Options as CSV or Excel", _HELP)
-    try:
-        options = option_table.read_options(file) if file else from_line(line)
-    except InputError as error:
-        raise InputError(str(error), file.name if file else _NAME) from None
+        if upload(controls, _NAME, _HELP, f"{_NAME}."):
+            options = read_upload(controls, _NAME, f"{_NAME}.", option_table.read_options)[0].options
+        else:
+            options = from_line(line)
 
     def accept(edits: Mapping[str, Any]) -> str:
         # A faulty edit stays in the editor, to be mended, and the address keeps the last good table.

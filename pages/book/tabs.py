@@ -11,6 +11,7 @@ from ...engine.markets.base import Market
 from ...reports import charts, palette, text
 from ...reports.comparison import precision
 from ..components.case import Case
+from ..components.forms.mortality import against_makeham
 from ..components.page import Headline
 from .sidebar import LEVELS
 
@@ -93,6 +94,7 @@ def _totals(case: Case, title: str, heading: str, table: pd.DataFrame) -> None:
 def decrements(case: Case) -> None:
     page = case.page
     book = _valuation(case)[0]
+    against_makeham(page, book)
     table = page.compute(tables.run_off, book)
     figure = charts.chart(_years("Year from today", table), "Policies expected to leave", barmode="stack")
     for name, colour in _EXITS.items():

@@ -27,7 +27,7 @@ from .controls import Controls
 from .markdown import escape
 from .messages import in_plain_words
 from .site import PAGES
-from .uploads import AwaitingError
+from .uploads import AwaitingError, UnreadError
 
 _P = ParamSpec("_P")
 _T = TypeVar("_T")
@@ -231,6 +231,9 @@ class Page:
 
     def explain(self, error: InputError) -> None:
         """Show an error's message line by line, with its fields called what their controls are."""
+        if isinstance(error, UnreadError):
+            error.form.draw()
+            return
         message = "  \n".join(map(escape, in_plain_words(error, self.controls.labels).splitlines()))
         wanted = error.field in self.controls.unset and error.reason.startswith(("is needed", "is missing"))
         (st.info if wanted or isinstance(error, AwaitingError) else st.error)(message)

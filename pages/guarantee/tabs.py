@@ -13,6 +13,7 @@ from ...reports import charts, text
 from ...reports.palette import BASELINE, BLUE, GAIN, GREEN, GREY, LOSS, ORANGE, PINK
 from ..components.case import Case
 from ..components.fields import field
+from ..components.forms.mortality import against_makeham
 from ..components.typed import Range
 from .summary import fair_fee, valuation
 
@@ -186,3 +187,4 @@ def deaths_and_lapses(case: Case) -> None:
             f"covers them. On {paths:,} paths. {thin_tail(paths, level)}"
         ]
     )
+    against_makeham(page, valuation(case.result, case.focus)[0])

@@ -17,13 +17,13 @@ from ..components.forms.data import history_form
 from ..components.markdown import escape
 from ..components.page import Page
 from ..components.typed import Range
-from ..components.uploads import kept_files
+from ..components.uploads import UnreadError, kept_files
 
 _PLAIN_NUMBERS = ("alpha", "beta", "gamma", "jump_shape")
 
 
 def chain_smiles(page: Page) -> list[QuotedSmile]:
-    """The overlay is an extra, so a file that cannot be used is reported beside its uploader and the page goes on."""
+    """The overlay is an extra, so the page goes on if the file cannot be used."""
     controls = page.controls
     with st.expander("Overlay a market smile", expanded="chain" in kept_files()):
         try:
@@ -32,7 +32,8 @@ def chain_smiles(page: Page) -> list[QuotedSmile]:
                 return []
             smiles, warnings = page.compute(read_smiles, chain[0], **chain[1])
         except InputError as error:
-            page.explain(error)
+            with page.alerts if isinstance(error, UnreadError) else st.container():
+                page.explain(error)
             return []
         used = f"Expiries used: {len(smiles)}, out to {smiles[-1].term:.2f} years."
         st.caption(escape(" ".join([used, *warnings])))

@@ -194,3 +194,21 @@ def rates_in(table: Table, column: int, per: float) -> Numbers:
     if (wrong := (rates < 0) | (rates > 1)).any():
         raise table.fault(int(np.argmax(wrong)), column, f"is not a rate of mortality from 0 to {per:g}.")
     return rates
+
+
+def from_survivors(table: Table, column: int, values: Numbers, span: slice) -> Numbers:
+    if (wrong := (np.diff(values, prepend=np.inf) > 0) | (values < 0)).any():
+        raise table.fault(int(np.argmax(wrong)), column, "is not a falling count of survivors.")
+    alive = values[span][values[span] > 0]
+    return 1 - np.append(alive[1:], 0) / alive
+
+
+def from_central_rates(
+    table: Table, column: int, ages: Numbers, span: slice, unit: Unit | None
+) -> tuple[Numbers, list[str]]:
+    values = table.numbers(column)
+    per, said = (1, []) if unit is None and np.nanmedian(values) < 0.2 else lives_per_rate(table, column, ages, unit)
+    if (wrong := values < 0).any():
+        raise table.fault(int(np.argmax(wrong)), column, "is negative.")
+    said.append(f"'{table.label(column)}' is read as central death rates m, so q is 1 - exp(-m).")
+    return -np.expm1(-values[span] / per), said

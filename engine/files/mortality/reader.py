@@ -14,9 +14,10 @@ from ..roles.reading import evidence, read_as
 from ..roles.table import RoleTable, open_table
 from ..tables.numbers import Cell, is_number, number, shown
 from ..tables.sheets import Sheet, chosen_sheets, passed_over, sheet_names
-from ..tables.table import Numbers, counted
+from ..tables.table import counted
 from ..tables.words import key
 from . import columns as c
+from .abridged import is_abridged, read_abridged
 from .select import policy_years, read_grid, read_pairs
 from .society import read_society
 from .table import MortalityTable
@@ -47,7 +48,7 @@ def read_mortality(
     def read(page: Sheet) -> MortalityTable:
         if starts := [index for index, row in enumerate(page.rows) if c.is_corner(row)]:
             if hints.where:
-                raise InputError("cannot pick rows of a Society of Actuaries table. Use column.", "where")
+                raise InputError("cannot pick rows of a Society of Actuaries table. Choose a column instead.", "where")
             table = read_society(page, starts, file.name, hints.roles.get("q") or column)
         else:
             table = _plain(_open(page, hints), file.name, column, unit)
@@ -128,6 +129,12 @@ def _plain(table: RoleTable, name: str, wanted: str | None, unit: c.Unit | None)
         found = read_grid(table, age, grid, unit, name)
     elif years:
         found = read_pairs(table, age, years[0], column, unit, name)
+    elif is_abridged(table, age):
+        # Survivors leave no doubt about the years that a rate covers.
+        survivors = [at for at in numeric if _role(table, at) == "lx" and "Lx" not in table.label(at).replace("(", "")]
+        if _role(table, column) == "q" and len(survivors) == len(likely) == 1 and not (named or wanted):
+            column = survivors[0]
+        found = read_abridged(table, age, column, _rate_role(table, column), unit, name)
     else:
         found = _one_column(table, age, column, unit, name)
     return replace(found, warnings=(*table.warnings, *found.warnings), dropped=table.dropped | found.dropped)
@@ -159,26 +166,24 @@ def _role(table: RoleTable, column: int) -> str:
     return "lx" if c.SURVIVORS.mentions(label) and not c.Q.mentions(label) and "per" not in key(label) else "q"
 
 
-def _one_column(table: RoleTable, age: int, column: int, unit: c.Unit | None, name: str) -> MortalityTable:
-    role, label = _role(table, column), table.label(column)
-    ages, values = c.sort_by_age(table, age), table.numbers(column)
+def _rate_role(table: RoleTable, column: int) -> str:
     title = " ".join(shown(cell) for row in table.sheet.rows[:1] for cell in row)
     # The Human Mortality Database heads its central rates Female, Male and Total.
     if "q" not in table.named and mentions(title, "death rates (period|cohort)"):
-        role = "mx"
+        return "mx"
+    return _role(table, column)
+
+
+def _one_column(table: RoleTable, age: int, column: int, unit: c.Unit | None, name: str) -> MortalityTable:
+    role, label = _rate_role(table, column), table.label(column)
+    ages, values = c.sort_by_age(table, age), table.numbers(column)
     ended = np.logical_or.accumulate(np.isnan(values) & (ages > _SPARSE))
     span = c.filled_span(table, column, np.where(ended, np.nan, values))
     warnings: list[str] = []
     if role == "lx":
-        q = _from_survivors(table, column, values, span)
+        q = c.from_survivors(table, column, values, span)
     elif role == "mx":
-        per, warnings = (
-            (1, []) if unit is None and np.nanmedian(values) < 0.2 else c.lives_per_rate(table, column, ages, unit)
-        )
-        if (wrong := values < 0).any():
-            raise table.fault(int(np.argmax(wrong)), column, "is negative.")
-        q = -np.expm1(-values[span] / per)
-        warnings.append(f"'{label}' is read as central death rates m, so q is 1 - exp(-m).")
+        q, warnings = c.from_central_rates(table, column, ages, span, unit)
     else:
         # Infants die as often as the old, and the rates of the very oldest are erratic.
         adult = values[(ages >= 20) & (ages <= _SPARSE) & (values >= 0)]
@@ -195,10 +200,3 @@ def _one_column(table: RoleTable, age: int, column: int, unit: c.Unit | None, na
         warnings.append(f"'{label}' gives rates only for ages {first} to {first + len(q) - 1}.")
     reading = table.reading({"age": [age], role: [column]})
     return MortalityTable(name, first, q, warnings=tuple(warnings), dropped=dropped, reading=reading)
-
-
-def _from_survivors(table: RoleTable, column: int, values: Numbers, span: slice) -> Numbers:
-    if (wrong := (np.diff(values, prepend=np.inf) > 0) | (values < 0)).any():
-        raise table.fault(int(np.argmax(wrong)), column, "is not a falling count of survivors.")
-    alive = values[span][values[span] > 0]
-    return 1 - np.append(alive[1:], 0) / alive

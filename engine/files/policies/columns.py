@@ -87,6 +87,11 @@ METHODS = {
     **dict.fromkeys(names("trigger performancetrigger steprate"), "trigger"),
     **dict.fromkeys(names("monthlysum monthlycap monthlypointtopoint monthlyaverage monthlyaveraging"), "monthly"),
 }
+# What a user may say that a name of their own stands for.
+MEANINGS = {
+    "kind": ("point-to-point", "annual-reset", "index-linked", "dual-direction", "variable-annuity"),
+    "method": ("point-to-point", "dual-direction", "trigger"),
+}
 
 # The least and the most of each column that is not a rate.
 AMOUNTS = {

@@ -23,6 +23,7 @@ from ..tables.table import Numbers, counted
 from ..tables.words import key
 from .cells import Cells, Mask, Words, line_ranges
 from .columns import KINDS, RATES, SEGMENTED
+from .products import with_meanings
 from .roles import POLICIES, find_columns
 from .segments import read_segments
 from .timing import Timing, read_timing
@@ -137,17 +138,17 @@ def _open(sheet: Sheet, hints: Hints) -> RoleTable:
     header = find_header(sheet, POLICIES, hints)
     table = open_table(sheet, header, POLICIES, replace(hints, where={}))
     for kind in table.playing("kind")[:1]:
-        table = _with_every_policy(table, kind)
-    return keep_rows(table, header, hints)
+        table = _with_every_policy(table, kind, {*KINDS, *filter(None, map(key, hints.names.get("kind", ())))})
+    return with_meanings(keep_rows(table, header, hints), hints)
 
 
-def _with_every_policy(table: RoleTable, kind: int) -> RoleTable:
+def _with_every_policy(table: RoleTable, kind: int, products: set[str]) -> RoleTable:
     """Take back the policies that looked like notes: one without figures, or with an id such as 'Note 7'."""
     if not table.notes:
         return table
     width, everything = len(table.header), dict(zip(table.sheet.lines, table.sheet.rows, strict=True))
     padded = {line: (everything[line] + [""] * width)[:width] for line in table.notes}
-    taken = {line: row for line, row in padded.items() if key(row[kind]) in KINDS}
+    taken = {line: row for line, row in padded.items() if key(row[kind]) in products}
     rows = dict(sorted((dict(zip(table.lines, table.rows, strict=True)) | taken).items()))
     notes = [line for line in table.notes if line not in taken]
     return replace(table, rows=list(rows.values()), lines=list(rows), notes=notes)
@@ -159,14 +160,14 @@ def _warnings(cells: Cells, ids: list[str], kinds: Words, timing: Timing, readin
         cause = (
             "Some policies have no date of issue"
             if timing.seasoned.any()
-            else "There is no column for term or years_in_force"
+            else "There is no column for the term or the years in force"
         )
         if "issue_date" in columns and not timing.valuation_date:
             cause = "Issue dates cannot be used without a valuation date"
         found.append(f"{cause}, so guaranteed rates and fees run from today.")
         if (np.isin(kinds, SEGMENTED) & ~timing.seasoned).any() and not columns.keys() >= {"account", "index_at_reset"}:
             found.append(
-                "Without both account and index_at_reset, the deposit and the index at issue stand in for them."
+                "Without both the account and the index at reset, the deposit and the index at issue stand in for them."
             )
     if "account" in columns and (~np.isin(kinds, SEGMENTED) & ~np.isnan(cells.amounts("account"))).any():
         found.append("The accounts of point-to-point and variable annuities are not read: they follow from the index.")

@@ -7,7 +7,8 @@ from ..roles.questions import Question
 from ..roles.table import RoleTable
 from ..tables.sheets import Sheet
 from ..tables.words import key
-from .columns import DATE_COLUMNS, HEADINGS, KINDS, RATES, REQUIRED, SEGMENT_COLUMNS, SEGMENTED
+from .columns import DATE_COLUMNS, HEADINGS, KINDS, MEANINGS, RATES, REQUIRED, SEGMENT_COLUMNS, SEGMENTED
+from .products import or_one_product, unknown_products
 
 # The label, the words that hint at it, and how much it speaks for a policy list.
 _ABOUT = {
@@ -43,7 +44,7 @@ _EASILY_LOST = ("participation", "cap", "floor", "buffer", "spread", "trigger_ra
 
 def _role(name: str) -> Role:
     label, clue, weight = _ABOUT[name]
-    return Role(name, label, HEADINGS[name], clue, weight=weight)
+    return Role(name, label, HEADINGS[name], clue, weight=weight, meanings=MEANINGS.get(name, ()))
 
 
 def _shape(sheet: Sheet) -> float:
@@ -81,7 +82,9 @@ def find_columns(table: RoleTable, *, dated: bool) -> tuple[dict[str, int], list
 
     absent = [ways[0][0] for ways in REQUIRED if not any(found.keys() >= set(way) for way in ways)]
     absent += [name for name, rate in RATES.items() if rate.needed_by in kinds and name not in found]
-    questions = table.lacking(absent)
+    questions = [or_one_product(each) if each.about == "kind" else each for each in table.lacking(absent)]
+    if "kind" in found:
+        questions += unknown_products(table, found["kind"][0])
     for name, columns in found.items():
         if len(columns) > 1:
             reason = f"columns {columns[0] + 1} and {columns[1] + 1} could both be {name}. Say which."
@@ -100,7 +103,8 @@ def _doubts(table: RoleTable, settled: set[str], kinds: set[str], products: set[
     unlimited = not kinds.isdisjoint(SEGMENTED) and settled.isdisjoint(
         ("cap", "participation", "spread", "trigger_rate")
     )
-    expected = {"cap": unlimited, "buffer": any("buffer" in each or each == "rila" for each in products)}
+    buffered = any("buffer" in each or each in ("rila", "indexlinked") for each in products)
+    expected = {"cap": unlimited, "buffer": buffered}
     for name in _EASILY_LOST:
         if name not in settled and spare and not kinds.isdisjoint(RATES[name].kinds):
             (question,) = table.lacking([name])

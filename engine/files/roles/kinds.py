@@ -12,6 +12,8 @@ from ..tables.words import key, matches, words
 
 Pairs = tuple[str, ...]
 """Such as ("age=Years old", "q=Women"): the same in a flag, a scenario file and a cache key."""
+EVERY = "*"
+"""As in "kind:*=annual-reset": every name that is not otherwise known, and every row if there is no such column."""
 
 
 @dataclass(frozen=True)
@@ -19,7 +21,8 @@ class Role:
     """A column plays it if it has one of `headings`, or else if it alone has a `clue` and no `veto` among its words.
 
     `weight` is how strongly such a column points to this kind of file. A user who names the role turns off those
-    that it is `instead_of`, which would otherwise win over it.
+    that it is `instead_of`, which would otherwise win over it. A role with `meanings` holds names, and the user may
+    say which of these each name stands for.
     """
 
     name: str
@@ -29,6 +32,7 @@ class Role:
     veto: str = ""
     weight: float = 0
     instead_of: tuple[str, ...] = ()
+    meanings: tuple[str, ...] = ()
 
     def mentions(self, heading: str) -> bool:
         return mentions(heading, self.clue)
@@ -77,20 +81,37 @@ class Kind:
 
 @dataclass(frozen=True)
 class Hints:
-    """The heading given for each role, which is empty for "no column", and the values to keep under each heading."""
+    """The heading given for each role, which is empty for "no column", and the values to keep under each heading.
+
+    `names` holds, by role, what the names in its column stand for: "kind:Secure 7=annual-reset".
+    """
 
     roles: dict[str, str]
     where: dict[str, list[str]]
+    names: dict[str, dict[str, str]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, as_: Pairs | None = None, where: Pairs | None = None) -> Self:
         hints = cls({}, {})
-        for role, heading in (_split(pair, "as") for pair in as_ or ()):
-            if hints.roles.setdefault(role, heading) != heading:
+        for role, heading in (split(pair, "as") for pair in as_ or ()):
+            owner, colon, name = (part.strip() for part in role.partition(":"))
+            if colon:
+                hints.names.setdefault(owner, {})[name] = heading
+            elif hints.roles.setdefault(role, heading) != heading:
                 raise InputError(f"gives two columns for {role}: '{hints.roles[role]}' and '{heading}'.", "as")
-        for heading, value in (_split(pair, "where") for pair in where or ()):
+        for heading, value in (split(pair, "where") for pair in where or ()):
             hints.where.setdefault(heading, []).append(value)
         return hints
+
+    def check(self, kind: Kind) -> None:
+        for role in self.roles:
+            kind.role(role)
+        for owner, names in self.names.items():
+            if not (known := kind.role(owner).meanings):
+                raise InputError(f"{owner} holds no names in {kind.label}.", "as")
+            for name, meaning in names.items():
+                if meaning not in known:
+                    raise InputError(f"'{name}' cannot stand for '{meaning}'. {suggest(meaning, known)}", "as")
 
     @property
     def headings(self) -> list[str]:
@@ -123,8 +144,11 @@ def _spaced(heading: str) -> str:
     return " ".join(words(re.sub(r"(?<=[a-z])(?=[A-Z\d])", " ", heading)))
 
 
-def _split(pair: str, option: str) -> tuple[str, str]:
+def split(pair: str, option: str) -> tuple[str, str]:
     name, sign, value = pair.partition("=")
+    if option == "as" and ":" in name:
+        # A product's name may hold the sign, and what it stands for never does.
+        name, sign, value = pair.rpartition("=")
     if not sign or not name.strip():
         form = "ROLE=HEADING, such as close=Last" if option == "as" else "HEADING=VALUE, such as Year=2020"
         raise InputError(f"must be {form}, not '{pair}'.", option)

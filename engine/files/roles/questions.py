@@ -7,6 +7,9 @@ from typing import NamedTuple
 
 from ...inputs import AmbiguousError
 
+MOST_NAMES = 40
+"""A column with more different names than this is not a column of products."""
+
 
 class Question(NamedTuple):
     """Setting `option` to one of `choices` answers it; for `as` and `where`, adding one does.
@@ -21,13 +24,18 @@ class Question(NamedTuple):
 
 
 class RoleView(NamedTuple):
-    """`columns` are the headings that seem to play the role. A required one may give way to its `alternatives`."""
+    """`columns` are the headings that seem to play the role. A required one may give way to its `alternatives`.
+
+    If the role has `meanings`, `names` are those in its column, each of which stands for one of them.
+    """
 
     name: str
     label: str
     required: bool
     alternatives: tuple[str, ...]
     columns: tuple[str, ...]
+    meanings: tuple[str, ...] = ()
+    names: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

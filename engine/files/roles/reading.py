@@ -18,7 +18,7 @@ from ..tables.sheets import LayoutError, Sheet, chosen_sheets, sheet_names
 from ..tables.words import matches
 from .header import WIDEST, at_column, find_header
 from .kinds import Hints, Kind
-from .questions import Preview, Question, RoleView, UnansweredError, questions_of
+from .questions import MOST_NAMES, Preview, Question, RoleView, UnansweredError, questions_of
 from .table import interpret, lacking
 
 _Result = TypeVar("_Result")
@@ -40,8 +40,7 @@ def evidence(sheet: Sheet, kind: Kind, hints: Hints) -> float:
 def read_as(file: DataFile, kind: Kind, name: str | None, hints: Hints, read: Callable[[Sheet], _Result]) -> _Result:
     """Read the named sheet, or else the first that has the columns. If none has, the nearest says what it lacks."""
     sheets, failures = chosen_sheets(file, name), {}
-    for role in hints.roles:
-        kind.role(role)
+    hints.check(kind)
     for sheet in sheets:
         try:
             return read(sheet)
@@ -92,8 +91,13 @@ def _preview(file: DataFile, sheet: Sheet, kind: Kind, hints: Hints) -> Preview:
     groups = {group[0]: group[1:] for group in kind.required}
     roles = []
     for role in kind.roles:
-        columns = tuple(header.labels[column] for column in matches(meant, role.headings))
-        roles.append(RoleView(role.name, role.label, role.name in groups, groups.get(role.name, ()), columns))
+        found = matches(meant, role.headings)
+        columns = tuple(header.labels[column] for column in found)
+        view = RoleView(role.name, role.label, role.name in groups, groups.get(role.name, ()), columns, role.meanings)
+        if found and role.meanings:
+            names = tuple(filter(None, dict.fromkeys(shown(at_column(row, found[0])) for row in body)))
+            view = view._replace(names=names if len(names) <= MOST_NAMES else ())
+        roles.append(view)
     values = {}
     for column, label in enumerate(labels):
         cells = [cell for cell in dict.fromkeys(at_column(row, column) for row in body) if cell != ""]

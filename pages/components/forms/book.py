@@ -1,51 +1,64 @@
 """The controls of an annuity book: its policy list, its decrements and its horizon."""
 
-from functools import partial
+import datetime
 from typing import Any
 
 import streamlit as st
 
 from ....engine.contracts.book.contract import Book
 from ....engine.files.data_file import DataFile
-from ....engine.files.mortality import read_mortality
 from ....engine.files.policies.reader import Policies, read_policies
 from ....engine.files.policies.samples import TEMPLATE, mixed_policies, sample_policies
-from ....engine.inputs import AmbiguousError
+from ....engine.inputs import AmbiguousError, InputError
+from ....engine.markets.base import Market
 from ....reports import text
 from ..controls import Controls
 from ..fields import field
-from ..markdown import escape
 from ..page import Page
-from ..uploads import AwaitingError, asking, upload
+from ..uploads import read_upload, upload
+from ..uploads.answers import OPTIONS, Answers
+from .mortality import mortality_form
 
-_MORTALITY = {"makeham": "Makeham's law, or your table", "none": "None"}
 _SAMPLES = {"paid-once": "Point-to-point and variable", "mixed": "Also caps, buffers and triggers"}
 
 
-def _read(controls: Controls, prefix: str, file: DataFile) -> tuple[Policies, dict[str, Any]]:
-    """The valuation date gets a control once it matters: it has been set, or the list has dates to count from it."""
-    help = "The day on which the list stands. Issue and maturity dates are counted from it."
-    ask = partial(controls.date, f"{prefix}valuation_date", "Valuation date", help=help)
+def _summary(policies: Policies, source: str = "Read") -> None:
+    dated = f", as of {text.day(policies.valuation_date)}" if policies.valuation_date else ""
+    st.caption(f"{source} {len(policies):,} policies, with deposits of {text.number(policies.deposit.sum())}{dated}.")
+
+
+def _day(controls: Controls, prefix: str) -> datetime.date | None:
+    label, help, *_ = OPTIONS["valuation_date"]
+    return controls.date(f"{prefix}valuation_date", label, help=help)
+
+
+def _own_policies(controls: Controls, prefix: str) -> tuple[Policies, dict[str, Any]]:
+    """The index level is no concern of the reader's, but is asked for in the same form."""
+
+    def read(file: DataFile, index_level: float | None, **told: Any) -> Policies:
+        return read_policies(file, **told)
+
+    def check(file: DataFile, **told: Any) -> None:
+        try:
+            Book(file=file, **told).index_today(spot)
+        except InputError as error:
+            if error.field != "contract.index_level":
+                raise
+            raise AmbiguousError(f"the index level today {error.reason}", "index_level", ()) from None
+
     with controls.hidden():
-        day = ask()
-    if day:
-        ask()
-    try:
-        policies, options = asking(
-            controls, prefix, partial(read_policies, file, valuation_date=day), "sheet", "date_order"
-        )
-    except AmbiguousError as error:
-        if error.option != "valuation_date":
-            raise
-        ask()
-        raise AwaitingError(f"{error.reason} Answer under “Valuation date”.") from None
-    return policies, options | {"valuation_date": day}
+        spot = field(controls, Market, "spot", "market.")
+        given = {"index_level": field(controls, Book, "index_level", prefix), "valuation_date": _day(controls, prefix)}
+    found = read_upload(controls, "policies", prefix, read, "date_order", show=_summary, check=check, **given)
+    if given["valuation_date"]:
+        _day(controls, prefix)
+    return found
 
 
 def book_form(page: Page, prefix: str = "contract.") -> dict[str, Any]:
     controls = page.controls
     help = "A CSV or Excel file with one annuity a row, laid out like the template. Without one, a sample is used."
-    file = upload(controls, "policies", "Policy list", help, prefix, also=("valuation_date",))
+    file = upload(controls, "policies", help, prefix)
     help = "The made-up list that is used until you upload one."
     mixed = file is None and controls.choice(f"{prefix}sample", "Sample list", _SAMPLES, help=help) == "mixed"
     sample = mixed_policies() if mixed else sample_policies()
@@ -54,32 +67,26 @@ def book_form(page: Page, prefix: str = "contract.") -> dict[str, Any]:
             st.download_button(
                 label, offered.content, offered.name, "text/csv", on_click="ignore", icon=":material/download:"
             )
-    policies, options = _read(controls, prefix, file or sample)
-    source = "Read" if file else "A made-up sample of"
-    dated = f", as of {text.day(policies.valuation_date)}" if policies.valuation_date else ""
-    st.caption(f"{source} {len(policies):,} policies, with deposits of {text.number(policies.deposit.sum())}{dated}.")
+    if file:
+        policies, options = _own_policies(controls, prefix)
+    else:
+        # A scenario file may keep only some of the sample's rows.
+        with controls.hidden():
+            given = {
+                "sheet": controls.read(f"{prefix}sheet", "", str) or None,
+                "valuation_date": _day(controls, prefix),
+            }
+        options = Answers.of(controls, prefix, given).keywords
+        policies = read_policies(sample, **options)
+        _summary(policies, "A made-up sample of")
 
     newest = float(policies.index_at_reset[(policies.term - policies.remaining_term).argmin()])
     # The sample was made for an index at 100, so only a visitor's own list needs this in plain sight.
     with st.container() if file else page.more:
         level = field(controls, Book, "index_level", prefix, example=newest)
-    values = {"file": sample if mixed else file, "index_level": level, **options}
+    values = {"file": sample if mixed else file, **options, "index_level": level}
     values["lapse_rate"] = field(controls, Book, "lapse_rate", prefix)
     with page.more:
         longest = float(policies.remaining_term.max())
         values["term"] = field(controls, Book, "term", prefix, longest, slider=(0.25, longest, 0.25))
         return values | mortality_form(page, prefix)
-
-
-def mortality_form(page: Page, prefix: str) -> dict[str, Any]:
-    controls, own = page.controls, f"{prefix}mortality_"
-    law = field(controls, Book, "mortality", prefix, options=_MORTALITY)
-    help = "A CSV download from the Society of Actuaries, or a file of age and q. It replaces Makeham's law."
-    file = upload(controls, "mortality", "Mortality table", help, own) if law != "none" else None
-    options: dict[str, Any] = dict.fromkeys(("sheet", "column", "unit"))
-    if file:
-        table, options = asking(controls, own, partial(read_mortality, file), *options)
-        st.caption(escape(f"Read “{table.name}”, ages {table.first_age} to {table.first_age + len(table.q) - 1}."))
-    return {"mortality": law} | {
-        f"mortality_{name}".rstrip("_"): value for name, value in {"file": file, **options}.items()
-    }

@@ -9,48 +9,35 @@ import streamlit as st
 from ....engine.contracts import Guarantee, IndexLinked, Options
 from ....engine.contracts.book.contract import Book
 from ....engine.files.history.reader import History, built_in_history, read_history
-from ....engine.files.scenario_paths import read_scenario_paths
+from ....engine.files.scenario_paths import ScenarioPaths, read_scenario_paths
 from ....engine.inputs import Inputs
 from ....engine.markets.history import HistoryMarket
 from ....engine.markets.scenarios import ScenariosMarket
 from ..fields import field
-from ..markdown import escape
 from ..page import Page
-from ..uploads import AwaitingError, asking, upload
+from ..uploads import AwaitingError, read_upload, upload
 from .book import book_form
-from .implied import implied_form
+from .implied import history_summary, implied_form
 from .products import guarantee_form, legs_form, linked_form
 
 
 def history_form(page: Page, prefix: str = "market.") -> tuple[History, dict[str, Any]]:
     """The visitor's price history, or else the built-in one, with the keys that make a `HistoryMarket` read it."""
     controls = page.controls
-    file = upload(
-        page.controls,
-        "history",
-        "Price history",
-        "A CSV or Excel download of dates and closing prices. Without one, the S&P 500 of 1999 to 2018 is used.",
-        prefix,
-    )
+    help = "A CSV or Excel download of dates and closing prices. Without one, the S&P 500 of 1999 to 2018 is used."
+    file = upload(controls, "history", help, prefix)
     with page.more:
         span = {
             "start": controls.date(f"{prefix}start", "History from", help="Leave out earlier rows."),
             "end": controls.date(f"{prefix}end", "History until", help="Leave out later rows."),
         }
-    options: dict[str, Any] = dict.fromkeys(("sheet", "column", "date_order"))
     if file is None:
-        history = built_in_history(**span)
+        history, told = built_in_history(**span), dict[str, Any]()
+        history_summary(history, "Built-in S&P 500:")
     else:
-        history, options = asking(controls, prefix, partial(read_history, file, **span), *options)
-    dropped = "".join(f" Dropped {count:,}: {reason}." for reason, count in history.dropped.items())
-    source = f"Read the column “{history.column}”" if file else "Built-in S&P 500"
-    st.caption(
-        escape(
-            f"{source}: {len(history.closes):,} {history.frequency} rows "
-            f"from {history.dates[0]} to {history.dates[-1]}.{dropped}"
-        )
-    )
-    return history, {"file": file, **span, **options}
+        read = partial(read_history, **span)
+        history, told = read_upload(controls, "history", prefix, read, "column", "date_order", show=history_summary)
+    return history, {"file": file, **span, **told}
 
 
 def _history_market(page: Page, prefix: str) -> dict[str, Any]:
@@ -66,17 +53,17 @@ def _history_market(page: Page, prefix: str) -> dict[str, Any]:
 
 
 def _scenarios_market(page: Page, prefix: str) -> dict[str, Any]:
-    file = upload(
-        page.controls, "scenarios", "Scenario paths", "One path a row: levels, accumulation factors or returns.", prefix
-    )
+    file = upload(page.controls, "scenarios", "One path a row: levels, accumulation factors or returns.", prefix)
     steps = field(page.controls, ScenariosMarket, "steps_per_year", prefix)
     if file is None:
         raise AwaitingError("Upload your generator's paths in the sidebar: a CSV or Excel file with one path a row.")
-    paths, options = asking(
-        page.controls, prefix, partial(read_scenario_paths, file), "sheet", "column", "date_order", "values"
-    )
+    options = "column", "date_order", "values"
+    told = read_upload(page.controls, "scenarios", prefix, read_scenario_paths, *options, show=_paths_summary)[1]
+    return {"file": file, "steps_per_year": steps, "drift": None, **told}
+
+
+def _paths_summary(paths: ScenarioPaths) -> None:
     st.caption(f"Read {paths.levels.shape[0]:,} paths of {paths.levels.shape[1] - 1:,} steps, as {paths.values}.")
-    return {"file": file, "steps_per_year": steps, "drift": None, **options}
 
 
 DATA_FORMS: dict[type[Inputs], Callable[[Page, str], dict[str, Any]]] = {

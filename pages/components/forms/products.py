@@ -11,7 +11,7 @@ from ..controls import Controls
 from ..fields import field, fields
 from ..page import Page
 from ..typed import Range
-from .book import mortality_form
+from .mortality import mortality_form
 
 _MOST_LEGS = 50
 # Each leg's type, strike over spot, and units sold.

@@ -14,7 +14,7 @@ HEADER = "Type,Strike,Term,Implied vol\n"
 
 
 def read(text):
-    return read_options(DataFile("options.csv", text.encode()))
+    return read_options(DataFile("options.csv", text.encode())).options
 
 
 @pytest.mark.parametrize(

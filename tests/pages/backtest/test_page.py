@@ -16,17 +16,19 @@ def captions(app):
 
 def test_an_upload_is_described_and_another_column_can_be_picked(open_page):
     app = open_page("backtest", {"view": "data"}, prices(pd.date_range("2010-01-01", periods=400, freq="7D")))
-    assert "“Close”: 400 weekly rows from 2010-01-01" in captions(app)
+    assert "Read 400 weekly rows from 2010-01-01" in captions(app)
+    assert "Closing price: “Close”  \nNot used: “Open”" in captions(app)
     next(box for box in app.selectbox if box.label == "Column").set_value("Open").run()
-    assert "“Open”: 400 weekly rows" in captions(app)
+    assert "Closing price: “Open”" in captions(app)
 
 
 def test_dates_that_could_be_either_way_round_are_asked_about(open_page):
     days = pd.DatetimeIndex([day for day in pd.date_range("2020-01-01", "2021-12-31") if day.day <= 12])
     app = open_page("backtest", {"source": "fixed"}, prices(days, "%d/%m/%Y"))
-    assert "Date order" in app.info[-1].value
+    assert "could be day" in app.info[-1].value
     assert not app.metric
     next(box for box in app.selectbox if box.label == "Date order").set_value("day-first").run()
+    next(each for each in app.button if each.label == "Confirm").click().run()
     assert app.metric
 
 

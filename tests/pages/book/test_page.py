@@ -71,9 +71,10 @@ def test_a_list_of_dates_asks_for_its_valuation_date(open_page):
     text = b"kind,deposit,age,issue date,maturity date,index at issue,participation\n"
     file = DataFile("dated.csv", text + b"PTP,1000,60,2020-03-15,2027-03-15,80,50%\n")
     app = open_page("book", {"paths": 256}, files={"policies": file})
-    assert "Answer under “Valuation date”" in app.info[0].value
+    assert "valuation date is needed" in app.info[0].value
     day = datetime.date(2025, 3, 15)
     next(each for each in app.date_input if each.label == "Valuation date").set_value(day).run()
+    next(each for each in app.button if each.label == "Confirm").click().run()
     value = Book(file=file, valuation_date=day, lapse_rate=0.03).value(*_priced()).price
     assert figures(app)[0] == pytest.approx(value, abs=0.5)
 

@@ -53,12 +53,13 @@ def test_a_missing_quote_date_can_be_given_and_is_forgotten_with_the_file(open_p
     lines = sample_chain().content.splitlines(keepends=True)
     files = {"chain": DataFile("undated.csv", b"".join(lines[3:]))}
     app = open_page("heston", CALIBRATE, files)
-    assert "is needed" in words(app.error)
+    assert "not the day of its quotes" in words(app.info)
     next(box for box in app.date_input if box.label == "Quote date").set_value("2025-01-02").run()
+    press(app, "Confirm")
     assert not app.error
     assert float(figures(app)["rho"]) == pytest.approx(SAMPLE_MODEL.rho, abs=0.02)
     app.session_state["files"] = {"chain": DataFile("another.csv", b"".join(lines[3:-1]))}
-    assert "is needed" in words(app.run().error)
+    assert "not the day of its quotes" in words(app.run().info)
 
 
 def test_a_historys_volatility_goes_to_black_scholes(open_page):

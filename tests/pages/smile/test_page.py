@@ -63,7 +63,7 @@ def test_a_chain_is_overlaid_and_can_be_matched(open_page):
 
 def test_an_unreadable_chain_does_not_stop_the_page(open_page):
     app = open_page("smile", FEW, files={"chain": DataFile("chain.csv", b"a,b\n1,2\n")})
-    assert app.sidebar.error
+    assert "no column for strike" in app.main.info[0].value
     assert app.metric
 
 

@@ -1,0 +1,122 @@
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from streamlit.util import calc_hash
+
+from hedgelab.engine.files.data_file import DataFile
+from hedgelab.engine.files.policies.samples import TEMPLATE
+from hedgelab.pages.components.page import Page
+
+FEW = {"paths": 256}
+OWN = DataFile(
+    "own.csv",
+    b"Tariff,Paid,age,To go,index at issue,participation,guarantee,monthly fee\n"
+    b"Secure 7,1000,60,1,4500,50%,,\nFlex,2000,61,1,4400,,100%,0.1%\n",
+)
+RATES = "".join(
+    f"{age},{sex},{scale * 1.1 ** (age - 65):.6f}\n"
+    for sex, scale in (("M", 0.012), ("F", 0.008))
+    for age in range(40, 100)
+)
+TABLE = DataFile("table.csv", f"oud,sex,kans\n{RATES}".encode())
+CLOSES = 100 * np.exp(np.random.default_rng(1).normal(0, 0.01, 400).cumsum())
+PRICES = pd.DataFrame({"Date": pd.bdate_range("2020-01-01", periods=400), "Mine": CLOSES, "Close": CLOSES**2})
+HISTORY = DataFile("prices.csv", PRICES.to_csv(index=False).encode())
+
+
+@pytest.fixture
+def scenarios(monkeypatch):
+    """Those that a page has run."""
+    run = []
+    monkeypatch.setattr(Page, "finish", lambda page, method, exercises, result: run.append(result.scenario))
+    return run
+
+
+def answer(app, label, value):
+    widgets = (*app.main.selectbox, *app.main.multiselect, *app.main.text_input)
+    return next(each for each in widgets if each.label.replace("\\", "") == label).set_value(value).run()
+
+
+def press(app, label):
+    return next(each for each in app.button if each.label == label).click().run()
+
+
+def said(elements):
+    return " ".join(each.value for each in elements).replace("\\", "")
+
+
+def test_one_form_takes_columns_product_names_and_the_index_level(open_page, scenarios):
+    app = open_page("book", FEW, {"policies": OWN})
+    assert app.main.dataframe[0].value["Tariff"].tolist() == ["Secure 7", "Flex"]
+    assert "no column for kind, deposit or remaining term" in said(app.info)
+    assert not re.search(r"_|--|=", said(app.info))
+    answer(app, "Kind of annuity", "kind=Tariff")
+    answer(app, "Deposit at issue", "deposit=Paid")
+    answer(app, "Years to maturity", "remaining_term=To go")
+    answer(app, "“Secure 7” is", "kind:Secure 7=point-to-point")
+    answer(app, "“Flex” is", "kind:Flex=variable-annuity")
+    assert "index level today is needed" in said(press(app, "Confirm").info)
+    assert "must be a number" in said(answer(app, "Index level today", "high").error)
+    assert not scenarios
+    press(answer(app, "Index level today", "5,000"), "Confirm")
+    book = scenarios[-1].contract
+    assert (book.policies.kind.tolist(), book.index_level) == (["point-to-point", "variable-annuity"], 5000)
+    assert "Deposit at issue: “Paid”" in said(app.caption)
+
+    reloaded = open_page("book", app.query_params)
+    assert "“own.csv”" in said(reloaded.info)
+    reloaded.session_state["files"] = {"policies": OWN}
+    reloaded.run()
+    assert scenarios[-2:] == [scenarios[0]] * 2
+
+
+def test_answers_go_with_a_file_that_is_not_uploaded_again(open_page):
+    app = open_page("book", FEW | {"upload.policies": "own.csv", "contract.as1": "deposit=Paid"})
+    assert press(app, "Go on without it").metric
+    assert set(app.query_params) == {"paths"}
+
+
+def test_a_table_is_cut_to_one_sex_and_drawn_against_makeham(open_page, scenarios):
+    app = open_page("book", FEW | {"view": "decrements"}, {"mortality": TABLE})
+    answer(answer(app, "Age", "age=oud"), "Chance of dying within the year", "q=kans")
+    press(answer(app, "Keep rows whose “sex” is", ["F"]), "Confirm")
+    assert scenarios[-1].contract.mortality_where == ("sex=F",)
+    # Dickson, Hardy and Waters print q = 0.005915 at 65 for this law.
+    assert "At 65 its rate is 8 deaths in 1,000, against 5.91 by" in said(app.main.caption)
+    assert "Your table" in app.main.get("plotly_chart")[0].proto.spec
+
+
+def test_a_column_taken_wrongly_is_changed_and_stays_so_after_a_preset_and_on_another_page(open_page, scenarios):
+    app = open_page("backtest", files={"history": HISTORY})
+    press(answer(press(app, "Change how it is read"), "Closing price", "close=Mine"), "Cancel")
+    assert scenarios[-1].market.as_ is None
+    press(answer(press(app, "Change how it is read"), "Closing price", "close=Mine"), "Confirm")
+    next(each for each in app.selectbox if each.label == "Preset").set_value("fixed").run()
+    assert (scenarios[-1].market.as_, scenarios[-1].contract.kind) == (("close=Mine",), "call")
+    app._page_hash, app.query_params = calc_hash("lab"), {"market.model": "history"}
+    assert "Closing price: “Mine”" in said(app.run().caption)
+
+
+def test_a_file_of_another_kind_says_so_and_is_taken_to_its_place(open_page):
+    app = open_page("backtest", files={"history": TEMPLATE})
+    assert "a policy list, not a price history. It goes under “Policy list” on the page “Annuity" in said(app.info)
+    assert press(app, "Take it there").session_state["files"] == {"policies": TEMPLATE}
+
+
+@pytest.mark.parametrize(("name", "given"), [("as1", "close=Gone"), ("as1", "colour=Mine"), ("where1", "Gone=1")])
+def test_a_links_mistaken_answer_can_be_taken_back(open_page, name, given):
+    app = open_page("backtest", {f"market.{name}": given}, {"history": HISTORY})
+    assert app.error
+    for widget in (*app.main.selectbox, *app.main.multiselect):
+        if widget.value in (given, ["1"]):
+            widget.set_value("" if widget.value == given else []).run()
+    assert press(app, "Confirm").metric
+
+
+def test_a_table_of_options_is_asked_about_too(open_page):
+    file = DataFile("mine.csv", b"Level,years,iv\n100,1,0.2\n110,1,0.22\n")
+    app = open_page("arbitrage", FEW | {"view": "portfolio"}, {"options": file})
+    press(answer(app, "Strike", "strike=Level"), "Confirm")
+    assert "Strike: “Level”" in said(app.caption)
