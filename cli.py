@@ -157,13 +157,13 @@ def _run(options: argparse.Namespace) -> None:
 
     (result,) = _simulate(options, load_scenario(options.file))
     if options.out:
-        from .reports.files import write_report
+        from .reports.formats.files import write_report
 
         write_report(result, Path(options.file).stem, options.out)
     if options.json:
         return _print_json(as_json(result))
 
-    from .reports.terminal import result_text
+    from .reports.formats.terminal import result_text
 
     return print(result_text(result))
 
@@ -183,20 +183,20 @@ def _compare(options: argparse.Namespace) -> None:
         after = with_price_held(before, with_hedgers_held(before, after))
     found = compare(*_simulate(options, before, after))
     if options.out:
-        from .reports.files import write_report
+        from .reports.formats.files import write_report
 
         write_report(found.after, f"{Path(options.after).stem} against {Path(options.before).stem}", options.out, found)
     if options.json:
         return _print_json(as_json(found))
 
-    from .reports.terminal import comparison_text
+    from .reports.formats.terminal import comparison_text
 
     return print(comparison_text(found))
 
 
 def _solve(options: argparse.Namespace) -> None:
     from .engine import load_scenario
-    from .engine.analysis.fair_terms import solve_scenario
+    from .engine.analysis.products.fair_terms import solve_scenario
 
     found = solve_scenario(load_scenario(options.file), options.key, options.value, options.budget)
     (_print_json if options.json else _print_keys)(found)

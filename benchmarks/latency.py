@@ -39,10 +39,12 @@ def _open(page: Page, url: str) -> None:
 
 def _drag(page: Page, share: float) -> float:
     """Click the first slider of the sidebar at `share` of its length."""
-    box = page.locator("[data-testid=stSidebar] [data-testid=stSlider]").first.bounding_box()
+    slider = page.locator("[data-testid=stSidebar] [data-testid=stSlider]").first
+    slider.scroll_into_view_if_needed()
+    box = slider.bounding_box()
     assert box is not None
     page.evaluate(WATCH)
-    page.mouse.click(box["x"] + share * box["width"], box["y"] + box["height"] - 20)
+    page.mouse.click(box["x"] + share * box["width"], box["y"] + box["height"] / 2)
     waited = page.evaluate("window.redrawn")
     if waited is None:
         raise RuntimeError(f"the slider on {page.url} did not move")
@@ -53,11 +55,11 @@ def measure() -> Iterator[tuple[str, str, str, bool]]:
     with chromium() as browser:
         page = browser.new_page(viewport={"width": 1440, "height": 900})
         for name, entry in PAGES.items():
-            if name == "check":
+            if name in ("check", "learn"):
                 continue
             started = time.perf_counter()
             with dashboard() as server:
-                _open(page, f"{server.url}/{name * (name != 'lab')}")
+                _open(page, f"{server.url}/{'' if name == 'lab' else name}")
                 first = time.perf_counter() - started
                 page.wait_for_selector(IDLE)
                 page.wait_for_timeout(2000)

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from ...engine.analysis import crediting
-from ...engine.analysis.crediting import Offer
-from ...engine.analysis.fair_terms import Search
+from ...engine.analysis.products import crediting
+from ...engine.analysis.products.crediting import Offer
+from ...engine.analysis.products.fair_terms import Search
 from ...reports import charts
 from ...reports.palette import BLUE, GREY, HESTON
 from ..components.typed import Range

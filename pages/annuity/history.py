@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from ...engine.analysis.crediting import credited_history
+from ...engine.analysis.products.crediting import credited_history
 from ...engine.markets.history import HistoryMarket
 from ...reports import charts, text
 from ...reports.palette import BLUE, GREY

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from ...engine.analysis import crediting
-from ...engine.analysis.crediting import Indexed, Trade
+from ...engine.analysis.products import crediting
+from ...engine.analysis.products.crediting import Indexed, Trade
 from ...engine.markets.base import Market
 from ...reports import charts, text, units
 from ...reports.palette import BASELINE, BLUE, GREY

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ...engine.analysis import crediting
-from ...engine.analysis.crediting import Indexed, Prices
-from ...engine.analysis.fair_terms import Search, search
+from ...engine.analysis.products import crediting
+from ...engine.analysis.products.crediting import Indexed, Prices
+from ...engine.analysis.products.fair_terms import Search, search
 from ...engine.hedging.result import Result
 from ...engine.markets.base import Market
 from ...engine.pricing.black_scholes import BlackScholes

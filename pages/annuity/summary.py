@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from ...engine.analysis.crediting import Indexed, levers
+from ...engine.analysis.products.crediting import Indexed, levers
 from ...engine.hedging.result import HedgeResult, Result
 from ...reports import text
 from ...reports.comparison import precision

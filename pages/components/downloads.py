@@ -28,17 +28,17 @@ def offer(name: str, report: Report, result: Result | None, parameters: Mapping[
 
     # openpyxl is imported on first use, so that the first page opens sooner.
     def workbook() -> bytes:
-        from ...reports.workbook import to_workbook
+        from ...reports.formats.workbook import to_workbook
 
         return to_workbook(whole_report(report, result), MOST_WORKBOOK_PATHS)
 
     def html() -> bytes:
-        from ...reports.html_report import to_html
+        from ...reports.formats.html_report import to_html
 
         return to_html(whole_report(report, result))
 
     def csv() -> bytes:
-        from ...reports.workbook import errors_csv
+        from ...reports.formats.workbook import errors_csv
 
         return errors_csv(errors)
 

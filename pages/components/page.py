@@ -20,7 +20,7 @@ from ...engine.hedging.runner import running
 from ...engine.inputs import InputError
 from ...engine.lazy import lazy
 from ...reports import charts, text
-from ...reports.memo import memo
+from ...reports.formats.memo import memo
 from ...reports.report import HEADLINES, Report
 from . import downloads, glossary, limits
 from .controls import Controls

@@ -8,7 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from ...engine.analysis.fair_terms import LEVER_NAMES, Annuity, levers
+from ...engine.analysis.products.fair_terms import LEVER_NAMES, Annuity, levers
 from ...engine.hedging.result import HedgeResult, Result
 from ...engine.hedging.traces import traces
 from ...engine.papers.mackay.cases import printed_for

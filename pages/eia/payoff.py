@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ...engine.analysis.fair_terms import LEVER_NAMES
+from ...engine.analysis.products.fair_terms import LEVER_NAMES
 from ...engine.contracts import AnnualReset
 from ...engine.papers.mackay.payoffs import credited, opinions
 from ...engine.papers.mackay.study import MODELS, Study

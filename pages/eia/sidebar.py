@@ -4,7 +4,7 @@ from typing import Any, cast
 
 import streamlit as st
 
-from ...engine.analysis.fair_terms import LEVER_NAMES, Annuity, levers
+from ...engine.analysis.products.fair_terms import LEVER_NAMES, Annuity, levers
 from ...engine.contracts import AnnualReset, PointToPoint, VariableAnnuity
 from ...engine.hedging.hedge import Hedge
 from ...engine.hedging.strategies.with_options import DeltaVega

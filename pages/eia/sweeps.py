@@ -7,7 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from ...engine.analysis.fair_terms import LEVER_NAMES
+from ...engine.analysis.products.fair_terms import LEVER_NAMES
 from ...engine.hedging.risk import thin_tail
 from ...engine.papers.mackay.cases import printed_for
 from ...engine.papers.mackay.study import MODELS, STRATEGIES, Study

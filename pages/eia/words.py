@@ -1,6 +1,6 @@
 """How the EIA page names its amounts, terms and markets."""
 
-from ...engine.analysis.fair_terms import Annuity, Lever
+from ...engine.analysis.products.fair_terms import Annuity, Lever
 from ...engine.papers.mackay.study import MODELS, PERCENT, Study
 from ...reports import text
 from ...reports.units import Unit

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from ...engine.analysis.fair_terms import search
+from ...engine.analysis.products.fair_terms import search
 from ...engine.contracts import Guarantee
 from ...engine.hedging.result import Result
 from ...engine.markets.base import Market

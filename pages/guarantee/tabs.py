@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from ...engine.analysis import guarantee
+from ...engine.analysis.products import guarantee
 from ...engine.contracts import Guarantee
 from ...engine.hedging.risk import thin_tail
 from ...reports import charts, text

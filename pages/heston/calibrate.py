@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from ...engine import InputError
-from ...engine.analysis.model_comparison import Comparison
+from ...engine.analysis.models.comparison import Comparison
 from ..components.in_hand import link_with_market
 from ..components.page import Page
 from ..components.site import link

@@ -5,8 +5,8 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from ...engine.analysis.model_comparison import Comparison
-from ...engine.analysis.model_returns import SAMPLE_PATHS, TAIL, densities, moments, sample_paths, tail
+from ...engine.analysis.models.comparison import Comparison
+from ...engine.analysis.models.returns import SAMPLE_PATHS, TAIL, densities, moments, sample_paths, tail
 from ...engine.hedging.scenario import Scenario
 from ...reports import charts, text
 from ...reports.palette import BLACK_SCHOLES, GREY, HESTON

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ...engine import BlackScholes, Heston
-from ...engine.analysis.model_comparison import Comparison, Terms, matched_volatility
+from ...engine.analysis.models.comparison import Comparison, Terms, matched_volatility
 from ...engine.contracts.european import Put
 from ...engine.markets.heston import HestonMarket
 from ..components.controls import Preset

@@ -4,7 +4,7 @@ import numpy as np
 import plotly.graph_objects as go
 import streamlit as st
 
-from ...engine.analysis.model_comparison import Comparison, smile
+from ...engine.analysis.models.comparison import Comparison, smile
 from ...reports import charts, text
 from ...reports.palette import BLACK_SCHOLES, GREEN, HESTON, PINK, VIOLET
 from ..components.page import Page

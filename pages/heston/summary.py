@@ -1,7 +1,7 @@
 """The finding and headline figures of the model comparison."""
 
-from ...engine.analysis.model_comparison import Comparison, feller_ratio
-from ...engine.analysis.model_returns import TAIL, tail
+from ...engine.analysis.models.comparison import Comparison, feller_ratio
+from ...engine.analysis.models.returns import TAIL, tail
 from ...reports import text
 from ..components.baseline import pinned_headlines
 from ..components.page import Headline, Page

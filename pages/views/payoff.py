@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from ...engine.analysis.payoff import TERM_LEFT, Profile, profile, sampled_payoffs
+from ...engine.analysis.products.payoff import TERM_LEFT, Profile, profile, sampled_payoffs
 from ...engine.arrays import Floats
 from ...reports import charts, text
 from ...reports.palette import BLUE, GREEN, ORANGE, VERMILION

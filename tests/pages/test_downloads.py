@@ -9,9 +9,9 @@ import pytest
 
 from hedgelab.pages.components import downloads
 from hedgelab.pages.components.site import PAGES
-from hedgelab.reports.html_report import to_html
-from hedgelab.reports.memo import memo
-from hedgelab.reports.workbook import to_workbook
+from hedgelab.reports.formats.html_report import to_html
+from hedgelab.reports.formats.memo import memo
+from hedgelab.reports.formats.workbook import to_workbook
 
 LINKS = [
     *((name, {}) for name in PAGES if name != "check"),

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...analysis.fair_terms import Annuity, Lever, NoFairTermsError, fair, levers
+from ...analysis.products.fair_terms import Annuity, Lever, NoFairTermsError, fair, levers
 from ...arrays import Floats
 from ...contracts import AnnualReset
 from ...contracts.legs import Legs

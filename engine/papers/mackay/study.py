@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from ...analysis.fair_terms import Annuity, Lever, fair
+from ...analysis.products.fair_terms import Annuity, Lever, fair
 from ...contracts import AnnualReset, PointToPoint
 from ...hedging.hedge import Cost
 from ...hedging.scenario import Level, PathCount, Scenario, Seed

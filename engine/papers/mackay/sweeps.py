@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...analysis.fair_terms import Annuity, Lever, NoFairTermsError
+from ...analysis.products.fair_terms import Annuity, Lever, NoFairTermsError
 from ...arrays import Floats
 from ...contracts import AnnualReset, PointToPoint
 from ...hedging.plan import Job, Plan

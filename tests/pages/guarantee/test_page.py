@@ -40,7 +40,7 @@ def test_fewer_deaths_than_assumed_cost_money_and_leave_the_fair_fee_alone(open_
 
 
 def test_a_delta_hedge_takes_the_slope_out_of_the_shocks():
-    from hedgelab.engine.analysis.guarantee import shock_grid
+    from hedgelab.engine.analysis.products.guarantee import shock_grid
     from hedgelab.engine.contracts import Guarantee
     from hedgelab.engine.markets import BlackScholesMarket
 

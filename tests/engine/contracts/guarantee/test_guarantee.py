@@ -5,7 +5,7 @@ import pytest
 
 from hedgelab.engine import BlackScholes, InputError, simulate
 from hedgelab.engine.analysis.attribution import attribute
-from hedgelab.engine.analysis.fair_terms import solve
+from hedgelab.engine.analysis.products.fair_terms import solve
 from hedgelab.engine.contracts import Guarantee
 from hedgelab.engine.contracts.view import View
 from hedgelab.engine.files.data_file import DataFile

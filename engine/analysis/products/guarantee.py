@@ -7,21 +7,21 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats
-from ..contracts.base import TODAY
-from ..contracts.guarantee.contract import Guarantee
-from ..contracts.guarantee.riders import Flows
-from ..contracts.view import View
-from ..hedging.ledger import Ledger
-from ..hedging.risk import tail
-from ..hedging.runner import run
-from ..hedging.scenario import Scenario
-from ..inputs import InputError
-from ..markets.base import Market
-from ..markets.paths import Paths
-from ..pricing.black_scholes import BlackScholes
-from .budget import affordable_blocks
-from .what_if import Response, varied
+from ...arrays import Floats
+from ...contracts.base import TODAY
+from ...contracts.guarantee.contract import Guarantee
+from ...contracts.guarantee.riders import Flows
+from ...contracts.view import View
+from ...hedging.ledger import Ledger
+from ...hedging.risk import tail
+from ...hedging.runner import run
+from ...hedging.scenario import Scenario
+from ...inputs import InputError
+from ...markets.base import Market
+from ...markets.paths import Paths
+from ...pricing.black_scholes import BlackScholes
+from ..budget import affordable_blocks
+from ..what_if import Response, varied
 
 _LEAST_BLOCKS = 4
 

@@ -7,10 +7,10 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
-from . import text
-from .charts import CONFIG
-from .palette import PALETTE
-from .report import Report
+from .. import text
+from ..charts import CONFIG
+from ..palette import PALETTE
+from ..report import Report
 
 # The column is as wide as a printed page, because charts are not redrawn for printing.
 _STYLE = """

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from ..arrays import Floats
-from ..hedging.traces import BAND_LEVELS
-from ..markets.base import Proxy
-from ..markets.draws import BLOCK_PATHS, Block
-from ..markets.heston import HestonMarket
-from ..pricing.heston import Heston
-from .model_comparison import Comparison
+from ...arrays import Floats
+from ...hedging.traces import BAND_LEVELS
+from ...markets.base import Proxy
+from ...markets.draws import BLOCK_PATHS, Block
+from ...markets.heston import HestonMarket
+from ...pricing.heston import Heston
+from .comparison import Comparison
 
 TAIL = 0.01
 # Next to the peak. Further down, a density would show the pricer's rounding.

@@ -8,14 +8,14 @@ from typing import Any, Literal, NamedTuple, TypeVar, get_args
 
 import numpy as np
 
-from ..arrays import Floats
-from ..contracts import AnnualReset, PointToPoint, VariableAnnuity
-from ..contracts.base import Contract
-from ..hedging.scenario import Scenario
-from ..inputs import InputError, suggest
-from ..markets.base import Market
-from ..pricing.black_scholes import BlackScholes
-from ..pricing.pricer import Model
+from ...arrays import Floats
+from ...contracts import AnnualReset, PointToPoint, VariableAnnuity
+from ...contracts.base import Contract
+from ...hedging.scenario import Scenario
+from ...inputs import InputError, suggest
+from ...markets.base import Market
+from ...pricing.black_scholes import BlackScholes
+from ...pricing.pricer import Model
 
 Annuity = PointToPoint | VariableAnnuity | AnnualReset
 Lever = Literal["participation", "cap", "monthly_fee"]
@@ -59,8 +59,8 @@ def solve(
 
     With neither, the value is the contract's `par`. Where several settings do, it is the lowest.
 
-    >>> from ..contracts import IndexLinked
-    >>> from ..markets import BlackScholesMarket
+    >>> from ...contracts import IndexLinked
+    >>> from ...markets import BlackScholesMarket
     >>> market = BlackScholesMarket(spot=100, rate=0.045, drift=0.07, volatility=0.2)
     >>> round(solve(IndexLinked(term=7), "cap", market.pricing_model, market, budget=0.04).cap, 4)
     0.0904
@@ -203,7 +203,7 @@ def levers(kind: type[Annuity]) -> tuple[Lever, ...]:
 def fair(contract: Annuity, lever: Lever, model: Model, market: Market) -> Annuity:
     """`solve` for an annuity's deposit, with advice where nothing is fair.
 
-    >>> from ..markets import BlackScholesMarket
+    >>> from ...markets import BlackScholesMarket
     >>> market = BlackScholesMarket(spot=100, rate=0.02, drift=0.06, volatility=0.19)
     >>> contract = PointToPoint(term=10, participation=1)
     >>> round(fair(contract, "participation", market.pricing_model, market).participation, 6)

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from ..engine import InputError
-from ..engine.analysis.compare import Comparison
-from ..engine.hedging.result import Result
-from ..engine.hedging.traces import traces
+from ...engine import InputError
+from ...engine.analysis.compare import Comparison
+from ...engine.hedging.result import Result
+from ...engine.hedging.traces import traces
+from ..report import Report, errors_of, usual_focus
 from .html_report import to_html
-from .report import Report, errors_of, usual_focus
 from .workbook import errors_csv, to_workbook
 
 

@@ -20,10 +20,10 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
-from ..engine.arrays import Floats
-from ..engine.hedging.risk import histogram
-from .cells import Number, as_numbers, read_figure
-from .report import Report
+from ...engine.arrays import Floats
+from ...engine.hedging.risk import histogram
+from ..cells import Number, as_numbers, read_figure
+from ..report import Report
 
 _ROWS_A_SHEET = 1_000_000
 _RAW = "The sheets Figures, Errors and Histogram are in money. Among the inputs, 0.2 is 20%."

@@ -10,17 +10,17 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats
-from ..contracts import AnnualReset, IndexLinked
-from ..contracts.legs import Leg, Legs
-from ..hedging.scenario import Scenario
-from ..inputs import InputError
-from ..markets.base import Market
-from ..markets.history import HistoryMarket
-from ..markets.paths import nearest_rows
-from ..pricing.black_scholes import BlackScholes
-from ..pricing.implied import implied_volatility_or_gap
-from ..pricing.pricer import Model, State
+from ...arrays import Floats
+from ...contracts import AnnualReset, IndexLinked
+from ...contracts.legs import Leg, Legs
+from ...hedging.scenario import Scenario
+from ...inputs import InputError
+from ...markets.base import Market
+from ...markets.history import HistoryMarket
+from ...markets.paths import nearest_rows
+from ...pricing.black_scholes import BlackScholes
+from ...pricing.implied import implied_volatility_or_gap
+from ...pricing.pricer import Model, State
 from .fair_terms import solve
 
 Indexed = IndexLinked | AnnualReset

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from hedgelab.engine.analysis.payoff import TERM_LEFT, profile, sampled_payoffs
+from hedgelab.engine.analysis.products.payoff import TERM_LEFT, profile, sampled_payoffs
 
 
 def test_a_straddle_has_its_textbook_payoff_and_greeks(make_scenario):

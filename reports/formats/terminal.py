@@ -1,10 +1,10 @@
 """Results as the command line prints them."""
 
-from ..engine.analysis.compare import Comparison
-from ..engine.hedging.result import Result
-from . import distributions, text
-from .report import BEFORE_AND_AFTER, Report, usual_focus
-from .story import story
+from ...engine.analysis.compare import Comparison
+from ...engine.hedging.result import Result
+from .. import distributions, text
+from ..report import BEFORE_AND_AFTER, Report, usual_focus
+from ..story import story
 
 
 def result_text(result: Result) -> str:

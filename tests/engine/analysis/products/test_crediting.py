@@ -4,7 +4,7 @@ import pytest
 
 from hedgelab.cache.codec import decode, encode
 from hedgelab.engine import Heston, InputError
-from hedgelab.engine.analysis.crediting import (
+from hedgelab.engine.analysis.products.crediting import (
     credit_curve,
     credited_history,
     fair_budget,
@@ -16,7 +16,7 @@ from hedgelab.engine.analysis.crediting import (
     target_curve,
     trades,
 )
-from hedgelab.engine.analysis.fair_terms import solve
+from hedgelab.engine.analysis.products.fair_terms import solve
 from hedgelab.engine.contracts import AnnualReset, IndexLinked
 from hedgelab.engine.files.data_file import DataFile
 from hedgelab.engine.hedging.scenario import Scenario

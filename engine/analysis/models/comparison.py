@@ -7,12 +7,12 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats
-from ..inputs import InputError
-from ..pricing.black_scholes import BlackScholes
-from ..pricing.heston import Heston, mean_variance
-from ..pricing.implied import implied_volatility_or_gap
-from ..pricing.option import Kind
+from ...arrays import Floats
+from ...inputs import InputError
+from ...pricing.black_scholes import BlackScholes
+from ...pricing.heston import Heston, mean_variance
+from ...pricing.implied import implied_volatility_or_gap
+from ...pricing.option import Kind
 
 Match = Literal["at-the-money", "variance"]
 Axis = Literal["strike", "spot", "term"]

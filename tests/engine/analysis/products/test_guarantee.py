@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from hedgelab.engine import BlackScholes, simulate
-from hedgelab.engine.analysis.guarantee import exhaustion, policy_history, shocked_values, split_value
+from hedgelab.engine.analysis.products.guarantee import exhaustion, policy_history, shocked_values, split_value
 from hedgelab.engine.files.data_file import DataFile
 
 TERMS = {"kind": "guarantee", "term": 8, "quantity": 100, "fee": 0.01, "withdrawal": 0.12, "age": 75}
@@ -50,7 +50,7 @@ def test_histories_add_up_to_the_errors_and_to_when_accounts_run_out(scenario):
 
 
 def test_the_manuals_worked_example(make_scenario):
-    text = (Path(__file__).parents[3] / "docs" / "products.md").read_text("utf-8").split("## Guarantees")[1]
+    text = (Path(__file__).parents[4] / "docs" / "products.md").read_text("utf-8").split("## Guarantees")[1]
     keys = tomllib.loads("keys = {" + re.search(r"`(kind = .*?)`", text)[1] + "}")["keys"]
     table = np.array([row.split("|") for row in re.findall(r"^\| (\d.*) \|$", text, re.MULTILINE)], float)
     file = DataFile("a.csv", 2 * (",".join(map(str, [100, *table[:, 1]])) + "\n").encode())

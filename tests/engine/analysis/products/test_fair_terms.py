@@ -5,7 +5,7 @@ import pytest
 from scipy.special import ndtri
 
 from hedgelab.engine import BlackScholes, Heston, InputError
-from hedgelab.engine.analysis.fair_terms import NoFairTermsError, fair, search, solve
+from hedgelab.engine.analysis.products.fair_terms import NoFairTermsError, fair, search, solve
 from hedgelab.engine.contracts import AnnualReset, Call, Guarantee, IndexLinked, PointToPoint, VariableAnnuity
 from hedgelab.engine.markets import BlackScholesMarket
 

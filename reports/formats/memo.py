@@ -3,8 +3,8 @@
 from html import escape
 from importlib.metadata import version
 
-from .cells import read_figure
-from .report import BEFORE_AND_AFTER, HEADLINES, Report
+from ..cells import read_figure
+from ..report import BEFORE_AND_AFTER, HEADLINES, Report
 
 _FONT = "font-family:Calibri,Arial,sans-serif;color:#000"
 _CELL = f"{_FONT};font-size:10pt;padding:3pt 8pt;border-bottom:1px solid #bbb"

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
-from ..contracts.legs import Legs
-from ..contracts.view import View
-from ..hedging.ledger import Ledger
-from ..hedging.runner import run
-from ..hedging.scenario import Scenario
-from ..markets.paths import Paths
-from ..pricing.heston import Heston
+from ...arrays import Floats
+from ...contracts.legs import Legs
+from ...contracts.view import View
+from ...hedging.ledger import Ledger
+from ...hedging.runner import run
+from ...hedging.scenario import Scenario
+from ...markets.paths import Paths
+from ...pricing.heston import Heston
 
 TERM_LEFT = (1.0, 0.5, 0.1)
 """The dates of a `Profile`, as the share of the term that is left."""

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from hedgelab.engine import Heston, InputError
-from hedgelab.engine.analysis.model_comparison import Comparison, Terms, feller_ratio, matched_volatility, smile
-from hedgelab.engine.analysis.model_returns import TAIL, densities, moments, sample_paths, tail
+from hedgelab.engine.analysis.models.comparison import Comparison, Terms, feller_ratio, matched_volatility, smile
+from hedgelab.engine.analysis.models.returns import TAIL, densities, moments, sample_paths, tail
 
 OPTION = Terms(spot=100, strike=85, term=0.75, rate=0.04, dividend=0.01, kind="put")
 MODEL = Heston(v0=0.03, kappa=3, theta=0.05, xi=0.3, rho=-0.6)

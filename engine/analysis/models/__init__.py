@@ -1,0 +1,1 @@
+"""One option under Heston and under Black-Scholes."""

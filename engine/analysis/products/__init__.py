@@ -1,0 +1,1 @@
+"""A contract taken apart: its payoff, its options and its fair terms."""
