@@ -24,7 +24,7 @@ def written(comparison: Comparison, change: Change, hedge: int, name: str, level
     difference = (
         text.with_error(values[2], paired) if paired > 1e-6 * max(noises) else text.rounded(values[2], max(noises))
     )
-    return [text.rounded(values[0], noises[0]), text.rounded(values[1], noises[1]), text.signed(difference)]
+    return [*(text.rounded(each, max(noises)) for each in values[:2]), text.signed(difference)]
 
 
 def comparison_table(comparison: Comparison, scale: float = 1.0) -> pd.DataFrame:
@@ -49,4 +49,8 @@ def finding(comparison: Comparison, hedge: int, unit: Unit) -> str:
         return f"{subject} stays at {after}{ending}."
     noise = text.part(change.standard_error, "cte") or 0
     doubt = ", which is within the noise" if abs(change.change.cte) <= 2 * noise else ""
-    return f"{subject} goes from {before} to {after}{ending}, a change of {difference}{doubt}."
+    said = f"{subject} goes from {before} to {after}{ending}, a change of {difference}{doubt}."
+    if abs(change.change.mean) <= 2 * (text.part(change.standard_error, "mean") or change.after.sd / 40):
+        return said
+    mean = written(comparison, change, hedge, "mean", level, unit.scale)[2].split()[0].lstrip("+−")
+    return f"{said} The average path is {mean}{unit.suffix} {'worse' if change.change.mean > 0 else 'better'} off."

@@ -170,6 +170,12 @@ def profit_fan(
     return Drawn(figure, caption)
 
 
+def price_name(result: Result) -> str:
+    """What every path starts with. To an insurer, an annuity's premium is its deposit, which is seldom its value."""
+    contract = result.scenario.contract
+    return "Premium" if contract.deposit in (None, contract.premium) else "Starting value"
+
+
 def figures_table(result: Result, scale: float = 1.0) -> pd.DataFrame:
     """A row per hedge, as text, each figure with its standard error."""
     rows = []
@@ -185,7 +191,7 @@ def figures_table(result: Result, scale: float = 1.0) -> pd.DataFrame:
                 row[label] = text.on_scale(value, 1.0 if name == "skewness" else hedge.error.sd * scale)
         if any_costs:
             row["Trading costs"] = text.with_error(hedge.costs * scale, (hedge.costs_standard_error or 0) * scale)
-        rows.append(row | {"Premium": text.number(hedge.premium * scale, 5)})
+        rows.append(row | {price_name(result): text.number(hedge.premium * scale, 5)})
     return pd.DataFrame(rows)
 
 
@@ -207,8 +213,8 @@ def _spread(result: Result, hedge: int, unit: Unit) -> str:
         return f"leaves an SD of {sd}"
     left = own.error.sd / max(result.hedges[kinds.index(idle)].error.sd, 1e-300)
     if left > 0.995:
-        return f"{'adds risk, leaving' if own.adds_risk else 'removes none of the spread, leaving'} an SD of {sd}"
-    return f"removes {'over 99.9%' if left < 0.001 else text.percent(1 - left, 0 if left > 0.01 else 1)} of the spread"
+        return f"{'adds risk, leaving' if own.adds_risk else 'removes no risk, leaving'} an SD of {sd}"
+    return f"removes {'over 99.9%' if left < 0.001 else text.percent(1 - left, 0 if left > 0.01 else 1)} of the SD"
 
 
 def finding(result: Result, hedge: int, unit: Unit | None = None) -> str:

@@ -55,7 +55,7 @@ def inputs_of(scenario: Scenario) -> dict[str, Input]:
     if scenario.contract.deposit == 1:
         found["contract.quantity"] = found["contract.quantity"]._replace(label="Deposit")
     if "market.volatility" in found:
-        found["market.volatility"] = found["market.volatility"]._replace(label="Market volatility")
+        found["market.volatility"] = found["market.volatility"]._replace(label="Actual volatility")
     for number, hedge in enumerate(scenario.hedges, 1):
         believed = hedge.belief(scenario.market).model_dump() if hedge.volatility_source == "fixed" else {}
         whole = hedge.replace(model=hedge.model_name(scenario.market), **believed)

@@ -1,7 +1,9 @@
 """What goes into an exported document, whatever its format."""
 
+import math
 from dataclasses import dataclass, field
 from importlib.metadata import version
+from itertools import product
 from typing import Any
 
 import pandas as pd
@@ -41,6 +43,10 @@ class Report:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     """Those of the notes that even a memo must carry."""
+    remarks: list[str] = field(default_factory=list)
+    """Those that are the open view's own findings."""
+    shown: list[str] = field(default_factory=list)
+    """The titles of the open view's tables."""
     inputs: dict[str, Any] = field(default_factory=dict)
     labels: dict[str, Input] = field(default_factory=dict)
     """The inputs as people say them."""
@@ -59,8 +65,9 @@ class Report:
     @property
     def conventions(self) -> str:
         return (
-            "Hedging error is the present value of the payoff and trading costs, less gains on the hedge and the "
-            f"premium. Positive is a loss. Amounts are {self.unit.words}, and figures after ± are standard errors."
+            "Hedging error is the present value of the payoff and trading costs, less gains on the hedge and what "
+            f"each path starts with: the premium, or the contract's value. Positive is a loss. "
+            f"Amounts are {self.unit.words}, and figures after ± are standard errors."
         )
 
     def about(self) -> dict[str, Any]:
@@ -88,7 +95,15 @@ class Report:
 
     def add_comparison(self, found: Comparison, hedge: int) -> None:
         """Call it before `add_result`, whose finding it replaces."""
-        changed = differences(inputs_of(found.before.scenario), inputs_of(found.after.scenario))
+        before, after = inputs_of(found.before.scenario), inputs_of(found.after.scenario)
+        held = found.after.scenario.contract.premium
+        if held is not None and math.isclose(
+            held * found.before.scenario.contract.quantity, found.before.hedges[hedge].premium
+        ):
+            # The price that was held is no change, though it is now given and was not.
+            for side, key in product((before, after), ("contract.premium", "contract.implied_volatility")):
+                side.pop(key, None)
+        changed = differences(before, after)
         self.assumed = f"{assumed(found.after)} {in_words(changed)}"
         self.finding = comparison.finding(found, hedge, self.unit)
         self.notes += [note for note in found.notes if note not in self.notes]

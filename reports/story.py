@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from ..engine.contracts.base import Contract
+from ..engine.contracts.lives import LifeContract
 from ..engine.hedging.hedge import Hedge
 from ..engine.hedging.result import Result
 from ..engine.hedging.scenario import Scenario
@@ -71,6 +72,7 @@ def _riders(terms: dict[str, Any]) -> str:
             found.append(f"{_percent(terms[key])} of the base {when}")
     growth = [f"a {_percent(terms['roll_up'])} roll-up"] if terms["roll_up"] else []
     growth += ["a yearly ratchet"] if terms["ratchet"] else []
+    growth += [f"{_percent(terms['lapse_rate'])} lapses"] if terms["lapse_rate"] else []
     age = "" if terms["age"] is None else f" from age {terms['age']:g}"
     return f"guarantee of {text.listed(found) or 'nothing'}{age}{f', with {text.listed(growth)}' if growth else ''}"
 
@@ -184,11 +186,26 @@ def story(result: Result, hedge: int) -> str:
     )
 
 
+def _lives(contract: Contract) -> list[str]:
+    if not isinstance(contract, LifeContract):
+        return []
+    terms: dict[str, Any] = dict(contract)
+    deaths = (
+        f"mortality from {contract.mortality_file.name}" if contract.mortality_file else "Makeham's law of mortality"
+    )
+    lapses = f"lapses of {_percent(terms['lapse_rate'])} a year"
+    if contract.kind == "guarantee":
+        lapses += " (fewer while the account is below the base)"
+    nobody_dies = contract.mortality == "none" or terms.get("age", 0) is None
+    return ["no deaths" if nobody_dies else deaths, lapses if terms["lapse_rate"] else "no lapses"]
+
+
 def assumed(result: Result) -> str:
     """What the story leaves out and a memo must say."""
     scenario = result.scenario
     market: Any = scenario.market
-    found = [f"a spot of {text.exact(market.spot)}", f"interest of {_percent(market.rate)}"]
+    found = [] if scenario.contract.deposit else [f"a spot of {text.exact(market.spot)}"]
+    found += [*_lives(scenario.contract), f"interest of {_percent(market.rate)}"]
     if rates := market.rates:
         found[-1] += (
             f" today (moving by {_percent(rates.volatility)} a year, with mean reversion {rates.mean_reversion:g}"

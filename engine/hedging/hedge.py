@@ -85,7 +85,12 @@ class Hedge(Inputs):
     option_cost: Annotated[
         float,
         spec(
-            "Option cost", "A share of the value of options traded.", unit="%", ge=0, le=0.5, slider=(0, 0.05, 0.0005)
+            "Cost of trading options",
+            "A share of the value of options traded.",
+            unit="%",
+            ge=0,
+            le=0.5,
+            slider=(0, 0.05, 0.0005),
         ),
     ] = 0.0
     static_years: Annotated[

@@ -81,6 +81,9 @@ def show(page: Page) -> None:
     with page.controls.hidden():
         target = target_form(priced)
     case.open(summary.headlines(priced, target), summary.finding(priced, target))
+    for note in summary.mispricing(priced):
+        page.notes([note])
+        page.report.warnings.append(note)
     own = {
         "options": ("Credit and options", partial(credit_and_options, priced, target)),
         "budget": ("What a budget buys", partial(what_a_budget_buys, priced)),

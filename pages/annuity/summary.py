@@ -39,6 +39,24 @@ def hedges_in_words(case: Case) -> str:
     return f"On average over the worst {text.percent(1 - level)} of paths, {text.listed(outcomes)}."
 
 
+def mispricing(priced: Priced) -> list[str]:
+    """Under a smile, most of what bought options leave is no risk, and should not be read as one."""
+    case = priced.case
+    bought = [
+        found
+        for found, hedge in zip(case.result.hedges, case.scenario.hedges, strict=True)
+        if hedge.strategy == "static"
+    ]
+    if not (priced.has_smile and bought) or _leaves_nothing(bought[0]):
+        return []
+    mean = bought[0].error.mean
+    amount = case.unit.long(abs(mean), precision(bought[0], "mean", case.scenario.level))
+    return [
+        f"The annuity is still priced at {priced.name(priced.prices.flat)}, so buying options at the smile "
+        f"{'loses' if mean > 0 else 'gains'} {amount} on average. That part of a CTE is price, not risk."
+    ]
+
+
 def _points(change: float) -> str:
     return text.signed(text.fixed(100 * change, 2))
 

@@ -53,7 +53,8 @@ def _pinned(page: Page, content: Callable[[], str]) -> bytes | None:
     packed = controls.read(_NAME, "", lambda given: given if _unpack(given) else "")
     with page.toolbar:
         if packed:
-            st.button("Drop baseline", "pin", on_click=controls.apply, args=({}, _NAME), icon=":material/keep_off:")
+            help = "Ends the comparison. The price then follows the market's rate and yield again."
+            st.button("Drop baseline", "pin", help, controls.apply, ({}, _NAME), icon=":material/keep_off:")
         else:
             help = "Keeps these figures, and holds the price and the hedger. Then change something to see what it does."
             st.button("Pin baseline", "pin", help, pin, icon=":material/keep:")

@@ -130,7 +130,7 @@ class Case:
         help = (
             "Today's value of the options inside the contract, over its whole term. The rest is a bond or the account."
         )
-        return self.amount("Options' cost", lambda result: units.option_cost(result, self.focus), help)
+        return self.amount("Options' cost, whole term", lambda result: units.option_cost(result, self.focus), help)
 
     def open(self, headlines: Sequence[Headline] = (), finding: str = "") -> None:
         """The first screen: story, finding, headline figures and warnings."""
@@ -182,6 +182,7 @@ class Case:
         risky = [hedge.name for hedge in result.hedges if hedge.adds_risk]
         history = getattr(self.scenario.market, "history", None)
         urgent = (thin_tail(result.paths, self.scenario.level), *(history.warnings if history else ()))
+        urgent += tuple(note for note in self.scenario.contract.notes() if note.startswith("Nobody dies"))
         for note in result.notes:
             said = without_keys(note, page.controls.labels)
             if note in urgent or note.startswith(tuple(f"“{name}” adds risk" for name in risky)):

@@ -157,11 +157,12 @@ class Controls:
         most: float = math.inf,
         sticky: bool = False,
         widget: str = "",
+        percent_of: str = "",
     ) -> Any:
         """A box to type in, over a slider of (low, high, step) or of `stops` if there is one. An int if `default` is.
 
         It takes anything `within` a range, which is by default the slider's. Values are held to `most`, for a limit
-        that depends on other controls.
+        that depends on other controls. A typed percentage is taken of the control `percent_of`.
         """
         kind, ends = int if isinstance(default, int) else float, slider[:2] if slider else stops
         accepted = within or (Range(ends[0], ends[-1]) if ends else Range())
@@ -183,6 +184,8 @@ class Controls:
             return value
 
         def typed(given: str) -> float:
+            if given.rstrip().endswith("%") and percent_of in self.values:
+                given = f"{parse_typed(given, '%') * self.values[percent_of]:.12g}"
             number = _parse_number(repr(parse_typed(given, unit, shown)), kind)
             return kind(Range(high=most).check(accepted.check(number, unit), unit))
 

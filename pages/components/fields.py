@@ -67,6 +67,8 @@ def field(
     if any(get_origin(part) is tuple and Ellipsis in get_args(part) for part in parts):
         return controls.numbers(key, label, default, help=help) or None
     number = {"help": help, "unit": extra["unit"], "within": range_of(model, name), **overrides}
+    if name.endswith("strike"):
+        number["percent_of"] = "market.spot"
     if isinstance(default, tuple):
         return tuple(
             controls.number(f"{key}{n}", f"{label} {n}", float(each), **number) for n, each in enumerate(default, 1)

@@ -116,6 +116,7 @@ class Page:
     def remark(self, sentence: str) -> None:
         """A view's own finding."""
         self.report.notes.append(sentence)
+        self.report.remarks.append(sentence)
         st.markdown(escape(sentence))
 
     def headlines(self, figures: Sequence[Headline], title: str = HEADLINES) -> None:
@@ -178,6 +179,7 @@ class Page:
     def table(self, title: str, table: pd.DataFrame, caption: str = "", heading: bool = False) -> None:
         """Cells that are not yet text are formatted here. The index is not shown."""
         self.report.tables[title] = table
+        self.report.shown.append(title)
         if heading:
             st.markdown(f"**{escape(title)}**")
         # Every figure in a column has the same decimals, so that they line up and rounding dust does not show.

@@ -19,12 +19,12 @@ class Entry(NamedTuple):
 PAGES = {
     "lab": Entry("", "Lab", "What is left when a real hedge meets a market that does not follow its model?"),
     "learn": Entry("", "Learn", "What is a hedge, and can you run one by hand?"),
-    "annuity": Entry("Your data", "Indexed annuity", "What do its options cost, and should you buy them or hedge?"),
+    "backtest": Entry("", "Backtest", "Would the hedge have worked on real prices?"),
+    "annuity": Entry("Annuities", "Indexed annuity", "What do its options cost, and should you buy them or hedge?"),
     "guarantee": Entry(
-        "Your data", "Guarantees", "Is the fee enough for a withdrawal guarantee, and what does a hedge leave?"
+        "Annuities", "Guarantees", "Is the fee enough for a withdrawal guarantee, and what does a hedge leave?"
     ),
-    "backtest": Entry("Your data", "Backtest", "Would the hedge have worked on real prices?"),
-    "book": Entry("Your data", "Annuity book", "What does hedging do for a whole book of policies?"),
+    "book": Entry("Annuities", "Annuity book", "What does hedging do for a whole book of policies?"),
     "heston": Entry("The papers", "Black-Scholes vs Heston", "What changes when volatility itself moves?"),
     "eia": Entry("The papers", "EIA hedging", "Which hedge of an equity-indexed annuity survives the wrong model?"),
     "wacek": Entry("The papers", "Wacek: cases A, B, C", "Why does one liability have several right prices?"),

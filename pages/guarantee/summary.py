@@ -64,17 +64,21 @@ def _what_is_left(case: Case) -> str:
     ]
     against = f", against {text.listed(others)}" if others else ""
     risk = f"the mean loss on the worst {text.percent(1 - case.scenario.level)} of paths"
-    return f"Beyond that, {risk} is {cte(case.focus)} with “{case.hedge.name}”{against}."
+    return f"Before counting that, {risk} is {cte(case.focus)} with “{case.hedge.name}”{against}."
 
 
 def _headlines(case: Case) -> list[Headline]:
-    contract, help = valuation(case.result, case.focus)[0], "The yearly fee at which the fees are worth the claims."
+    contract, help = (
+        valuation(case.result, case.focus)[0],
+        "The yearly fee at which fees are worth the claims, on the assumed deaths and lapses.",
+    )
     label = "Fair fee, constant rate" if case.scenario.market.rates else "Fair fee"
     fee = case.rate(label, partial(fair_fee, case), help, f"{text.percent(contract.fee)} is charged")
     idle = [place for place, hedge in enumerate(case.scenario.hedges) if not hedge.hedges]
     if not idle or case.focus in idle:
         return [fee, case.figure("mean"), case.figure("sd"), *(case.figure("cte", level=level) for level in LEVELS)]
-    states = ((idle[0], ", no hedge"), (case.focus, ", hedged"))
+    several = len(case.scenario.hedges) - len(idle) > 1
+    states = ((idle[0], ", no hedge"), (case.focus, f", {case.hedge.name}" if several else ", hedged"))
     return [fee, *(case.figure("cte", place, level, state) for level in LEVELS for place, state in states)]
 
 

@@ -164,8 +164,9 @@ def shocks(case: Case) -> None:
 
 
 def deaths_and_lapses(case: Case) -> None:
-    page, unit, level = case.page, case.unit, case.scenario.level
-    found, risk = page.compute(guarantee.behaviour, case.scenario, case.focus), text.figure_names(level)["cte"]
+    page, unit, level, contract = case.page, case.unit, case.scenario.level, case.scenario.contract
+    as_assumed = case.scenario.replace(contract=contract.replace(**dict.fromkeys(_BEHAVIOURS, 1.0)))
+    found, risk = page.compute(guarantee.behaviour, as_assumed, case.focus), text.figure_names(level)["cte"]
     if found.empty:
         st.info("Nobody dies or lapses here. Set an age or a lapse rate in the sidebar.")
         return
@@ -177,6 +178,7 @@ def deaths_and_lapses(case: Case) -> None:
         charts.line(figure, rows["multiple"], rows["mean"] * unit.scale, "Mean", case.colours[case.hedge.name])
         charts.line(figure, rows["multiple"], rows["cte"] * unit.scale, risk, PINK, dash="dash")
         charts.rule(figure, y=0)
+        charts.rule(figure, x=getattr(contract, str(key)), label=" Yours")
         with column:
             page.chart(f"{name} against those assumed", figure)
             field(page.controls, Guarantee, str(key), "contract.", label=f"{name} turn out to be", widget=f"tab.{key}")

@@ -8,7 +8,7 @@ import streamlit as st
 
 from ...engine import InputError
 from ...engine.analysis.models.comparison import Comparison
-from ..components.in_hand import link_with_market
+from ..components.in_hand import in_hand, link_with_market
 from ..components.page import Page
 from ..components.site import link
 from ..views.calibration import fit_chain
@@ -33,7 +33,7 @@ def calibrate(page: Page, comparison: Comparison) -> None:
         help = "Option prices give Heston's five parameters. A history gives a drift, a volatility and a risk premium."
         source = page.controls.choice("fit", "Fit", _SOURCES, help=help)
     if source == "chain":
-        fit_chain(page, form, results, partial(_use, page))
+        fit_chain(page, form, results, partial(_use, page), hand.parameters if (hand := in_hand()) else ())
         return
     try:
         fit_history(page, comparison.heston, form, results)

@@ -48,6 +48,7 @@ EXERCISES = (
     "Choose the preset *The wrong volatility*. Which hedger loses on average, and could faster trading save them?",
     "Choose *Jumps*, and compare the slope in the Rebalancing tab with the one under Black-Scholes. Why is it flatter?",
 )
+_OWN_PAGES = {"index-linked": "annuity", "annual-reset": "annuity", "guarantee": "guarantee", "book": "book"}
 
 
 def _hints(scenario: Scenario) -> list[str]:
@@ -66,6 +67,7 @@ def _hints(scenario: Scenario) -> list[str]:
 def show(page: Page) -> None:
     with page.corner:
         link("learn", "New to hedging? Start here")
+    top = page.sidebar.container()
     try:
         scenario = scenario_form(page, PRESETS)
     finally:
@@ -73,6 +75,9 @@ def show(page: Page) -> None:
     case = Case.of(page, scenario)
     case.open()
     page.notes(_hints(scenario))
+    if own := _OWN_PAGES.get(scenario.contract.kind):
+        with top:
+            link(own, f"More on this contract: {PAGES[own].title}")
     page.views(lab_views(case))
     page.finish(METHOD, EXERCISES, case.result)
     with st.expander("Where next"):

@@ -1,6 +1,6 @@
 """Fitting Heston to an option chain, and making the fit a scenario's market."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -44,10 +44,11 @@ def fit_the_market(case: Case) -> None:
         st.button("Use this fit", help=help, type="primary", on_click=controls.apply, args=(values, ""))
 
     form, results = st.columns([1, 3], gap="medium")
-    fit_chain(case.page, form, results, use)
+    fit_chain(case.page, form, results, use, controls.parameters)
 
 
-def fit_chain(page: Page, form: DeltaGenerator, results: DeltaGenerator, use: Use) -> None:
+def fit_chain(page: Page, form: DeltaGenerator, results: DeltaGenerator, use: Use, chosen: Collection[str]) -> None:
+    """`chosen` are the parameters that the visitor has set. A rate or a yield among them is not replaced unasked."""
     try:
         with form:
             file, reading, options = _form(page)
@@ -58,7 +59,7 @@ def fit_chain(page: Page, form: DeltaGenerator, results: DeltaGenerator, use: Us
             page.explain(error)
         return
     with results:
-        _summary(page, fit, use, generated=file is None)
+        _summary(page, fit, use, generated=file is None, carried=not {"market.rate", "market.dividend"} & set(chosen))
         _market_against_model(page, fit)
         _details(page, fit)
 
@@ -83,7 +84,7 @@ def _form(page: Page) -> tuple[DataFile | None, dict[str, Any], dict[str, Any]]:
     return file, reading, options
 
 
-def _summary(page: Page, fit: Calibration, use: Use, generated: bool) -> None:
+def _summary(page: Page, fit: Calibration, use: Use, generated: bool, carried: bool) -> None:
     source = "quotes of a generated sample, not market data," if generated else "quotes"
     sentence = (
         f"Heston fits {len(fit.table):,} {source} to {100 * fit.rmse:.2f} volatility points (root mean square); "
@@ -102,7 +103,7 @@ def _summary(page: Page, fit: Calibration, use: Use, generated: bool) -> None:
         implied = {name: value for name, value in carry._asdict().items() if value is not None}
         said = text.listed([f"{name} of {text.percent(value)}" for name, value in implied.items()])
         help = "These come from put-call parity. Off, the scenario keeps its own."
-        if page.controls.switch("chain.carry", f"With the chain's {said}", True, help=help):
+        if page.controls.switch("chain.carry", f"With the chain's {said}", carried, help=help):
             market |= {f"market.{name}": value for name, value in implied.items()}
         with place:
             use(market)

@@ -17,4 +17,4 @@ def test_is_the_fee_enough_and_what_does_hedging_rho_add(visitor):
     (moving,) = visitor.numbers("CTE 98%, hedged")
     visitor.click("Add a rho hedge")
     expect(visitor.finding).to_contain_text(re.compile(r"with “Delta \+ rho.*”, against .*“No hedge” and .*“Delta"))
-    assert max(still, *visitor.numbers("CTE 98%, hedged")) < moving
+    assert max(still, *visitor.numbers("CTE 98%, Delta + rho")) < moving

@@ -57,7 +57,9 @@ def profile(scenario: Scenario, hedge: int) -> Profile:
     if own.volatility_source != "fixed":
         return Profile(spots, legs.payoff(spots), None)
     paths = Paths(contract.term * (1 - np.array(TERM_LEFT)), np.tile(np.log(spots), (len(TERM_LEFT), 1)))
-    greeks = contract.greeks(View.of(model, market, paths), np.arange(len(TERM_LEFT)))
+    # By its legs, since an annuity itself would take each of these prices for the one that it started from.
+    view, rows = View.of(model, market, paths), np.arange(len(TERM_LEFT))
+    greeks = legs.greeks(view.pricer, view.state(rows), view.terms(rows, contract.term))
     return Profile(spots, legs.payoff(spots), np.stack(greeks[:3]))
 
 

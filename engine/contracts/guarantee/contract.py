@@ -88,7 +88,7 @@ class Guarantee(LifeContract):
     lapse_rate: Annotated[
         float,
         _share(
-            "Lapse rate",
+            "Assumed lapse rate",
             "The share who leave each year, and fewer while the account is below the base.",
             1,
             (0, 0.2, 0.005),
@@ -97,11 +97,17 @@ class Guarantee(LifeContract):
     actual_mortality: Annotated[
         float,
         _share(
-            "Actual mortality", "The force of mortality, as a share of what the hedger assumes.", 10, (0.5, 1.5, 0.05)
+            "Actual over assumed mortality",
+            "The force of mortality, as a share of what the hedger assumes.",
+            10,
+            (0.5, 1.5, 0.05),
         ),
     ] = 1.0
     actual_lapses: Annotated[
-        float, _share("Actual lapses", "The lapse rate, as a share of what the hedger assumes.", 10, (0, 2, 0.05))
+        float,
+        _share(
+            "Actual over assumed lapses", "The lapse rate, as a share of what the hedger assumes.", 10, (0, 2, 0.05)
+        ),
     ] = 1.0
 
     @model_validator(mode="after")

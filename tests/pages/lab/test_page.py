@@ -139,7 +139,7 @@ def words(app):
     ("preset", "said"),
     [
         ("wrong-volatility", "priced and hedged at 18% volatility, and volatility turns out to be 25%"),
-        ("basis-risk", "“Proxy” removes 36% of the spread"),
+        ("basis-risk", "“Proxy” removes 36% of the SD"),
     ],
 )
 def test_the_headline_follows_the_presets_hedge(open_page, preset, said):
@@ -207,7 +207,9 @@ def test_an_annuitys_amounts_can_be_in_money_or_shares_of_its_deposit_or_options
         for each in ("money", "deposit", "options")
     )
     cost = 2e6 * 0.6 / 100 * BlackScholes(volatility=0.2).price(100, 100, 10, 0.03)
-    assert (money["Options' cost"], options["Options' cost"]) == pytest.approx((cost, 100), rel=1e-3)
+    assert (money["Options' cost, whole term"], options["Options' cost, whole term"]) == pytest.approx(
+        (cost, 100), rel=1e-3
+    )
     assert (deposit["SD"], options["SD"]) == pytest.approx((money["SD"] / 2e4, 100 * money["SD"] / cost), rel=0.06)
 
 
@@ -235,6 +237,7 @@ def test_a_baseline_that_was_cut_short_is_said_to_be(open_page):
 def test_a_notional_in_money_sets_the_number_sold(open_page):
     app = open_page("lab", {"paths": 256, "market.spot": 50})
     assert box(box(app, "Notional").set_value("5 million").run(), "Number sold").value == "100,000"
+    assert box(box(app, "Strike").set_value("90%").run(), "Strike").value == "45"
 
 
 def test_a_choice_that_another_control_takes_away_is_dropped_in_plain_words(open_page):

@@ -24,3 +24,9 @@ def test_a_far_digital_is_in_sight_and_its_step_is_sharp(make_scenario):
 def test_sampled_payoffs_lie_on_the_payoff(make_scenario):
     spots, payoffs = sampled_payoffs(make_scenario(), 0)
     assert payoffs == pytest.approx(np.maximum(spots - 100, 0))
+
+
+def test_an_annuitys_value_rises_with_the_price_once_it_is_sold(make_scenario):
+    found = profile(make_scenario(contract={"kind": "index-linked", "cap": 0.2, "buffer": 0.1}), 0)
+    assert (np.diff(found.values[0, 0]) > -1e-12).all()
+    assert np.ptp(found.values[0, 0]) > 0.3
