@@ -124,7 +124,8 @@ def upload(controls: Controls, slot: str, help: str, prefix: str) -> DataFile | 
     if file:
         address.chosen[name] = file.name
         digest, earlier = st.session_state.get(f"answers/{slot}", ("", {}))
-        if not said and digest == file.digest:
+        # A link that names the file says all that there is to say, or Back could not undo an answer.
+        if not said and digest == file.digest and not (named == file.name and address.arrival == "link"):
             address.chosen |= {prefix + option: text for option, text in earlier.items()}
         with st.container(horizontal=True, vertical_alignment="center", gap="small"):
             st.caption(f"Using {escape(file.name)}", width="content")

@@ -7,6 +7,7 @@ from streamlit.util import calc_hash
 
 from hedgelab.engine.files.data_file import DataFile
 from hedgelab.engine.files.policies.samples import TEMPLATE
+from hedgelab.engine.hedging.scenario_file import dump_scenario
 from hedgelab.pages.components.page import Page
 
 FEW = {"paths": 256}
@@ -72,6 +73,17 @@ def test_one_form_takes_columns_product_names_and_the_index_level(open_page, sce
     assert scenarios[-2:] == [scenarios[0]] * 2
 
 
+def test_a_scenario_files_answers_are_taken_up_by_the_lab(open_page, make_scenario, scenarios):
+    products = ("kind:Secure 7=point-to-point", "kind:Flex=variable-annuity")
+    book = {"kind": "book", "file": OWN, "as": ("kind=Tariff", "deposit=Paid", "remaining_term=To go", *products)}
+    table = {"mortality_file": TABLE, "mortality_as": ("age=oud", "q=kans"), "mortality_where": ("sex=F",)}
+    scenario = make_scenario(contract=book | table | {"index_level": 5000}, **FEW)
+    files = [DataFile("book.toml", dump_scenario(scenario).encode()), OWN, TABLE]
+    uploader = next(each for each in open_page("lab", FEW).file_uploader if each.label == "Scenario and its data")
+    uploader.set_value([(file.name, file.content, "text/plain") for file in files]).run()
+    assert scenarios[-1].contract == scenario.contract
+
+
 def test_answers_go_with_a_file_that_is_not_uploaded_again(open_page):
     app = open_page("book", FEW | {"upload.policies": "own.csv", "contract.as1": "deposit=Paid"})
     assert press(app, "Go on without it").metric
@@ -88,6 +100,17 @@ def test_a_table_is_cut_to_one_sex_and_drawn_against_makeham(open_page, scenario
     assert "Your table" in app.main.get("plotly_chart")[0].proto.spec
 
 
+def test_the_guarantee_draws_its_table_too(open_page):
+    answers = {
+        "contract.mortality_as1": "age=oud",
+        "contract.mortality_as2": "q=kans",
+        "contract.mortality_where1": "sex=M",
+    }
+    shown = {"contract.age": 60, "contract.term": 2, "view": "behaviour"}
+    app = open_page("guarantee", FEW | answers | shown, {"mortality": TABLE})
+    assert "At 65 its rate is 12 deaths in 1,000" in said(app.main.caption)
+
+
 def test_a_column_taken_wrongly_is_changed_and_stays_so_after_a_preset_and_on_another_page(open_page, scenarios):
     app = open_page("backtest", files={"history": HISTORY})
     press(answer(press(app, "Change how it is read"), "Closing price", "close=Mine"), "Cancel")
@@ -97,6 +120,8 @@ def test_a_column_taken_wrongly_is_changed_and_stays_so_after_a_preset_and_on_an
     assert (scenarios[-1].market.as_, scenarios[-1].contract.kind) == (("close=Mine",), "call")
     app._page_hash, app.query_params = calc_hash("lab"), {"market.model": "history"}
     assert "Closing price: “Mine”" in said(app.run().caption)
+    app.query_params = {"market.model": "history", "upload.history": HISTORY.name}
+    assert "Closing price: “Close”" in said(app.run().caption)
 
 
 def test_a_file_of_another_kind_says_so_and_is_taken_to_its_place(open_page):
