@@ -35,7 +35,7 @@ _HOMES = {
     "buy-and-hold": BROWN,
     "spanning": VIOLET,
     "static": GREEN,
-    "stop-loss": VERMILION,
+    "stop-loss": PINK,
     "optimal": ORANGE,
 }
 

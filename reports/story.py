@@ -53,6 +53,23 @@ def _resets(term: float, segment: float) -> str:
     return f"every {text.term(term / count)}"
 
 
+def _winged(legs: Any) -> str | None:
+    """The name of a butterfly or a condor. An iron one has puts below and calls above."""
+    ordered = sorted(legs, key=lambda leg: (leg.strike, leg.type == "call"))
+    types, strikes, wing = [leg.type for leg in ordered], len({leg.strike for leg in legs}), ordered[0].units
+    units = [leg.units for leg in ordered]
+    if strikes < 3 or not wing or units not in ([wing, -2 * wing, wing], [wing, -wing, -wing, wing]):
+        return None
+    if ordered[0].strike == ordered[1].strike or ordered[-2].strike == ordered[-1].strike:
+        return None
+    shape = "butterfly" if strikes == 3 else "condor"
+    if set(types) in ({"call"}, {"put"}):
+        return shape if wing > 0 else f"reverse {shape}"
+    if types == ["put", "put", "call", "call"]:
+        return f"iron {shape}" if wing < 0 else f"reverse iron {shape}"
+    return None
+
+
 def _legs(legs: Any) -> str:
     kinds = sorted((leg.type, leg.units) for leg in legs)
     strikes = text.listed([text.exact(strike) for strike in sorted({leg.strike for leg in legs})])
@@ -62,7 +79,8 @@ def _legs(legs: Any) -> str:
         return f"{'straddle' if legs[0].strike == legs[1].strike else 'strangle'} struck at {strikes}"
     if len(legs) == 2 and legs[0].type == legs[1].type and legs[0].units == -legs[1].units:
         return f"{legs[0].type.replace('-', ' ')} spread struck at {strikes}"
-    return f"package of {text.count(len(legs), 'option')} struck at {strikes}"
+    name = _winged(legs) or f"package of {text.count(len(legs), 'option')}"
+    return f"{name} struck at {strikes}"
 
 
 def _riders(terms: dict[str, Any]) -> str:

@@ -15,7 +15,7 @@ from ...reports.palette import BLUE, GAIN, GREEN, GREY, LOSS, ORANGE, faded
 from ..components.page import Headline, Page
 from .cases import PRICE, SHARES, hedge, sale, smooth
 from .lesson import Found, Lesson
-from .parts import RESULT_AXIS, draw, move, outcome, whole
+from .parts import RESULT_AXIS, draw, move, outcome, repriced, whole
 
 _LOWEST, _HIGHEST = 35.0, 70.0
 # The path to follow is one on which doing nothing goes badly, without being a freak.
@@ -84,12 +84,12 @@ def _what_happened(table: pd.DataFrame, week: int) -> str:
     if week == 0:
         return f"The price is {now['spot']:.2f}. You borrow money, and buy {whole(shares[0])} shares."
     before = table.iloc[week - 1]
-    dearer = now["liability"] - before["liability"]
-    gained, bought = now["pnl"] - before["pnl"] + dearer, shares[week] - shares[week - 1]
+    rise = now["liability"] - before["liability"]
+    gained, bought = now["pnl"] - before["pnl"] + rise, shares[week] - shares[week - 1]
     trade = f"You {'buy' if bought > 0 else 'sell'} {whole(abs(bought))}." if bought else "You do not trade."
     return (
-        f"{move(before['spot'], now['spot'])} Your promise got {whole(abs(dearer))} "
-        f"{'dearer' if dearer > 0 else 'cheaper'}, and your {whole(shares[week - 1])} shares "
+        f"{move(before['spot'], now['spot'])} Your promise got {repriced(rise)}, "
+        f"and your {whole(shares[week - 1])} shares "
         f"{'gained' if gained > 0 else 'lost'} {whole(abs(gained))}. "
         f"{'Time is up: you sell the shares and pay.' if week == len(table) - 1 else trade}"
     )
@@ -101,21 +101,24 @@ def _hedge(page: Page) -> Found:
     path = int(np.argsort(bare, kind="stable")[int(_WORSE_THAN * result.paths)])
     table, controls = page.compute(walk, result.scenario, 1, path), page.controls
     last = len(table) - 1
+    # Over the button, so that on a phone whoever can reach it can see what it does.
+    above = st.container()
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         week = controls.number("week", "Week", 0, slider=(0, last, 1), help="How far the path has been played.")
         label = "Play a week" if week < last else "Play again"
         st.button(label, "step", on_click=controls.address.choose, args=("week", (week + 1) % (last + 1)))
     now = table.iloc[week]
-    page.headlines(
-        [
-            Headline("Shares held", whole(now["shares"]), f"at {now['spot']:.2f} each"),
-            outcome("With no hedge", table["liability"][0] - now["liability"]),
-            outcome("With the hedge", now["pnl"]),
-        ]
-    )
+    with above:
+        page.headlines(
+            [
+                Headline("Shares held", whole(now["shares"]), f"at {now['spot']:.2f} each"),
+                outcome("With no hedge", table["liability"][0] - now["liability"]),
+                outcome("With the hedge", now["pnl"]),
+            ]
+        )
+        draw(page, "A hedge along one path", _path_chart(table, week))
     with st.container(key="happened"):
         page.remark(_what_happened(table, week))
-    draw(page, "A hedge along one path", _path_chart(table, week))
     top = int(table["spot"][:last].argmax())
     answer = (
         "Buy more. The higher the price, the likelier it is that you must hand over the shares. On this path you hold "
@@ -145,5 +148,5 @@ HEDGE = Lesson(
     {"sell": "Sell some shares, and take the profit", "hold": "Nothing", "buy": "Buy more shares"},
     "buy",
     _hedge,
-    ("Hedge", "Delta", "Path"),
+    ("Hedge", "Delta", "Path", "Expiry"),
 )

@@ -1,9 +1,10 @@
 """The game as a link: a teacher sets it up, sends it, and marks the links that come back."""
 
 import re
+import secrets
 from collections.abc import Mapping, Sequence
 from typing import Any
-from urllib.parse import parse_qsl, urlencode
+from urllib.parse import parse_qsl, urlencode, urlsplit
 
 import pandas as pd
 import streamlit as st
@@ -18,6 +19,17 @@ from ..components.page import Page
 TRADES, PLAYER = "trades", "player"
 _TERMS = [name for name in Game.model_fields if name != "name"]
 _MOST_LINKS = 300
+_HINTS, _ANOTHER = "game.hints", "Another game"
+_THIS_COMPUTER = ("localhost", "127.0.0.1", "::1", "0.0.0.0")
+
+
+def new_practice() -> str:
+    return f"{Game().name} {secrets.randbelow(10**6)}"
+
+
+def is_practice(game: Game) -> bool:
+    """As against one that somebody has named."""
+    return re.fullmatch(rf"{Game().name}( [0-9]+)?", game.name) is not None
 
 
 def written(holdings: Sequence[int]) -> str:
@@ -53,29 +65,53 @@ def set_up(page: Page) -> tuple[Game, bool]:
                 "name": controls.text("game", "Name of the game", Game().name, help=help, longest=40)
             }
             values["kind"] = field(controls, Game, "kind", "game.", buttons=True)
-            hints = controls.switch(
-                "game.hints", "Offer delta as a hint", True, help="Off, it is shown only at the end."
-            )
+            hints = controls.switch(_HINTS, "Offer delta as a hint", True, help="Off, it is shown only at the end.")
         for place, names in ((second, ("weeks", "spot", "strike")), (third, ("volatility", "rate", "cost"))):
             with place:
                 values |= {name: field(controls, Game, name, "game.") for name in names}
-        # Trades that were chosen in one game mean nothing in another.
-        for name in ("game", *(f"game.{each}" for each in _TERMS)):
+        # Trades that were chosen in one game mean nothing in another, nor those chosen with hints without them.
+        for name in ("game", f"{_HINTS}:switch", *(f"game.{each}" for each in _TERMS)):
             controls.keeps[name][TRADES] = ""
         game = Game(**values)
         st.markdown("**The link to send.** Everyone who opens it plays this path from week 0.")
-        st.container(key="class-link").code(link_to(page, game), language=None, wrap_lines=True)
-        _mark(page, game)
+        link = link_to(page, game)
+        st.container(key="class-link").code(link, language=None, wrap_lines=True)
+        for caution in cautions(link, game):
+            st.warning(caution)
+        _mark(page, game, hints)
     return game, hints
 
 
-def _marked(page: Page, game: Game, link: Mapping[str, str]) -> dict[str, Any]:
+def cautions(link: str, game: Game) -> list[str]:
+    """What a teacher should know before sending a link."""
+    found = []
+    if urlsplit(link).hostname in _THIS_COMPUTER:
+        found.append(
+            "This link opens only on this computer. Open Hedge Lab at an address that your students can reach, and "
+            "copy the link there."
+        )
+    if is_practice(game):
+        found.append(
+            "This is still a practice game, in which a player can change the path. Name it before you send it."
+        )
+    return found
+
+
+def _differences(game: Game, link: Mapping[str, str]) -> list[str]:
+    """Of a link's game from the one that is set, in words."""
     usual = Game()
-    same = all(
-        link.get(f"game.{name}", as_text(getattr(usual, name))) == as_text(getattr(game, name)) for name in _TERMS
-    )
-    if not same or link.get("game", usual.name) != game.name:
-        return {"Note": "Another game"}
+    name = link.get("game", usual.name)
+    found = [] if name == game.name else [f"“{name[:40]}”"]
+    for term in _TERMS:
+        theirs, ours = link.get(f"game.{term}", as_text(getattr(usual, term))), as_text(getattr(game, term))
+        if theirs != ours:
+            found.append(f"{term} {theirs[:20]} instead of {ours}")
+    return found
+
+
+def _marked(page: Page, game: Game, hints: bool, link: Mapping[str, str]) -> dict[str, Any]:
+    if differences := _differences(game, link):
+        return {"Note": f"{_ANOTHER}: {', '.join(differences)}"}
     try:
         holdings = holdings_in(link.get(TRADES, ""), game)
     except ValueError:
@@ -83,24 +119,32 @@ def _marked(page: Page, game: Game, link: Mapping[str, str]) -> dict[str, Any]:
     if len(holdings) < game.weeks:
         return {"Note": f"Stopped in week {len(holdings)}"}
     standing = page.compute(play, game, holdings)
-    return {
+    marks = {
         "Result": standing.result(ByHand.label),
         "Against delta": standing.result(ByHand.label) - standing.result(Delta.label),
         "Weekly swing": standing.swing(ByHand.label),
     }
+    hinted = link.get(_HINTS) != "off"
+    return marks if hinted == hints else {**marks, "Note": f"Played with hints {'on' if hinted else 'off'}"}
 
 
-def _mark(page: Page, game: Game) -> None:
+def _mark(page: Page, game: Game, hints: bool) -> None:
     help = "Paste them all, with any text around them. Each is played again, so a result cannot be made up."
     pasted = st.text_area("Links handed in", key="handed in", help=help, max_chars=1000 * _MOST_LINKS, height=68)
     links = [dict(parse_qsl(query.rstrip(".,;)"))) for query in re.findall(r"\?([^\s<>\"]*game[^\s<>\"]*)", pasted)]
     if links:
         rows = [
-            {"Player": each.get(PLAYER, "No name")[:60], **_marked(page, game, each)} for each in links[:_MOST_LINKS]
+            {"Player": each.get(PLAYER, "No name")[:60], **_marked(page, game, hints, each)}
+            for each in links[:_MOST_LINKS]
         ]
         caption = "A result is partly luck. The weekly swing says more about the hedging: smaller is better."
         if len(links) > _MOST_LINKS:
             caption += f" These are the first {_MOST_LINKS} of {len(links):,} links."
         page.table("The class", pd.DataFrame(rows), caption)
+        if any(row.get("Note", "").startswith(_ANOTHER) for row in rows):
+            st.info(
+                "A link of another game is not marked here. If that is the game that you set, open the link and paste "
+                "them all there. If not, ask the student to play again from the link above."
+            )
     elif pasted.strip():
         st.info("There is no link to a game in that text.")

@@ -1,6 +1,5 @@
 """Hedge it yourself. The address holds the game and the trades, so it is the saved game and the result too."""
 
-import secrets
 from pathlib import Path
 
 import streamlit as st
@@ -12,7 +11,7 @@ from ..components import glossary
 from ..components.page import Headline, Page
 from . import classroom, result
 from .classroom import TRADES
-from .parts import move, outcome, whole
+from .parts import move, outcome, repriced, whole
 
 _BOARD = {kind: Path(__file__).with_name(f"board.{kind}").read_text("utf-8") for kind in ("html", "js")}
 
@@ -30,11 +29,11 @@ def show(page: Page) -> None:
     standing = page.compute(play, game, holdings)
     deal = f"have {OPTIONS} shares from you" if game.kind == "call" else f"sell you {OPTIONS} shares"
     costs = f" Each trade costs {text.percent(game.cost)}." if game.cost else ""
-    interest = f" Interest is {text.percent(game.rate)}." if game.rate else ""
+    named = "" if classroom.is_practice(game) else f"Game “{game.name}”. "
     page.story(
-        f"You sold a {game.kind} option for {whole(standing.premium)}: in {game.weeks} weeks the buyer may {deal} at "
-        f"{text.exact(game.strike)} each. Choose your shares each week, and keep your result near zero."
-        f"{costs}{interest}"
+        f"{named}You sold a {game.kind} option for {whole(standing.premium)}: in {game.weeks} weeks the buyer may "
+        f"{deal} at {text.exact(game.strike)} each. Keep your result near zero. "
+        f"Volatility is {text.percent(game.volatility)} and interest {text.percent(game.rate)}.{costs}"
     )
     with place:
         if len(holdings) < game.weeks:
@@ -44,20 +43,21 @@ def show(page: Page) -> None:
         with st.container(horizontal=True):
             if holdings:
                 st.button("Start again", on_click=controls.apply, args=({}, TRADES))
-            st.button("New path", on_click=lambda: controls.apply({"game": secrets.randbelow(10**6)}, TRADES))
+            if classroom.is_practice(game):
+                st.button("New path", on_click=lambda: controls.apply({"game": classroom.new_practice()}, TRADES))
 
 
 def _last_week(standing: Standing) -> str:
     table = standing.tables[ByHand.label]
     if len(table) == 1:
-        return "Nobody knows where the price will go. How many shares will you hold for the first week?"
+        return "Each week, choose how many shares to hold before the price moves. At the end you get a link to hand in."
     before, now = table.iloc[-2], table.iloc[-1]
-    dearer = now["liability"] - before["liability"]
+    rise = now["liability"] - before["liability"]
     gained = before["shares"] * (now["spot"] - before["spot"])
     shares = f"your shares {'gained' if gained > 0 else 'lost'} {whole(abs(gained))}"
     return (
-        f"{move(before['spot'], now['spot'])} The option that you owe got {whole(abs(dearer))} "
-        f"{'dearer' if dearer > 0 else 'cheaper'}, and {shares if before['shares'] else 'you held no shares'}."
+        f"{move(before['spot'], now['spot'])} The option that you owe got {repriced(rise)}, "
+        f"and {shares if before['shares'] else 'you held no shares'}."
     )
 
 

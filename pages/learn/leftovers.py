@@ -18,7 +18,7 @@ _SPEEDS = ("monthly", "weekly", "daily")
 _TROUBLES = {"jumps": "Jumps", "costs": "Costs", "both": "Both"}
 
 
-def _histogram(page: Page, samples: Sequence[distributions.Sample], low: float, high: float) -> None:
+def _histogram(page: Page, samples: Sequence[distributions.Sample], low: float, high: float, more: str = "") -> None:
     """On a fixed scale, so that a narrower heap looks narrower."""
     figure, _ = distributions.overlaid(samples, f"What is left ({text.LOSS})", 270)
     figure.update_xaxes(range=[low, high])
@@ -29,7 +29,7 @@ def _histogram(page: Page, samples: Sequence[distributions.Sample], low: float, 
         f"The results of {len(samples[0].values):,} possible futures, piled up. This chart counts losses, so right "
         "of zero is the bad side. A narrow heap at zero is a good hedge."
     )
-    draw(page, "What is left at the end", figure, caption)
+    draw(page, "What is left at the end", figure, f"{caption} {more}".strip())
 
 
 def _at_speed(page: Page, timetable: str) -> Result:
@@ -45,7 +45,14 @@ def _how_often(page: Page) -> Found:
     page.headlines([Headline(each.name, whole(each.error.sd), "typical miss") for each in result.hedges])
     colours = hedge_colours(result.scenario.hedges)
     samples = [distributions.Sample(each.name, each.errors, colours[each.name]) for each in result.hedges[1:]]
-    _histogram(page, samples, -300, 400)
+    stopped = result.hedges[1]
+    kept, lost = np.isclose(stopped.errors, -stopped.premium), stopped.errors > stopped.premium
+    spike = (
+        f"Stop-loss's spike is luck: in {text.percent(float(kept.mean()), 0)} of futures the price stays under the "
+        f"strike, so you never buy, and keep all {whole(stopped.premium)}. Its long tail pays for that: in "
+        f"{text.percent(float(lost.mean()), 0)} you lose more than {whole(stopped.premium)}."
+    )
+    _histogram(page, samples, -300, 400, spike)
     (stop, delta), (stop_daily, delta_daily) = (
         [whole(each.error.sd) for each in _at_speed(page, timetable).hedges[1:]] for timetable in ("weekly", "daily")
     )
@@ -130,15 +137,17 @@ HOW_OFTEN = Lesson(
     "3. How often",
     "Between your trades the price moves on, and you hold slightly the wrong number of shares. So something is always "
     "left: the **hedging error**. Beside delta, the chart shows a simpler rule, **stop-loss**: hold all the shares "
-    "while the price is above the strike, and none while it is below.",
+    "while the price is above the strike, and none while it is below.\n\n"
+    "**The sign flips here.** So far a loss was negative. The error is a bill that you are left to pay, so in "
+    "lessons 3 to 5, as in the lab, **positive is a loss**.",
     "Guess: you follow delta daily, not weekly. How much of the error is left?",
     {"none": "Almost none", "half": "About half", "all": "Just as much"},
     "half",
     _how_often,
-    ("Hedging error", "SD", "Stop-loss", "Rebalance"),
-    "**That is the whole idea.** You sold a promise that gets dear when the price rises. The hedge holds shares that "
-    "gain when it does. Something is left because the price moves between your trades. On a chart of what is left, "
-    "the right side is the bad one.",
+    ("Hedging error", "SD", "Mean", "Stop-loss", "Rebalance"),
+    "**That is the whole idea.** You sold a promise that gets expensive when the price rises. The hedge holds shares "
+    "that gain when it does. Something is left because the price moves between your trades. On a chart of what is "
+    "left, the right side is the bad one.",
 )
 WRONG_VOLATILITY = Lesson(
     "4. Volatility",
@@ -159,5 +168,5 @@ TROUBLES = Lesson(
     {"all": "It removes them", "half": "It halves them", "little": "Only a little"},
     "little",
     _troubles,
-    ("Jump", "Trading cost", "CTE"),
+    ("Jump", "Trading cost", "CTE", "Mean"),
 )

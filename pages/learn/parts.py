@@ -22,6 +22,10 @@ def draw(page: Page, title: str, figure: go.Figure, caption: str = "", heading: 
     page.chart(title, figure.update_layout(dragmode=False), caption, heading)
 
 
+def repriced(rise: float) -> str:
+    return f"{whole(abs(rise))} {'more expensive' if rise > 0 else 'cheaper'}"
+
+
 def move(before: float, now: float) -> str:
     if round(now - before, 2) == 0:
         return f"The price stayed at {now:,.2f}."

@@ -1,5 +1,6 @@
 """The end of a game: the player beside the rules, where the difference arose, and the link to hand in."""
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,22 +10,25 @@ import streamlit as st
 from ...engine.analysis.by_hand import ByHand, Game, Standing
 from ...engine.hedging.strategies.delta import Delta
 from ...reports import charts, text
-from ...reports.palette import BLUE, GAIN, GREY, LOSS, ORANGE, VERMILION
+from ...reports.palette import BLUE, GAIN, GREY, LOSS, ORANGE, PINK
 from ..components.page import Page
 from .classroom import PLAYER, TRADES, link_to
 from .parts import RESULT_AXIS, draw, outcome, whole
 
 _YOU, _DELTA = ByHand.label, Delta.label
-_COLOURS = (ORANGE, BLUE, VERMILION, GREY)
+_COLOURS = (ORANGE, BLUE, PINK, GREY)
 _FLAT_IS_GOOD = "The best hedge is the flattest. A line that wanders to a gain could as easily have ended in a loss."
 # Whole shares alone make a swing a little larger than delta's.
 _AS_STEADY = 1.15
+_COPY_BUTTON = '<button class="copy-link" aria-live="polite">Copy the link</button>'
+_COPY = Path(__file__).with_name("copy_link.js").read_text("utf-8")
 
 
 def show(page: Page, game: Game, standing: Standing) -> None:
     player = page.controls.address.chosen.get(PLAYER, "")[:60].strip()
     page.finding(f"{f'Played by {player}. ' if player else ''}{_verdict(standing)}")
     page.headlines([outcome(label, standing.result(label)) for label in standing.tables])
+    _hand_in(page, game)
     left, right = st.columns(2, gap="large")
     with left:
         figure = charts.chart(_week_axis(standing), RESULT_AXIS, 280)
@@ -36,13 +40,20 @@ def show(page: Page, game: Game, standing: Standing) -> None:
         draw(page, "Four hedges on the same path", figure, _FLAT_IS_GOOD, heading=True)
     with right:
         _difference(page, standing)
-    with st.container(border=True):
-        st.markdown("**Hand it in.** This link replays your trades and shows this result.")
-        name = page.controls.text(PLAYER, "Your name", help="It goes into the link, and is stored nowhere.", longest=60)
-        link = link_to(page, game, **{TRADES: page.controls.values[TRADES], PLAYER: name})
-        st.container(key="hand-in").code(link, language=None, wrap_lines=True)
     with st.expander("Week by week"):
         _tables(page, standing)
+
+
+def _hand_in(page: Page, game: Game) -> None:
+    with st.container(border=True, key="hand-in"):
+        st.markdown("**Hand it in.** This link replays your trades and shows this result.")
+        with st.container(horizontal=True, vertical_alignment="bottom", width=480):
+            help = "It goes into the link, and is stored nowhere."
+            name = page.controls.text(PLAYER, "Your name", help=help, longest=60)
+            link = link_to(page, game, **{TRADES: page.controls.values[TRADES], PLAYER: name})
+            button = st.components.v2.component("copy_link", html=_COPY_BUTTON, js=_COPY, isolate_styles=False)
+            button(data={"link": link, "parameter": PLAYER}, key="copy-link", width="content")
+        st.code(link, language=None, wrap_lines=True)
 
 
 def _week_axis(standing: Standing) -> dict[str, Any]:
@@ -70,8 +81,8 @@ def _difference(page: Page, standing: Standing) -> None:
     change = own["spot"][at + 1] - own["spot"][at]
     caption = (
         f"Week {at + 1} mattered most. You held {whole(own['shares'][at])} shares where delta held "
-        f"{text.fixed(delta['shares'][at], 1)}, and the price {'fell' if change < 0 else 'rose'} by {abs(change):.2f}: "
-        f"{whole(abs(ahead[at]))} {'against you' if ahead[at] < 0 else 'in your favour'}."
+        f"{text.fixed(delta['shares'][at], 1)}, and the price {'fell' if change < 0 else 'rose'} by {abs(change):.2f}. "
+        f"That left you {whole(abs(ahead[at]))} {'worse' if ahead[at] < 0 else 'better'} off than delta."
     )
     draw(page, "Where the difference arose", figure, caption, heading=True)
 

@@ -22,6 +22,7 @@ from ..components.case import Case
 # Paths x rebalances of one hedge's sweep. The slope needs fewer paths than the tail does.
 _TRADES = 5000 * sum(DOUBLINGS)
 _MOST_COUNTS = 12
+HULLS_BOOK = "John Hull's textbook “Options, Futures, and Other Derivatives”"
 _WHY_THE_BOOK_DIFFERS = (
     "Why the book differs: Hull's tables leave interest and discounting out of the cost. The hedge borrows to buy "
     "shares, a lot on some paths and little on others, and the option's price allows for that interest. Leaving it "
@@ -35,8 +36,8 @@ def convergence_chart(
 ) -> go.Figure:
     counts = sorted({count for curve in curves for count in curve.rebalances})
     figure = charts.chart(
-        charts.axis("Rebalances over the term", log=True, tickvals=counts, tickformat=",d"),
-        charts.axis(y_title, log=True, dtick="D2", tickformat=",~g"),
+        charts.axis("Rebalances over the term (log scale)", log=True, tickvals=counts, tickformat=",d"),
+        charts.axis(f"{y_title} (log scale)", log=True, dtick="D2", tickformat=",~g"),
     )
     for curve in curves:
         slope = "" if curve.slope is None else f": slope {curve.slope:.2f}".replace("-", "−")
@@ -105,7 +106,7 @@ def _chart(case: Case, scenario: Scenario, curves: Mapping[Hedge, Convergence], 
     if before := case.baseline():
         earlier = before.scenario.replace(hedges=before.scenario.hedges[case.focus : case.focus + 1])
         drawn += [replace(curve, name="Baseline") for curve in _swept(case, earlier, counts).values()]
-    y_title = f"SD of hedging error {case.unit.words}"
+    y_title = f"SD of error {case.unit.words}"
     figure = convergence_chart([curve.scaled(scale) for curve in drawn], colours, y_title)
     caption = (
         "At a slope of −0.5, four times the trading halves the error. "
@@ -136,7 +137,7 @@ def _table(case: Case, scenario: Scenario, curves: Mapping[Hedge, Convergence], 
         columns[curve.name] = _column(curve.scaled(scale))
         for other in (each for each in bare if each.name == hedge.name):
             columns[f"{curve.name}, no interest"] = _column(other.scaled(scale))
-            columns[f"{curve.name}, Hull prints"] = pd.Series(
+            columns[f"{curve.name}, in Hull's book"] = pd.Series(
                 [f"{x:.2f}" for x in hull.PRINTED[hedge.strategy]], list(counts)
             )
     table = pd.DataFrame(columns).sort_index().fillna("")
@@ -149,6 +150,8 @@ def _table(case: Case, scenario: Scenario, curves: Mapping[Hedge, Convergence], 
         if not hedge.rebalanced:
             noise = (text.part(outcome.standard_error, "sd") or 0) * scale
             caption += f" “{hedge.name}” leaves {text.rounded(outcome.error.sd * scale, noise)} at any count."
+    if bare:
+        page.remark(f"This call is the example in {HULLS_BOOK}. The book's figures stand beside ours.")
     page.table(title, table.reset_index(names="Rebalances", allow_duplicates=True), caption, heading=True)
     if bare:
         page.remark(_WHY_THE_BOOK_DIFFERS)

@@ -19,6 +19,7 @@ from ..components import limits
 from ..components.case import Case
 from ..components.page import Page
 from ..components.typed import Range
+from .frequency import HULLS_BOOK
 
 _COLUMNS = {
     "spot": "Price",
@@ -34,11 +35,12 @@ _COLUMNS = {
     "spent": "Cumulative cost",
     "interest": "Interest",
     "cash": "Cash",
-    "liability": "Contract's value",
+    "liability": "Value you owe",
     "pnl": "P&L so far",
 }
 _PERIODS = {1: "Year", 4: "Quarter", 12: "Month", 52: "Week", 252: "Day"}
 """By how many make a year. Days are trading days."""
+_TRADING_DAY = "Trading day"
 _SOURCES = {"simulated": "Simulated", "pasted": "Pasted"}
 # Some 800 prices, which an address can still hold.
 _LONGEST_PASTE = 6000
@@ -46,31 +48,31 @@ _LONGEST_PASTE = 6000
 
 def one_path(case: Case) -> None:
     page, controls, paths = case.page, case.page.controls, case.result.paths
-    with st.container(horizontal=True, gap="large"):
+    with st.container(horizontal=True, gap="medium", vertical_alignment="bottom"):
         help = "Follow one of the paths behind the figures above, or prices of your own."
         pasted = controls.choice("source", "Prices", _SOURCES, help=help, buttons=True) == "pasted"
         scenario = _retimed(case)
         if not pasted:
-            with st.container(width=280):
+            with st.container(width=220):
                 help = "Which simulated path to follow."
                 path = controls.number(
                     "path", "Path", 1, slider=(1, min(100, paths), 1), most=paths, within=Range(1), help=help
                 )
+        help = "Puts the table of trades above the charts."
+        table_first = controls.switch("table_first", "Table first", hull.is_his_call(scenario), help=help)
     colour = case.colours[case.hedge.name]
     if not pasted:
         table = page.compute(walk, scenario, case.focus, path - 1)
-        _show(page, scenario, case.focus, table, f"Path {path:,}", colour)
+        _show(page, scenario, case.focus, table, f"Path {path:,}", colour, table_first)
     elif prices := _pasted_prices(page, scenario):
         table, own = page.compute(walk_prices, scenario, case.focus, prices), scenario.hedges[case.focus]
-        _show(page, scenario, case.focus, table, "The pasted path", colour)
+        _show(page, scenario, case.focus, table, "The pasted path", colour, table_first)
         if scenario.market.rates:
             page.notes(["Pasted prices come with no interest rates, so on this path the rate stays where it is today."])
-        if scenario.market.rates:
-            page.notes(["A pasted path has no interest rates of its own, so here they stay at today's."])
         his_hedge = hull.is_his_hedge(own) and own.strategy == "delta" and len(table) == len(prices)
         if prices == hull.PRICES and hull.is_his_call(scenario) and his_hedge:
-            said = f"This is Hull's path. For {hull.QUANTITY:,.0f} calls he prints a cost of {hull.PRINTED_COST:,}"
-            page.notes([f"{said}, after rounding each row."])
+            said = f"This path is from {HULLS_BOOK}. For {hull.QUANTITY:,.0f} calls he prints a cost of"
+            page.notes([f"{said} {hull.PRINTED_COST:,}, after rounding each row."])
 
 
 def _retimed(case: Case) -> Scenario:
@@ -149,21 +151,34 @@ def _clock(table: pd.DataFrame) -> tuple[str, pd.Series]:
     times = table["time"]
     a_year = text.frequency(len(table) - 1, times.iloc[-1]) if len(table) > 1 else None
     if a_year and np.ptp(np.diff(times)) < 0.5 / a_year:
-        return _PERIODS[a_year], pd.Series(range(len(table)))
+        return _TRADING_DAY if a_year == 252 else _PERIODS[a_year], pd.Series(range(len(table)))
     if times.iloc[-1] < 1:
         return "Weeks", (52 * times).round(6)
     return "Years", times
 
 
+def _is_owned(table: pd.DataFrame) -> bool:
+    """Whether the contract starts as an asset, by a negative number sold or by legs that were bought."""
+    return bool(table["liability"].iloc[0] < 0)
+
+
 def _ending(name: str, scenario: Scenario, table: pd.DataFrame) -> str:
     last = table.iloc[-1]
-    result = f"{'loss' if last['pnl'] < 0 else 'gain'} of {text.number(abs(last['pnl']), 3)}"
-    if scenario.contract.deposit is not None or scenario.contract.quantity < 0:
-        return f"{name} ends with a {result}."
-    cost, premium = (text.number(last["spent"] + last[key]) for key in ("liability", "cash"))
+    outcome = "loss" if last["pnl"] < 0 else "gain"
+    if scenario.contract.deposit is not None or scenario.contract.quantity < 0 or _is_owned(table):
+        return f"{name} ends with a {outcome} of {text.number(abs(last['pnl']), 3)} in today's money."
+    # All to the same decimals, so that the reader's own subtraction comes out.
+    amounts = [last["spent"] + last[key] for key in ("liability", "cash")]
+    decimals = text.decimals_for(max(map(abs, amounts)))
+    cost, premium = (round(each, decimals) for each in amounts)
+    then, today = (text.fixed(abs(each), decimals) for each in (premium - cost, last["pnl"]))
+    said = (
+        f"{name} ends with a {outcome} of {today} in today's money. Hedging and settling cost "
+        f"{text.fixed(cost, decimals)} by the end, interest included, and the premium had grown to "
+        f"{text.fixed(premium, decimals)}."
+    )
     return (
-        f"{name} ends with a {result} in today's money. Hedging and settling cost {cost} by the end, interest "
-        f"included, and the premium had grown to {premium}."
+        f"{said} The difference is {then}, which discounted to today is {today}." if table["interest"].any() else said
     )
 
 
@@ -171,28 +186,42 @@ def _trades(scenario: Scenario, hedge: Hedge, table: pd.DataFrame) -> tuple[pd.D
     """Options get the columns of a textbook, which follows the cost of the hedge. Annuities follow the cash."""
     caption = "Holdings are after each date's trades. P&L is a present value; the rest is in that date's money."
     unwanted = [] if table["cost"].any() else ["cost"]
+    names = dict(_COLUMNS)
+    if _is_owned(table):
+        table, names["liability"] = table.assign(liability=0 - table["liability"]), "Value you own"
     if scenario.contract.deposit is None and "shares" in table:
         table = table.assign(each=table["shares"] / scenario.contract.quantity, paid=table["traded"] * table["spot"])
         unwanted.append("cash")
+        if hedge.strategy == "delta":
+            names["each"] = "Delta of one unit"
+            caption += (
+                " Delta is that of one unit of the contract, to its owner. The hedge holds that times the number "
+                f"sold ({text.exact(scenario.contract.quantity)}), which is the opposite of your position's delta."
+            )
         caption += (
             " Cumulative cost is all that the hedge has taken so far, without the premium, and interest on it joins "
-            "the next row. In the last row the shares are sold and the contract's value is paid, which comes to the "
+            "the next row. In the last row the shares are sold and the contract is settled in cash, which comes to the "
             "same as delivering them."
         )
     else:
         unwanted += ["spent", "interest"]
     if "bond" in table:
         caption += " A bond pays 1 when it matures, and is bought out of the same cash as the rest."
-    names = _COLUMNS | ({"each": "Delta"} if hedge.strategy == "delta" else {})
     return table[[key for key in names if key in table and key not in unwanted]].rename(columns=names), caption
 
 
-def _show(page: Page, scenario: Scenario, hedge: int, table: pd.DataFrame, name: str, colour: str) -> None:
+def _show(
+    page: Page, scenario: Scenario, hedge: int, table: pd.DataFrame, name: str, colour: str, table_first: bool = False
+) -> None:
     period, times = _clock(table)
     x_axis = charts.axis(period)
     if "date" in table:
         name, x_axis = f"The sale of {text.day(table['date'][0])}", charts.date_axis(period)
     page.remark(_ending(name, scenario, table))
+    if period == _TRADING_DAY:
+        term, days = text.rough_term(table["time"].iloc[-1]), text.count(len(table) - 1, "trading day")
+        page.notes([f"Markets are open on 252 days a year, so this path of {term} has {days}."])
+    above = st.container()
     held = next((asset for asset in ("shares", "proxy") if asset in table), None)
     if "rate" in table:
         table = table.assign(rate=100 * table["rate"])
@@ -214,4 +243,5 @@ def _show(page: Page, scenario: Scenario, hedge: int, table: pd.DataFrame, name:
             page.chart(f"{name}: {title}", figure)
     shown, caption = _trades(scenario, scenario.hedges[hedge], table)
     shown.insert(0, period, times)
-    page.table("Trades", shown, caption, heading=True)
+    with above if table_first else st.container():
+        page.table("Trades", shown, caption, heading=True)

@@ -42,14 +42,19 @@ def _at_expiry(case: Case, found: Profile) -> None:
         page.chart("Payoff diagram", figure, caption)
 
 
+def _time_left(years: float) -> str:
+    """Near expiry a part of a day matters."""
+    days = text.A_YEAR["day"] * years
+    return f"{text.count(float(f'{days:.2g}'), 'day') if days < 10 else text.rough_term(years)} left"
+
+
 def _greeks(case: Case, spots: Floats, values: Floats) -> None:
     page, contract = case.page, case.scenario.contract
-    names = ["Today", *(f"{text.rough_term(left * contract.term)} left" for left in TERM_LEFT[1:])]
-    held = contract.quantity * values[1]
-    bought = contract.quantity * values[2] * spots / 100
+    names = ["Today", *(_time_left(left * contract.term) for left in TERM_LEFT[1:])]
+    owned = -contract.quantity
     panels = (
-        ("Delta: the shares that hedge it", "Shares held", held),
-        ("Gamma: how fast that changes", "Shares bought after a 1% rise", bought),
+        ("Your position's delta, before hedging", "Your delta, in shares", owned * values[1]),
+        ("Your position's gamma, before hedging", "Change in delta on a 1% rise", owned * values[2] * spots / 100),
     )
     for place, (title, axis, curves) in zip(st.columns(2), panels, strict=True):
         figure = charts.chart(_PRICE, axis, 280)
@@ -60,8 +65,10 @@ def _greeks(case: Case, spots: Floats, values: Floats) -> None:
             page.chart(title, figure, heading=True)
     page.notes(
         [
+            "These are of your whole position. A call or put that you sold adds negative gamma, and one you bought "
+            "positive. A delta hedge holds the opposite: where your delta is −0.5, it owns 0.5 shares.",
             "Where gamma is far from zero, the hedge is out of date after the smallest move, and most is left over. "
-            "It gathers at the strikes as expiry nears."
+            "It gathers at the strikes as expiry nears.",
         ]
     )
 

@@ -40,7 +40,7 @@ def test_a_straddle_and_then_a_digital_with_a_week_to_go(visitor):
     expect(visitor.main).to_contain_text(re.compile(r"break even at 92\.\d+ and 108"))
     visitor.click("Start from a shape").click("Digital", "button").type("Term", "1 week")
     expect(visitor.story).to_contain_text("a one-week digital call struck at 100")
-    expect(visitor.main).to_contain_text("Gamma: how fast that changes")
+    expect(visitor.main).to_contain_text("Your position's gamma")
 
 
 def test_homework_is_one_link_out_and_one_back(visitor, page):
@@ -65,9 +65,15 @@ def test_homework_is_one_link_out_and_one_back(visitor, page):
         for key in keys:
             page.keyboard.press(key)
     expect(visitor.finding).to_contain_text("You ended with")
-    visitor.settle().type("Your name", "Ann")
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    visitor.settle().page.get_by_role("textbox", name="Your name").fill("Ann")
+    expect(page.get_by_role("button", name="Copy the link")).to_be_in_viewport()
+    page.get_by_role("button", name="Copy the link").click()
+    expect(page.locator(".st-key-hand-in code")).to_contain_text("player=Ann")
+    visitor.settle()
     handed_in, result = page.locator(".st-key-hand-in code").inner_text(), visitor.finding.inner_text()
     assert "trades=51_60_61_0" in handed_in
+    assert page.evaluate("navigator.clipboard.readText()") == handed_in
 
     page.goto(handed_in)
     expect(visitor.finding).to_have_text(result)
@@ -89,7 +95,7 @@ def test_a_first_visit_on_a_phone(visitor, page):
     visitor.settle().click("No limit").click("Next: 2", "button")
     expect(visitor.story).to_be_in_viewport()
     visitor.click("Buy more shares").click("Play a week", "button")
-    expect(visitor.main).to_contain_text(re.compile(r"Your promise got \d+ \w+, and your 52 shares"))
+    expect(visitor.main).to_contain_text(re.compile(r"Your promise got \d+ [a-z ]+, and your 52 shares"))
     visitor.click("Next: 3", "button").click("Almost none")
     expect(page.locator(".st-key-answer")).to_contain_text("Not quite. About half")
     expect(visitor.main).to_contain_text("right of zero is the bad side")

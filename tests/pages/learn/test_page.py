@@ -4,8 +4,9 @@ import pytest
 
 from hedgelab.engine import simulate
 from hedgelab.engine.analysis.by_hand import Game, play
+from hedgelab.pages.components.glossary import meaning
 from hedgelab.pages.components.page import Page
-from hedgelab.pages.learn import cases, lesson
+from hedgelab.pages.learn import cases, classroom, lesson
 from hedgelab.pages.learn.page import LESSONS
 
 PLAYED = {"view": "game", "game.weeks": 3, "trades": "50_60_70"}
@@ -84,12 +85,54 @@ def test_changing_the_game_drops_the_trades(open_page):
     assert "trades" not in app.query_params
 
 
+def test_only_a_practice_game_offers_a_new_path(open_page):
+    app = open_page("learn", {"view": "game"})
+    for _ in range(2):
+        next(each for each in app.button if each.label == "New path").click().run()
+    named = open_page("learn", {"view": "game", "game": "4B", "game.rate": 0.03})
+    assert "New path" not in [each.label for each in named.button]
+    assert re.search("Game “4B”.*Volatility is 20% and interest 3%.*link to hand in", words(named))
+
+
+def test_switching_hints_drops_the_trades(open_page):
+    app = open_page("learn", PLAYED)
+    app.toggle[0].set_value(False).run()
+    assert "trades" not in app.query_params
+
+
+@pytest.mark.parametrize(
+    ("host", "name", "count"), [("localhost:8501", "4B", 1), ("127.0.0.1", "practice 7", 2), ("lab.example", "4B", 0)]
+)
+def test_a_link_that_is_not_fit_to_send_is_warned_of(host, name, count):
+    assert len(classroom.cautions(f"http://{host}/learn?view=game", Game(name=name))) == count
+
+
+def test_other_rules_and_other_games_are_noted(open_page):
+    app = open_page("learn", {"view": "game", "game": "4B", "game.weeks": 2, "game.hints": "off"})
+    ends = ("4B&game.hints=off", "4B", "5C")
+    app.text_area[0].set_value(" ".join(f"/learn?game.weeks=2&trades=5_6&game={end}" for end in ends)).run()
+    assert app.table[0].value["Note"].map(plain).tolist() == ["", "Played with hints on", "Another game: “5C”"]
+    assert "ask the student to play again" in words(app)
+
+
+@pytest.mark.parametrize("term", ["Expiry", "Mean"])
+def test_a_lesson_explains_the_words_of_its_explanations(term):
+    using = [each for each in LESSONS.values() if term.lower() in " ".join(map(meaning, each.terms))]
+    assert using
+    assert all(term in each.terms for each in using)
+
+
 def test_links_that_were_handed_in_are_marked(open_page):
     app, start = open_page("learn", {"view": "game", "game.weeks": 3}), "http://127.0.0.1/learn?view=game&game.weeks="
     ends = ("3&trades=50_60_70&player=Ann.", "3&trades=50&player=Bo", "4&trades=1_2_3_4", "3&trades=x")
     app.text_area[0].set_value("\nMine is ".join(start + end for end in ends)).run()
     table = app.table[0].value.map(plain)
     assert table["Player"].tolist() == ["Ann", "Bo", "No name", "No name"]
-    assert table["Note"].tolist() == ["", "Stopped in week 1", "Another game", "The link is damaged"]
+    assert table["Note"].tolist() == [
+        "",
+        "Stopped in week 1",
+        "Another game: weeks 4 instead of 3",
+        "The link is damaged",
+    ]
     result = play(Game(weeks=3), [50, 60, 70]).result("You")
     assert float(table["Result"][0].replace("−", "-")) == pytest.approx(result, rel=1e-3)

@@ -1,6 +1,15 @@
 """The lab's views that a teacher shows."""
 
+import base64
+import json
+import math
+import re
+
+import numpy as np
 import pytest
+
+from hedgelab.engine.contracts.european import Options
+from hedgelab.reports.story import product
 
 FEW = {"paths": 1000}
 
@@ -23,18 +32,63 @@ def test_hulls_figures_stand_beside_ours_only_in_his_case(open_page):
     link = {"preset": "hull", "view": "rebalancing", **FEW}
     app = open_page("lab", link)
     assert table(app)["Rebalances"].tolist() == ["4", "5", "10", "20", "40", "80"]
-    assert {"Stop-loss, Hull prints", "Delta, no interest"} <= set(table(app))
+    assert {"Stop-loss, in Hull's book", "Delta, no interest"} <= set(table(app))
     assert "Why the book differs" in words(app)
     other = open_page("lab", link | {"contract.strike": 52, "counts": "10,20"})
     assert list(table(other)) == ["Rebalances", "Weeks between", "Stop-loss", "Delta"]
     assert "Why the book differs" not in words(other)
 
 
+def traces(app, chart):
+    return json.loads(app.get("plotly_chart")[chart].proto.spec)["data"]
+
+
+@pytest.mark.parametrize(("sold", "sign"), [(1, -1), (-1, 1)])
+def test_the_greeks_are_the_positions_own(open_page, sold, sign):
+    link = {"contract.quantity": sold, "contract.term": 1 / 52, **FEW}
+    app = open_page("lab", link | {"view": "payoff"})
+    for chart in (-2, -1):
+        today = traces(app, chart)[0]["y"]
+        assert sign * np.frombuffer(base64.b64decode(today["bdata"]), today["dtype"]).mean() > 0
+    assert [each["name"] for each in traces(app, -1)] == ["Today", "3.5 days left", "0.7 days left"]
+    first = table(open_page("lab", link | {"view": "path"})).iloc[0]
+    assert first["Delta of one unit"] == pytest.approx(0.5, abs=0.05)
+    assert first["Value you owe" if sold > 0 else "Value you own"] > 0
+
+
+def test_a_paths_ending_can_be_checked_by_hand(open_page):
+    said = words(open_page("lab", {"preset": "hull", "view": "path", "source": "pasted", **FEW})).replace(",", "")
+    found = re.search(
+        r"cost (\d+) by.* grown to (\d+)\. The difference is (\d+) which discounted to today is (\d+)", said
+    )
+    cost, premium, then, today = map(int, found.groups())
+    assert cost - premium == then
+    assert today == pytest.approx(then * math.exp(-0.05 * 20 / 52), abs=1.5)
+
+
+@pytest.mark.parametrize(
+    ("legs", "name"),
+    [
+        ("call 100 -2, call 90 1, call 110 1", "butterfly"),
+        ("put 90 -1, put 100 2, put 110 -1", "reverse butterfly"),
+        ("call 80 1, call 90 -1, call 110 -1, call 120 1", "condor"),
+        ("put 80 -1, put 90 1, call 110 1, call 120 -1", "iron condor"),
+        ("put 90 -1, call 100 1, put 100 1, call 110 -1", "iron butterfly"),
+        ("call 90 1, put 100 -2, call 110 1", "package of 3 options"),
+        ("call 90 1, call 100 -1, call 110 1", "package of 3 options"),
+    ],
+)
+def test_a_package_with_a_name_is_called_by_it(legs, name):
+    parts = (each.split() for each in legs.split(", "))
+    contract = Options(term=1, legs=[{"type": a, "strike": float(b), "units": float(c)} for a, b, c in parts])
+    assert product(contract).startswith(f"a one-year {name} struck at")
+
+
 def test_counts_that_are_no_counts_are_refused(open_page):
     assert "Rebalances to try must be" in words(open_page("lab", {"view": "rebalancing", "counts": "2.5", **FEW}))
 
 
-@pytest.mark.parametrize(("by", "column", "rows"), [("week", "Week", 21), ("day", "Day", 98)])
+@pytest.mark.parametrize(("by", "column", "rows"), [("week", "Week", 21), ("day", "Trading day", 98)])
 def test_a_path_is_walked_by_week_or_day(open_page, by, column, rows):
     found = table(open_page("lab", {"preset": "hull", "view": "path", "by": by, **FEW}))
     assert (found.columns[0], len(found)) == (column, rows)
