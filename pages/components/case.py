@@ -159,6 +159,19 @@ class Case:
             report.notes = [note for note in report.notes if note not in self.comparison.notes]
         self._notes()
         self._offer_rho()
+        self._offer_daily()
+
+    def _offer_daily(self) -> None:
+        """A term can be cut to less than the time between trades."""
+        own, controls, name = self.scenario.hedges[self.focus], self.page.controls, f"hedge{self.focus + 1}.frequency"
+        if (
+            own.rebalanced
+            and own.rebalances == 1
+            and controls.values.get(name, "").isdecimal()
+            and controls.values[name] != "252"
+        ):
+            label = "The term leaves time for only one trade. Trade daily"
+            st.button(label, on_click=controls.apply, args=({name: 252},), type="primary")
 
     def _offer_rho(self) -> None:
         """Where rates move and nothing hedges them: the hedge in focus once more, with the bond."""

@@ -176,7 +176,7 @@ def hedge_names(hedges: Sequence[Mapping[str, Any]], term: float) -> list[str]:
         extras = (word for key, word in (("rho_hedge", "rho"), ("static_years", "static")) if hedge.get(key))
         parts = [" + ".join([label, *extras])]
         if any(hedge is each for each in trading):
-            if varies("rebalances") or len(trading) == 1:
+            if varies("rebalances") or len(trading) == 1 or hedge["rebalances"] == 1:
                 parts.append(text.timetable(hedge["rebalances"], term))
             if varies("model"):
                 parts.append(MODELS[hedge["model"]])

@@ -111,7 +111,11 @@ def contract_form(page: Page, offered: Mapping[str, Any] = CONTRACTS) -> tuple[t
     tag = next(iter(offered))
     if len(offered) > 1:
         tag = page.controls.choice(
-            "contract.kind", "Contract", labels_of(offered), help="What is sold.", resets="contract."
+            "contract.kind",
+            "Contract",
+            labels_of(offered),
+            help="What is sold. Straddles, spreads and digitals are under “Several options”.",
+            resets="contract.",
         )
     details = _CONTRACT_DETAILS | {"quantity"} if tag == "book" else _CONTRACT_DETAILS
     quantity = {"quantity": _QUANTITIES.get(tag, _DEPOSIT)}
