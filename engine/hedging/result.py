@@ -97,7 +97,8 @@ def _unhedged(scenario: Scenario, plan: Plan) -> Floats:
     idle = no_hedge(scenario.contract, volatility_source=first.hedge.volatility_source)
     rows = np.unique(nearest_rows(plan.times, idle.dates(scenario.contract)))
     alone = replace(plan, jobs=(first._replace(hedge=idle, rows=rows),))
-    with running(progress=None):
+    # It is a small part of a run that has been admitted.
+    with running(progress=None, admit=None):
         return run(alone, most_blocks=None if isinstance(plan.market, RecordedMarket) else _UNHEDGED_BLOCKS)[0][0]
 
 

@@ -9,7 +9,6 @@ from typing import Any
 import streamlit as st
 
 from ...engine.files.data_file import DataFile
-from ...engine.files.policies.samples import mixed_policies
 from ...engine.hedging.scenario import Scenario
 from ...engine.hedging.scenario_file import dump_scenario, parse_scenario
 from ...engine.inputs import InputError
@@ -64,7 +63,7 @@ def _pinned(page: Page, content: Callable[[], str]) -> bytes | None:
 def pinned_scenario(page: Page, current: Scenario) -> Scenario | None:
     if (content := _pinned(page, lambda: dump_scenario(current))) is None:
         return None
-    files = {file.name: file for file in (mixed_policies(), *kept_files().values())}
+    files = {file.name: file for file in kept_files().values()}
     files |= st.session_state.get("pinned files", {})
     try:
         return parse_scenario(DataFile("The baseline", content), files)

@@ -10,7 +10,7 @@ from pydantic import model_validator
 
 from ...arrays import Floats, Rows
 from ...files.policies.reader import Policies, read_policies
-from ...files.policies.samples import sample_policies
+from ...files.policies.samples import SAMPLES
 from ...files.tables.dates import DateOrder
 from ...inputs import InputError, spec
 from ...markets.base import Market
@@ -51,6 +51,9 @@ class Book(LifeContract):
         ),
     ] = math.nan
     file: File | None = None
+    sample: Annotated[
+        Literal["paid-once", "mixed"], spec("Sample list", "The made-up list that is used without a file.")
+    ] = "paid-once"
     as_: As = None
     where: Hint = None
     sheet: str | None = None
@@ -89,7 +92,7 @@ class Book(LifeContract):
 
     @property
     def policies(self) -> Policies:
-        file = self.file or sample_policies()
+        file = self.file or SAMPLES[self.sample]()
         return read_beside(self, "file", read_policies, file, "sheet", "valuation_date", "date_order")
 
     @property

@@ -1,5 +1,6 @@
 """Made-up policy lists: a template to fill in, and a sample of any size. The index stands at 100 today."""
 
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
@@ -101,3 +102,6 @@ def mixed_policies(count: int = 500, seed: int = 1, products: int = 8, months_ap
             f"P{number:05},{kind},{deposit:.0f},{age},{term},{left:g},,{rates},,,{segment},{account:.0f},{level:.2f},{method}"
         )
     return DataFile("mixed-policies.csv", (_MIXED_HEADER + "\n".join(rows) + "\n").encode())
+
+
+SAMPLES: dict[str, Callable[[], DataFile]] = {"paid-once": sample_policies, "mixed": mixed_policies}

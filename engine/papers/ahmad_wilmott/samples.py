@@ -120,7 +120,7 @@ def _continuous(ledger: Ledger) -> Floats:
     # Each date stands for the times nearest to it. Gamma has no value at expiry, so the date before takes that share.
     times = desk.times
     spans = np.diff([0, *(times[1:-1] + times[:-2]) / 2, times[-1]])
-    integral = (spans * desk.discount[:-1]) @ (greeks.gamma * desk.spot[:-1] ** 2)
+    integral = spans @ (desk.discount[:-1] * greeks.gamma * desk.spot[:-1] ** 2)
     each = greeks.price[0] - ledger.premium + (actual**2 - hedge**2) / 2 * integral
     return -desk.contract.quantity * each[None]
 

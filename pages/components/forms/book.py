@@ -8,7 +8,7 @@ import streamlit as st
 from ....engine.contracts.book.contract import Book
 from ....engine.files.data_file import DataFile
 from ....engine.files.policies.reader import Policies, read_policies
-from ....engine.files.policies.samples import TEMPLATE, mixed_policies, sample_policies
+from ....engine.files.policies.samples import SAMPLES, TEMPLATE
 from ....engine.inputs import AmbiguousError, InputError
 from ....engine.markets.base import Market
 from ....reports import text
@@ -59,9 +59,8 @@ def book_form(page: Page, prefix: str = "contract.") -> dict[str, Any]:
     controls = page.controls
     help = "A CSV or Excel file with one annuity a row, laid out like the template. Without one, a sample is used."
     file = upload(controls, "policies", help, prefix)
-    help = "The made-up list that is used until you upload one."
-    mixed = file is None and controls.choice(f"{prefix}sample", "Sample list", _SAMPLES, help=help) == "mixed"
-    sample = mixed_policies() if mixed else sample_policies()
+    which = "paid-once" if file else field(controls, Book, "sample", prefix, options=_SAMPLES)
+    sample = SAMPLES[which]()
     with st.container(horizontal=True):
         for label, offered in (("Template", TEMPLATE), ("Sample", sample)):
             st.download_button(
@@ -84,7 +83,7 @@ def book_form(page: Page, prefix: str = "contract.") -> dict[str, Any]:
     # The sample was made for an index at 100, so only a visitor's own list needs this in plain sight.
     with st.container() if file else page.more:
         level = field(controls, Book, "index_level", prefix, example=newest)
-    values = {"file": sample if mixed else file, **options, "index_level": level}
+    values = {"file": file, "sample": which, **options, "index_level": level}
     values["lapse_rate"] = field(controls, Book, "lapse_rate", prefix)
     with page.more:
         longest = float(policies.remaining_term.max())

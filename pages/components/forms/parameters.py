@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from ....engine.files.policies.samples import mixed_policies
 from ....engine.hedging.scenario import Scenario
 from ....engine.hedging.scenario_file import flatten
 from .hedge import hedge_names
@@ -21,8 +20,6 @@ def part_parameters(scenario: Scenario, prefix: str) -> dict[str, Any]:
             values[name] = value
     if getattr(scenario.market, "implied_file", None):
         values["market.implied"] = "file"
-    if (file := getattr(scenario.contract, "file", None)) and file == mixed_policies():
-        values["contract.sample"] = "mixed"
     values["market.proxy"] = scenario.market.proxy is not None
     values["market.rates"] = scenario.market.rates is not None
     return {name: value for name, value in values.items() if name.startswith(prefix)}

@@ -8,7 +8,7 @@ from hedgelab.engine import simulate
 from hedgelab.engine.analysis.assumptions import assumptions
 from hedgelab.engine.analysis.attribution import PARTS, attribute
 from hedgelab.engine.analysis.best_hedge import search
-from hedgelab.engine.analysis.what_if import tornado
+from hedgelab.engine.analysis.what_if import Response, tornado
 from hedgelab.engine.files.data_file import DataFile
 from hedgelab.engine.hedging.scenario_file import dump_scenario, parse_scenario
 from hedgelab.engine.hedging.traces import traces, walk
@@ -54,7 +54,7 @@ def test_a_walk_and_the_attribution_end_at_the_error(scenario):
 @pytest.mark.parametrize("scenario", [CASES["static, history"], CASES["stop-loss, legs"]], indirect=True)
 def test_the_search_and_what_if_run(scenario):
     assert len(search(scenario, 0).candidates) > 1
-    assert tornado(scenario, 0).bars
+    assert tornado(scenario, 0, 0.05, Response()).bars
 
 
 def test_a_static_hedges_assumptions_are_those_that_matter(make_scenario):

@@ -234,8 +234,9 @@ def test_what_cannot_work_is_refused(market, hedge, message):
 
 def test_a_question_about_the_table_names_the_key_that_answers_it():
     file = DataFile("q.csv", ("age,q male,q female\n" + "".join(f"{x},0.02,0.01\n" for x in range(40, 99))).encode())
-    with pytest.raises(InputError, match=r"contract\.mortality_column"):
+    with pytest.raises(InputError, match="q male, q female") as question:
         Book(mortality_file=file)
+    assert question.value.option == "mortality_column"
     assert Book(mortality_file=file, mortality_column="q female").deaths.q[0] == 0.01
     with pytest.raises(InputError, match="mortality: cannot be 'none'"):
         Book(mortality_file=file, mortality="none")

@@ -58,7 +58,7 @@ def test_two_months_from_the_end_it_is_a_double_integral(keys, wait):
 
 def test_yearly_prices_are_refused_naming_both_fields(make_scenario):
     market = {"model": "scenarios", "file": DataFile("a.csv", b"100,110,90\n100,95,99\n"), "steps_per_year": 1}
-    with pytest.raises(InputError, match=r"contract\.method.*market\.steps_per_year"):
+    with pytest.raises(InputError, match=r"market\.steps_per_year.*contract\.method"):
         make_scenario(
             {"rebalances": 1, "volatility": 0.2}, market=market, contract={"kind": "index-linked", **TERMS[0]}
         )
