@@ -30,6 +30,7 @@ def axis(title: str, *, percent: bool = False, log: bool = False, **options: Any
     """`percent` shows fractions as percentages. `options` are Plotly's."""
     formats = {"tickformat": ",.4~%", "hoverformat": ",.2%"} if percent else {"hoverformat": ",.4~r"}
     scale = {"type": "log", "exponentformat": "power"} if log else {}
+    title = f"{title} (log scale)" if log and title else title
     return {"title": {"text": plain(title)}, "automargin": True, "zeroline": False, **formats, **scale, **options}
 
 

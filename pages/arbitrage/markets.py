@@ -72,7 +72,7 @@ def vix(page: Page) -> None:
         ahead = controls.switch("ahead", "Look ahead", help=help)
     record = page.compute(implied_and_realised, window, ahead)
 
-    x_axis = charts.axis("Volatility (log scale)", percent=True, log=True, tickvals=_TICKS, tickformat=".0%")
+    x_axis = charts.axis("Volatility", percent=True, log=True, tickvals=_TICKS, tickformat=".0%")
     spread = charts.chart(x_axis, charts.axis("Share of days", percent=True, rangemode="tozero"), 330)
     history = charts.chart({"automargin": True}, charts.axis("Volatility", percent=True, rangemode="tozero"), 330)
     rows, edges = [], record.edges

@@ -80,7 +80,7 @@ def the_data(page: Page, scenario: Scenario) -> None:
     history, record = market.history, market.record
     figure = charts.chart(
         charts.date_axis("Date"),
-        charts.axis(f"{history.column} (log scale)", log=True, tickformat=",~r"),
+        charts.axis(history.column, log=True, tickformat=",~r"),
         300,
         showlegend=False,
     )

@@ -36,8 +36,8 @@ def convergence_chart(
 ) -> go.Figure:
     counts = sorted({count for curve in curves for count in curve.rebalances})
     figure = charts.chart(
-        charts.axis("Rebalances over the term (log scale)", log=True, tickvals=counts, tickformat=",d"),
-        charts.axis(f"{y_title} (log scale)", log=True, dtick="D2", tickformat=",~g"),
+        charts.axis("Rebalances over the term", log=True, tickvals=counts, tickformat=",d"),
+        charts.axis(y_title, log=True, dtick="D2", tickformat=",~g"),
     )
     for curve in curves:
         slope = "" if curve.slope is None else f": slope {curve.slope:.2f}".replace("-", "−")

@@ -72,7 +72,9 @@ def test_a_bad_table_gets_a_message(arbitrage):
     assert "the table is empty" in words(arbitrage(preset | {"options": "none"}).error)
     assert "row 1, term" in words(arbitrage(preset | {"options": "c_100_0_0.2"}).warning)
     file = DataFile("mine.csv", b"strike,term,iv\n120,1,x\n")
-    assert "mine.csv: line 2, iv" in words(arbitrage(preset, {"options": file}).error)
+    app = arbitrage(preset, {"options": file})
+    assert "Line 2, iv" in words(app.error)
+    assert "mine.csv" in words([*app.markdown, *app.caption])
 
 
 def test_the_editors_changes_are_applied_in_its_own_units():
