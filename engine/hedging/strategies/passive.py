@@ -6,6 +6,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...contracts.base import Contract
+from ...contracts.book.payments import month_count
 from ...inputs import spec
 from ...markets.base import Market
 from ..desk import Desk, Position
@@ -43,7 +44,7 @@ class Account(Hedge):
     def extra_dates(self, contract: Contract) -> Floats:
         if not contract.has_account:
             return np.zeros(0)
-        return np.linspace(0, contract.term, max(round(12 * contract.term), 1) + 1)
+        return np.linspace(0, contract.term, month_count(contract.term) + 1)
 
     def positions(self, desk: Desk) -> list[Position]:
         if not desk.contract.has_account:
