@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
 from . import text as words
+from .figure import Figure
 from .palette import GREY, LOSS, PRINTED, faded
 
 HEIGHT = 330
@@ -46,7 +46,7 @@ def volatility_axis(*volatilities: Any) -> dict[str, Any]:
     return axis("Implied volatility", percent=True, range=[max(low - margin, 0), high + margin])
 
 
-def chart(x: str | dict[str, Any], y: str | dict[str, Any], height: int = HEIGHT, **layout: Any) -> go.Figure:
+def chart(x: str | dict[str, Any], y: str | dict[str, Any], height: int = HEIGHT, **layout: Any) -> Figure:
     """An empty chart. An axis is a title or an `axis`. If it says which sign is a loss, that is marked."""
     axes = {"x": axis(x) if isinstance(x, str) else x, "y": axis(y) if isinstance(y, str) else y}
     marks = [
@@ -55,8 +55,8 @@ def chart(x: str | dict[str, Any], y: str | dict[str, Any], height: int = HEIGHT
         for side, phrase in ((1, words.LOSS), (-1, words.PROFIT))
         if phrase in each.get("title", {}).get("text", "")
     ]
-    return go.Figure(
-        layout={
+    return Figure(
+        {
             "xaxis": axes["x"],
             "yaxis": axes["y"],
             "height": height,
@@ -87,16 +87,16 @@ def _entry(name: str | None) -> dict[str, Any]:
     return {"name": plain(name or ""), "showlegend": bool(name), "legendgroup": name or ""}
 
 
-def _trace(figure: go.Figure, x: ArrayLike, y: ArrayLike, name: str | None, options: dict[str, Any]) -> None:
-    figure.add_trace(go.Scatter({"x": x, "y": y, **_entry(name), **options}))
+def _trace(figure: Figure, x: ArrayLike, y: ArrayLike, name: str | None, options: dict[str, Any]) -> None:
+    figure.add("scatter", x=x, y=y, **(_entry(name) | options))
 
 
-def bars(figure: go.Figure, x: ArrayLike, y: ArrayLike, name: str, colour: str, **options: Any) -> None:
-    figure.add_trace(go.Bar({"x": x, "y": y, "marker": {"color": colour}, **_entry(name), **options}))
+def bars(figure: Figure, x: ArrayLike, y: ArrayLike, name: str, colour: str, **options: Any) -> None:
+    figure.add("bar", x=x, y=y, **{"marker": {"color": colour}, **_entry(name), **options})
 
 
 def line(
-    figure: go.Figure,
+    figure: Figure,
     x: ArrayLike,
     y: ArrayLike,
     name: str | None,
@@ -113,7 +113,7 @@ def line(
 
 
 def points(
-    figure: go.Figure,
+    figure: Figure,
     x: ArrayLike,
     y: ArrayLike,
     name: str | None,
@@ -133,7 +133,7 @@ def points(
 
 
 def printed(
-    figure: go.Figure,
+    figure: Figure,
     x: ArrayLike,
     y: ArrayLike,
     name: str | None = "Printed in the paper",
@@ -145,7 +145,7 @@ def printed(
 
 
 def band(
-    figure: go.Figure,
+    figure: Figure,
     x: ArrayLike,
     low: ArrayLike,
     high: ArrayLike,
@@ -160,7 +160,7 @@ def band(
 
 
 def spaghetti(
-    figure: go.Figure,
+    figure: Figure,
     x: ArrayLike,
     paths: ArrayLike,
     name: str | None,
@@ -175,7 +175,7 @@ def spaghetti(
     line(figure, xs, ys, name, faded(colour, opacity), width=1, hoverinfo="skip", **options)
 
 
-def fan(figure: go.Figure, x: ArrayLike, bands: Sequence[ArrayLike] | np.ndarray, name: str, colour: str) -> None:
+def fan(figure: Figure, x: ArrayLike, bands: Sequence[ArrayLike] | np.ndarray, name: str, colour: str) -> None:
     """The 5, 25, 50, 75 and 95% quantiles as two bands and a line, which the legend hides together."""
     band(figure, x, bands[0], bands[4], None, colour, 0.13, legendgroup=name)
     band(figure, x, bands[1], bands[3], None, colour, 0.2, legendgroup=name)
@@ -183,7 +183,7 @@ def fan(figure: go.Figure, x: ArrayLike, bands: Sequence[ArrayLike] | np.ndarray
 
 
 def rule(
-    figure: go.Figure,
+    figure: Figure,
     *,
     x: float | None = None,
     y: float | None = None,
@@ -191,7 +191,7 @@ def rule(
     colour: str = GREY,
     dash: str = "dot",
 ) -> None:
-    """A reference line across the chart. Plotly's own `add_vline` is some twenty times slower."""
+    """A reference line across the chart."""
     upright = y is None
     where = (
         {"x0": x, "x1": x, "y0": 0, "y1": 1, "yref": "y domain"}
@@ -200,13 +200,13 @@ def rule(
     )
     text = {"text": plain(label), "font": {"color": colour, "size": 12}, "textposition": "end", "textangle": 0}
     corner = {"xanchor": "left", "yanchor": "top"} if upright else {"xanchor": "right", "yanchor": "bottom"}
-    figure.add_shape(type="line", line={"color": colour, "dash": dash, "width": 1.5}, label=text | corner, **where)
+    figure.shape(type="line", line={"color": colour, "dash": dash, "width": 1.5}, label=text | corner, **where)
 
 
 def heat_map(
-    figure: go.Figure, x: ArrayLike, y: ArrayLike, z: ArrayLike, title: str, contours: bool = False, **options: Any
+    figure: Figure, x: ArrayLike, y: ArrayLike, z: ArrayLike, title: str, contours: bool = False, **options: Any
 ) -> None:
     """`z` is (y x x)."""
     bar = {"title": {"text": plain(title), "side": "right"}, "thickness": 14}
-    kind = go.Contour if contours else go.Heatmap
-    figure.add_trace(kind({"x": x, "y": y, "z": z, "colorscale": "Viridis", "colorbar": bar, "name": "", **options}))
+    style = {"colorscale": "Viridis", "colorbar": bar, "name": "", **options}
+    figure.add("contour" if contours else "heatmap", x=x, y=y, z=z, **style)

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 
 from ..engine.arrays import Floats
 from ..engine.hedging.result import HedgeResult, Result
@@ -13,6 +12,7 @@ from ..engine.hedging.risk import Histogram, histogram
 from ..engine.hedging.strategies.passive import no_hedge
 from ..engine.hedging.traces import Trace
 from . import charts, text
+from .figure import Figure
 from .palette import BASELINE, faded, hedge_colours
 from .units import Unit, units_of
 
@@ -37,7 +37,7 @@ class Sample(NamedTuple):
 
 
 class Drawn(NamedTuple):
-    figure: go.Figure
+    figure: Figure
     caption: str
 
 
@@ -58,7 +58,7 @@ def samples_of(result: Result, scale: float = 1.0, colours: Mapping[str, str] | 
     ]
 
 
-def _draw(figure: go.Figure, sample: Sample, edges: Floats, shares: Floats, height: float, **axes: str) -> None:
+def _draw(figure: Figure, sample: Sample, edges: Floats, shares: Floats, height: float, **axes: str) -> None:
     common = {"legendgroup": sample.name, **axes}
     outline = np.append(edges[0], edges), np.concatenate([[0], shares, [0]])
     fill = {"fill": "tozeroy", "fillcolor": faded(sample.colour, 0.2), "hoverinfo": "x+y+name"}
@@ -109,9 +109,9 @@ def overlaid(samples: Sequence[Sample], x_title: str = ERROR_AXIS, height: int =
     ):
         return _panels([samples], x_title, height)
     figure, caption = _panels([behind, front], x_title, height)
-    low, high = figure.layout.xaxis2.range
+    low, high = figure.layout["xaxis2"]["range"]
     shade = {"fillcolor": faded(front[-1].colour, 0.18), "line": {"width": 0}, "layer": "below"}
-    figure.add_shape(type="rect", x0=low, x1=high, y0=0, y1=1, yref="y domain", **shade)
+    figure.shape(type="rect", x0=low, x1=high, y0=0, y1=1, yref="y domain", **shade)
     return Drawn(figure, f"The right panel magnifies the shaded strip of the left. {caption}")
 
 
@@ -145,8 +145,8 @@ def _panels(groups: Sequence[Sequence[Sample]], x_title: str, height: int) -> Dr
     if not alone:
         place = {"xref": "paper", "yref": "paper", "x": 0.5, "y": 0, "yshift": -48}
         marks.append({"text": charts.plain(x_title), "showarrow": False, "font": {"size": 14}, **place})
-        figure.update_layout(margin={"b": 54})
-    figure.update_layout(annotations=marks)
+        figure.restyle(margin={"b": 54})
+    figure.restyle(annotations=marks)
     return Drawn(figure, _caption([sample for group in groups for sample in group], bins))
 
 

@@ -7,7 +7,6 @@ from itertools import product
 from typing import Any
 
 import pandas as pd
-import plotly.graph_objects as go
 
 from ..engine.analysis.compare import Comparison
 from ..engine.arrays import Floats
@@ -16,6 +15,7 @@ from ..engine.hedging.scenario import Scenario
 from ..engine.hedging.scenario_file import flatten
 from ..engine.hedging.traces import Trace
 from . import comparison, distributions
+from .figure import Figure
 from .inputs import Input, differences, in_words, inputs_of
 from .palette import hedge_colours
 from .story import assumed, story
@@ -54,7 +54,7 @@ class Report:
     """As they are shown."""
     data: dict[str, pd.DataFrame] = field(default_factory=dict)
     """In full precision, for the workbook."""
-    charts: dict[str, tuple[go.Figure, str]] = field(default_factory=dict)
+    charts: dict[str, tuple[Figure, str]] = field(default_factory=dict)
     """By title, with a caption."""
     errors: dict[str, Floats] = field(default_factory=dict)
     """Simulated outcomes by name, one per path, in money."""

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-import plotly.graph_objects as go
 import streamlit as st
 
 from ...engine.arrays import Floats
 from ...engine.papers.ahmad_wilmott import sweeps as engine
 from ...engine.papers.ahmad_wilmott.study import Trade, no_loss_range, sweet_spot
 from ...reports import charts, text
+from ...reports.figure import Figure
 from ...reports.palette import GREY, PALETTE, PINK, SKY, VERMILION, VIOLET
 from ..components.page import Page
 from .sidebar import Setting
@@ -25,7 +25,7 @@ def _sweep(page: Page, setting: Setting, axis: engine.Axis, skew: float = 0.0) -
     return page.compute(engine.sweep, setting.trade, axis, min(scenario.paths, _PATHS), scenario.seed, skew)
 
 
-def _mean_and_sd(figure: go.Figure, sweep: engine.Sweep, divisor: Floats | None = None) -> None:
+def _mean_and_sd(figure: Figure, sweep: engine.Sweep, divisor: Floats | None = None) -> None:
     """Formulas as lines, and simulations as markers."""
     curves = (("Mean", sweep.outlook.mean, sweep.means, VIOLET), ("SD", sweep.outlook.sd, sweep.sds, VERMILION))
     for name, curve, simulated, colour in curves:

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 import streamlit as st
 
 from ...engine import InputError, simulate
@@ -17,6 +16,7 @@ from ...engine.hedging.scenario import Scenario
 from ...engine.inputs import described
 from ...reports import charts, distributions, text
 from ...reports.distributions import Sample
+from ...reports.figure import Figure
 from ...reports.palette import BLACK_SCHOLES, GREEN, ORANGE, PINK
 from ..components.fields import field
 from ..components.forms.parameters import scenario_parameters
@@ -50,7 +50,7 @@ def _sample(name: str, errors: Floats, colour: str, level: float) -> Sample:
     return Sample(name, errors, colour, found.var, found.cte)
 
 
-def _tails(samples: Sequence[Sample]) -> go.Figure:
+def _tails(samples: Sequence[Sample]) -> Figure:
     ticks: dict[str, Any] = {"tickvals": _TICKS, "ticktext": list(map(text.percent, _TICKS))}
     y_axis = charts.axis("Chance of a worse error", percent=True, log=True, **ticks)
     figure = charts.chart(distributions.ERROR_AXIS, y_axis, 340)

@@ -10,7 +10,6 @@ from typing import NamedTuple, ParamSpec, TypeVar
 from urllib.parse import urlencode
 
 import pandas as pd
-import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
@@ -19,13 +18,15 @@ from ...engine.hedging.result import Result
 from ...engine.hedging.runner import running
 from ...engine.inputs import InputError
 from ...engine.lazy import lazy
-from ...reports import charts, text
+from ...reports import text
+from ...reports.figure import Figure
 from ...reports.formats.memo import memo
 from ...reports.report import HEADLINES, Report
 from . import downloads, glossary, limits
 from .controls import Controls
 from .markdown import escape
 from .messages import in_plain_words
+from .plot import plot
 from .site import PAGES
 from .uploads import AwaitingError, UnreadError
 
@@ -167,12 +168,12 @@ class Page:
                 self.explain(error)
         self.notes(self._footnotes)
 
-    def chart(self, title: str, figure: go.Figure, caption: str = "", heading: bool = False) -> None:
+    def chart(self, title: str, figure: Figure, caption: str = "", heading: bool = False) -> None:
         """The title names it in reports, and with `heading` also on the page: for a view with several charts."""
         self.report.charts[title] = (figure, caption)
         if heading:
             st.markdown(f"**{escape(title)}**")
-        st.plotly_chart(figure, key=f"chart/{self.name}/{len(self.report.charts)}", config=charts.CONFIG, alt=title)
+        plot(figure, f"chart/{self.name}/{len(self.report.charts)}", title)
         if caption:
             st.caption(escape(caption))
 

@@ -5,7 +5,6 @@ from typing import cast
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 import streamlit as st
 
 from ...engine.analysis.products.fair_terms import LEVER_NAMES, Annuity, levers
@@ -16,6 +15,7 @@ from ...engine.papers.mackay.payoffs import holds_no_option
 from ...engine.papers.mackay.study import MODELS, OPTION_LIMIT_WITH_COSTS, STRATEGIES, Study
 from ...engine.papers.mackay.sweeps import Summary, summarise
 from ...reports import charts, distributions, text
+from ...reports.figure import Figure
 from ...reports.palette import hedge_colours
 from ...reports.units import option_cost
 from ..components.case import Case
@@ -99,7 +99,7 @@ def _remarks(study: Study, sold: Annuity, result: Result) -> list[str]:
     return []
 
 
-def ranges(figure: go.Figure, rows: Sequence[float], summaries: Sequence[Summary], colour: str, name: str) -> None:
+def ranges(figure: Figure, rows: Sequence[float], summaries: Sequence[Summary], colour: str, name: str) -> None:
     """One strategy's range and mean on each of the rows."""
     ends = [end for each in summaries for end in (each.low, each.high, np.nan)]
     means = [each.error.mean for each in summaries]
@@ -113,7 +113,7 @@ def row_axis(labels: Sequence[str]) -> dict[str, object]:
     return charts.axis("", tickvals=list(range(count)), ticktext=labels, range=[count - 0.5, -0.5], showgrid=False)
 
 
-def _one_scale(study: Study, result: Result) -> go.Figure:
+def _one_scale(study: Study, result: Result) -> Figure:
     """Panels on their own scales hide how far a distribution has moved, which is her point."""
     colours = hedge_colours(result.scenario.hedges)
     figure = charts.chart(words.loss_axis(study), row_axis(list(colours)), 150, showlegend=False)

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
-import plotly.graph_objects as go
 import streamlit as st
 
 from ...engine.analysis.products.fair_terms import LEVER_NAMES
@@ -13,6 +12,7 @@ from ...engine.papers.mackay.cases import printed_for
 from ...engine.papers.mackay.study import MODELS, STRATEGIES, Study
 from ...engine.papers.mackay.sweeps import Summary, against_premium, designs, grid, lighter
 from ...reports import charts, text
+from ...reports.figure import Figure
 from ...reports.palette import BLUE, GREY, OLIVE, PINK, faded, hedge_colours
 from ..components.page import Page
 from . import words
@@ -22,7 +22,7 @@ _DESIGN_COLOURS = {"Point-to-point": BLUE, "Annual reset": PINK, "Annual reset w
 _WHISKERS = "Whiskers span two standard errors."
 
 
-def _curve(figure: go.Figure, curve: Mapping[float, Summary], name: str, colour: str) -> None:
+def _curve(figure: Figure, curve: Mapping[float, Summary], name: str, colour: str) -> None:
     """One figure of one hedge against the swept input."""
     swept, summaries = list(curve), list(curve.values())
     label, values = summaries[0].name, [getattr(each.error, name) for each in summaries]

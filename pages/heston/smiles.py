@@ -1,7 +1,6 @@
 """Heston's implied volatilities: by term, by parameter and as a surface."""
 
 import numpy as np
-import plotly.graph_objects as go
 import streamlit as st
 
 from ...engine.analysis.models.comparison import Comparison, smile
@@ -52,7 +51,7 @@ def by_parameter(page: Page, comparison: Comparison) -> None:
         (strikes, smiles), now = found[name], getattr(comparison.heston, name)
         figure = charts.chart("Strike", axis, 340)
         # Two entries a row, so that the three legends are equally tall and the charts line up.
-        figure.update_layout(legend={"entrywidth": 0.45, "entrywidthmode": "fraction", "traceorder": "normal"})
+        figure.restyle(legend={"entrywidth": 0.45, "entrywidthmode": "fraction", "traceorder": "normal"})
         for value, curve, colour in zip(ladder, smiles[:-1], _OTHERS, strict=True):
             charts.line(figure, strikes, curve, f"{value:g}".replace("-", "−"), colour, width=1.5)
         charts.line(figure, strikes, smiles[-1], f"Now {now:.3g}".replace("-", "−"), HESTON, width=3.5)
@@ -77,14 +76,14 @@ def surface(page: Page, comparison: Comparison) -> None:
         )
     else:
         style = {"colorscale": "Viridis", "cmin": low, "cmax": high, "showscale": False, "hovertemplate": hover}
-        figure.add_trace(go.Surface(x=strikes, y=terms, z=points, **style))
-        figure.update_layout(
+        figure.add("surface", x=strikes, y=terms, z=points, **style)
+        figure.restyle(
             margin={"t": 0, "b": 0},
             uirevision="kept",
             scene={
-                "xaxis": {"title": "Strike"},
-                "yaxis": {"title": "Term (years)", "autorange": "reversed"},
-                "zaxis": {"title": "Volatility (%)", "range": [low, high]},
+                "xaxis": {"title": {"text": "Strike"}},
+                "yaxis": {"title": {"text": "Term (years)"}, "autorange": "reversed"},
+                "zaxis": {"title": {"text": "Volatility (%)"}, "range": [low, high]},
                 "aspectratio": {"x": 1, "y": 1, "z": 0.85},
                 "camera": {"eye": {"x": 1.2, "y": -2.1, "z": 0.7}, "center": {"z": -0.15}},
             },

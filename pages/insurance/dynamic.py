@@ -36,7 +36,7 @@ def at_expiry(page: Page, study: Study, result: Result) -> None:
         "Value at expiry (below the payoff is a loss)",
         xaxis2=x_axis | {"domain": [0.52, 1], "matches": "x"},
     )
-    figure.update_layout(legend_itemsizing="constant")
+    figure.restyle(legend={"itemsizing": "constant"})
     for hedge, panel, name in zip(result.hedges[:2], ("x", "x2"), (None, "Payoff owed"), strict=True):
         values = ends.hedge_values(hedge.errors)[shown]
         charts.points(figure, x, values, hedge.name, faded(colours[hedge.name], 0.7), size=5, xaxis=panel)

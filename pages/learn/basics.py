@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 import streamlit as st
 
 from ...engine import simulate
 from ...engine.hedging.result import Result
 from ...engine.hedging.traces import walk
 from ...reports import charts, text
+from ...reports.figure import Figure
 from ...reports.palette import BLUE, GAIN, GREEN, GREY, LOSS, ORANGE, faded
 from ..components.page import Headline, Page
 from .cases import PRICE, SHARES, hedge, sale, smooth
@@ -58,7 +58,7 @@ def _deal(page: Page) -> Found:
     return Found(answer, result, {"view": "payoff"})
 
 
-def _path_chart(table: pd.DataFrame, week: int) -> go.Figure:
+def _path_chart(table: pd.DataFrame, week: int) -> Figure:
     """The axes are those of the whole path, so that they stay still as it is played."""
     promise = table["liability"][0] - table["liability"]
     lines = [("The shares", table["pnl"] - promise, GREEN), ("The promise", promise, GREY)]

@@ -21,9 +21,8 @@ _TROUBLES = {"jumps": "Jumps", "costs": "Costs", "both": "Both"}
 def _histogram(page: Page, samples: Sequence[distributions.Sample], low: float, high: float, more: str = "") -> None:
     """On a fixed scale, so that a narrower heap looks narrower."""
     figure, _ = distributions.overlaid(samples, f"What is left ({text.LOSS})", 270)
-    figure.update_xaxes(range=[low, high])
-    figure.update_yaxes(title_text="How often", showticklabels=False)
-    figure.add_annotation(charts.loss_mark("x", -1) | {"text": "<b>← Gain</b>", "font": {"color": GAIN, "size": 13}})
+    figure.restyle(xaxis={"range": [low, high]}, yaxis={"title": {"text": "How often"}, "showticklabels": False})
+    figure.annotate(**charts.loss_mark("x", -1) | {"text": "<b>← Gain</b>", "font": {"color": GAIN, "size": 13}})
     charts.rule(figure, x=0)
     caption = (
         f"The results of {len(samples[0].values):,} possible futures, piled up. This chart counts losses, so right "

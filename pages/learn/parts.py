@@ -1,8 +1,7 @@
 """What the lessons and the game share: how they write amounts and moves, and show charts."""
 
-import plotly.graph_objects as go
-
 from ...reports import text
+from ...reports.figure import Figure
 from ..components.page import Headline, Page
 
 RESULT_AXIS = f"Result ({text.PROFIT})"
@@ -17,9 +16,9 @@ def outcome(label: str, profit: float, help: str | None = None) -> Headline:
     return Headline(label, whole(profit), detail, help)
 
 
-def draw(page: Page, title: str, figure: go.Figure, caption: str = "", heading: bool = False) -> None:
+def draw(page: Page, title: str, figure: Figure, caption: str = "", heading: bool = False) -> None:
     """A finger that is dragged over it scrolls the page, and does not zoom."""
-    page.chart(title, figure.update_layout(dragmode=False), caption, heading)
+    page.chart(title, figure.restyle(dragmode=False), caption, heading)
 
 
 def repriced(rise: float) -> str:

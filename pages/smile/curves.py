@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 import streamlit as st
 
 from ...engine.papers.esipov_guo.calibration import nearest_smile
@@ -10,6 +9,7 @@ from ...engine.papers.esipov_guo.figures import CASES, STRIKES, printed_volatili
 from ...engine.papers.esipov_guo.prices import RULES, Loading, Prices, price
 from ...engine.papers.esipov_guo.study import Costs, hedging_costs
 from ...reports import charts, text
+from ...reports.figure import Figure
 from ...reports.palette import BLUE, BROWN, GREY, PINK, VIOLET
 from ..components.page import Page
 from .costs import RULE_COLOURS, STRIKE_AXIS, cost_charts
@@ -39,7 +39,7 @@ class SmileChart:
             if known[run[0]]:
                 charts.band(self.figure, x[run], prices.low[run], prices.high[run], None, colour, legendgroup=name)
         charts.line(
-            self.figure, x, prices.volatility, name, colour, legendgroup=name, mode="lines+markers", marker_size=5
+            self.figure, x, prices.volatility, name, colour, legendgroup=name, mode="lines+markers", marker={"size": 5}
         )
         self._heights += [*prices.low[known], *prices.high[known]]
         if not known.all():
@@ -64,13 +64,13 @@ class SmileChart:
         charts.points(self.figure, quoted.moneyness[shown], quoted.volatility[shown], name, colour, size=5)
         self._heights += [*quoted.volatility[shown]]
 
-    def finished(self, key: bool = True) -> go.Figure:
+    def finished(self, key: bool = True) -> Figure:
         """`key` explains the diamonds in the legend."""
         low, high = min(self._heights, default=0), max(self._heights, default=1)
         margin = max(0.06 * (high - low), (_LEAST_SPAN - (high - low)) / 2)
-        self.figure.update_layout(yaxis_range=[max(low - margin * (1 + len(self._gaps)), 0), high + margin])
+        self.figure.restyle(yaxis={"range": [max(low - margin * (1 + len(self._gaps)), 0), high + margin]})
         if self._gaps:
-            self.figure.update_layout(yaxis2={"overlaying": "y", "range": [-1, 24], "visible": False})
+            self.figure.restyle(yaxis2={"overlaying": "y", "range": [-1, 24], "visible": False})
         for row, (x, colour) in enumerate(self._gaps):
             name = None if row else "No implied volatility"
             charts.points(self.figure, x, [row] * len(x), name, colour, symbol="x", yaxis="y2", hoverinfo="x")

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 import streamlit as st
 
 from ...engine.files.history.reader import History
@@ -11,6 +10,7 @@ from ...engine.inputs import InputError
 from ...engine.markets.garch_jump import GarchJumpMarket
 from ...engine.papers.esipov_guo.calibration import QuotedSmile, read_smiles
 from ...reports import charts, text
+from ...reports.figure import Figure
 from ...reports.palette import GREY, VERMILION, VIOLET
 from ..components.forms.chain import chain_form
 from ..components.forms.data import history_form
@@ -76,7 +76,7 @@ def fit(page: Page, current: GarchJumpMarket) -> None:
         page.table("Fitted parameters", pd.DataFrame(rows), caption)
 
 
-def _returns_chart(history: History, found: GarchFit, threshold: float) -> go.Figure:
+def _returns_chart(history: History, found: GarchFit, threshold: float) -> Figure:
     dates, jumps = history.dates[1:], found.is_jump
     figure = charts.chart(charts.date_axis("Date"), charts.axis("Daily return (negative is a fall)", percent=True))
     charts.line(figure, dates, found.returns.astype(np.float32), "Return", GREY, width=0.6)

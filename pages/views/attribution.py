@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 import streamlit as st
 
 from ...engine.analysis.attribution import PARTS, Attribution, attribute, attribute_path
 from ...engine.arrays import Floats
 from ...engine.hedging.risk import thin_tail
 from ...reports import charts, text
+from ...reports.figure import Figure
 from ...reports.palette import GAIN, GREY, LOSS
 from ...reports.units import Unit
 from ..components.case import Case
@@ -55,7 +55,7 @@ def _written(parts: Floats, errors: Floats | None) -> list[str]:
     return [text.rounded(each, error) if each else "0" for each, error in zip(_tidy(parts), errors, strict=True)]
 
 
-def _waterfalls(panels: dict[str, tuple[Floats, Floats | None]], shown: list[int]) -> go.Figure:
+def _waterfalls(panels: dict[str, tuple[Floats, Floats | None]], shown: list[int]) -> Figure:
     """Lying on their sides, so that they share one column of labels. A panel is parts and their errors."""
     grid = {"rows": 1, "columns": len(panels), "xgap": 0.16}
     labels = [_LABELS[row] for row in shown]
@@ -67,24 +67,23 @@ def _waterfalls(panels: dict[str, tuple[Floats, Floats | None]], shown: list[int
         figure.layout[f"xaxis{suffix}"] = charts.axis(
             title, range=[ends.min() - room * (values < 0).any(), ends.max() + room], nticks=3, showgrid=True
         )
-        figure.add_annotation(charts.loss_mark("x", 1, suffix), yanchor="bottom", yref="y domain")
-        figure.add_trace(
-            go.Waterfall(
-                name=title,
-                orientation="h",
-                y=labels,
-                x=values,
-                measure=["relative"] * (len(shown) - 1) + ["total"],
-                text=np.take(_written(parts, errors), shown),
-                textposition="outside",
-                cliponaxis=False,
-                hovertemplate="%{y}: %{text}<extra></extra>",
-                increasing={"marker": {"color": LOSS}},
-                decreasing={"marker": {"color": GAIN}},
-                totals={"marker": {"color": GREY}},
-                connector={"line": {"color": GREY, "width": 1}},
-                xaxis=f"x{suffix}",
-            )
+        figure.annotate(**charts.loss_mark("x", 1, suffix) | {"yanchor": "bottom", "yref": "y domain"})
+        figure.add(
+            "waterfall",
+            name=title,
+            orientation="h",
+            y=labels,
+            x=values,
+            measure=["relative"] * (len(shown) - 1) + ["total"],
+            text=np.take(_written(parts, errors), shown),
+            textposition="outside",
+            cliponaxis=False,
+            hovertemplate="%{y}: %{text}<extra></extra>",
+            increasing={"marker": {"color": LOSS}},
+            decreasing={"marker": {"color": GAIN}},
+            totals={"marker": {"color": GREY}},
+            connector={"line": {"color": GREY, "width": 1}},
+            xaxis=f"x{suffix}",
         )
     return figure
 

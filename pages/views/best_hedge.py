@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from typing import Any, cast
 
 import pandas as pd
-import plotly.graph_objects as go
 import streamlit as st
 
 from ...engine.analysis.best_hedge import Candidate, Objective, Search, search, why_volatility_stays
@@ -13,6 +12,7 @@ from ...engine.hedging.hedge import Hedge
 from ...engine.hedging.risk import thin_tail
 from ...engine.hedging.scenario import Scenario
 from ...reports import charts, text
+from ...reports.figure import Figure
 from ...reports.palette import GREY, ORANGE, faded, hedge_colours
 from ...reports.units import Unit
 from ..components import limits
@@ -68,7 +68,7 @@ def _finding(found: Search, scenario: Scenario, risk: str, unit: Unit) -> str:
     )
 
 
-def _frontier_chart(found: Search, scenario: Scenario, objective: str, risk: str, unit: Unit) -> go.Figure:
+def _frontier_chart(found: Search, scenario: Scenario, objective: str, risk: str, unit: Unit) -> Figure:
     """Where trading is free, frequency stands in for its cost."""
     candidates, free = found.candidates, not any(each.costs for each in found.candidates)
     xs = [each.hedge.rebalances if free else each.costs * unit.scale for each in candidates]

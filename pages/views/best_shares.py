@@ -1,7 +1,6 @@
 """A hedge's spread in two parts, and the holding that tells them apart."""
 
 import numpy as np
-import plotly.graph_objects as go
 import streamlit as st
 
 from ...engine.analysis.best_shares import Split, split_spread
@@ -9,6 +8,7 @@ from ...engine.hedging.strategies.proxy import ProxyHedge
 from ...engine.inputs import InputError
 from ...engine.markets.recorded import RecordedMarket
 from ...reports import charts, text
+from ...reports.figure import Figure
 from ...reports.palette import BLUE, GREY, ORANGE, faded
 from ..components.case import Case
 from ..components.markdown import escape
@@ -43,7 +43,7 @@ def _finding(case: Case, found: Split) -> str:
     return f"No clearly better use of shares was found than “{own.name}”. {rest} its SD of {least}."
 
 
-def _split_chart(case: Case, found: Split) -> go.Figure:
+def _split_chart(case: Case, found: Split) -> Figure:
     scale = case.unit.scale
     figure = charts.chart(f"SD {case.unit.words}", {"visible": False}, 150, barmode="stack")
     for name, size, colour in (
@@ -53,10 +53,10 @@ def _split_chart(case: Case, found: Split) -> go.Figure:
         written = text.rounded(size * scale, found.least_error * scale)
         look = {"orientation": "h", "text": [written], "insidetextanchor": "middle", "hoverinfo": "name+text"}
         charts.bars(figure, [size * scale], [0], name, colour, **look)
-    return figure.update_layout(legend_traceorder="normal")
+    return figure.restyle(legend={"traceorder": "normal"})
 
 
-def _holdings_chart(case: Case, found: Split) -> go.Figure:
+def _holdings_chart(case: Case, found: Split) -> Figure:
     """Where delta depends on more than the price, the price makes no curve of it."""
     held, by_price = found.holdings, case.scenario.contract.is_european
     xs = held.spots if by_price else held.delta

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
@@ -16,6 +15,7 @@ from ...engine.fitting.carry import carry_of
 from ...engine.fitting.quotes import listed
 from ...engine.fitting.sample_chain import SAMPLE_MODEL, sample_chain
 from ...reports import charts, text
+from ...reports.figure import Figure
 from ...reports.palette import BLUE, GREEN, HESTON, PINK, SKY, VERMILION, VIOLET
 from ..components.case import Case
 from ..components.forms.chain import chain_form
@@ -141,7 +141,7 @@ def _market_against_model(page: Page, fit: Calibration) -> None:
 
 
 def _draw(
-    figure: go.Figure, rows: pd.DataFrame, names: tuple[str | None, str], colours: tuple[str, str], **options: Any
+    figure: Figure, rows: pd.DataFrame, names: tuple[str | None, str], colours: tuple[str, str], **options: Any
 ) -> None:
     moneyness = rows["strike"] / rows["forward"]
     charts.points(

@@ -2,11 +2,11 @@
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 import streamlit as st
 
 from ...engine.analysis.effectiveness import CORRIDOR, THRESHOLDS, Effectiveness, Offset, effectiveness
 from ...reports import charts, text
+from ...reports.figure import Figure
 from ...reports.palette import BASELINE, GREEN, GREY, faded
 from ..components.case import Case
 
@@ -25,7 +25,7 @@ def _column(found: Effectiveness, period: str) -> list[str]:
     return [*fitted, *("" if each is None else text.percent(each, 1) for each in shares)]
 
 
-def _chart(case: Case, offsets: dict[str, Offset], period: str) -> go.Figure:
+def _chart(case: Case, offsets: dict[str, Offset], period: str) -> Figure:
     unit, own = case.unit, offsets[case.hedge.name]
     figure = charts.chart(f"Rise in the liability over a {period}, {unit.words}", "Hedge's gain")
     ends = np.array([min(own.changes.min(), 0), 0, max(own.changes.max(), 0)]) * unit.scale
@@ -34,7 +34,9 @@ def _chart(case: Case, offsets: dict[str, Offset], period: str) -> go.Figure:
     for name, offset in offsets.items():
         colour = case.colours[name] if offset is own else BASELINE
         charts.points(figure, offset.changes * unit.scale, offset.gains * unit.scale, name, faded(colour, 0.55), size=4)
-    figure.add_annotation(charts.loss_mark("y", -1), text="<b>Below the line is a loss</b>", x=1, xanchor="right")
+    figure.annotate(
+        **charts.loss_mark("y", -1) | {"text": "<b>Below the line is a loss</b>", "x": 1, "xanchor": "right"}
+    )
     return figure
 
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import Any
 
 import pandas as pd
-import plotly.graph_objects as go
 import streamlit as st
 
 from ...engine.analysis.frequency import DOUBLINGS, Convergence, can_run, convergence, derman_kamal
@@ -15,6 +14,7 @@ from ...engine.hedging.strategies.stop_loss import StopLoss
 from ...engine.inputs import InputError
 from ...engine.papers import hull
 from ...reports import charts, text
+from ...reports.figure import Figure
 from ...reports.palette import BASELINE, GREY, hedge_colours
 from ...reports.units import units_of
 from ..components.case import Case
@@ -33,7 +33,7 @@ _WHY_THE_BOOK_DIFFERS = (
 
 def convergence_chart(
     curves: Sequence[Convergence], colours: Mapping[str, str], y_title: str = "SD of hedging error"
-) -> go.Figure:
+) -> Figure:
     counts = sorted({count for curve in curves for count in curve.rebalances})
     figure = charts.chart(
         charts.axis("Rebalances over the term", log=True, tickvals=counts, tickformat=",d"),

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 import streamlit as st
 
 from ...engine.analysis.assumptions import Assumption
@@ -12,6 +11,7 @@ from ...engine.analysis.what_if import Bar, Grid, Outcome, Response, Tornado, gr
 from ...engine.hedging.risk import thin_tail
 from ...reports import charts, text
 from ...reports.comparison import precision
+from ...reports.figure import Figure
 from ...reports.palette import BLUE, GREY, LOSS, ORANGE
 from ..components.case import Case
 from ..components.messages import without_keys
@@ -50,7 +50,7 @@ def _finding(case: Case, found: Tornado) -> str:
     )
 
 
-def _tornado_chart(case: Case, found: Tornado) -> go.Figure:
+def _tornado_chart(case: Case, found: Tornado) -> Figure:
     risk, scale = _risk(case), case.unit.scale
     today = case.hedge.error.cte * scale
     labels = [
@@ -103,7 +103,7 @@ def _table(case: Case, found: Tornado, knows: bool) -> pd.DataFrame:
     return pd.DataFrame(map(row, found.bars))
 
 
-def _grid_chart(case: Case, found: Grid, across: Assumption, up: Assumption) -> go.Figure:
+def _grid_chart(case: Case, found: Grid, across: Assumption, up: Assumption) -> Figure:
     """Cells are evenly spaced, since some steps are ratios."""
 
     def axis(each: Assumption, values: np.ndarray) -> dict[str, Any]:
@@ -134,7 +134,7 @@ def _grid_chart(case: Case, found: Grid, across: Assumption, up: Assumption) -> 
         hover = {"hovertext": [charts.plain(reason) for reason in found.gaps.values()], "hoverinfo": "text"}
         charts.points(figure, columns, rows, None, GREY, symbol="x", size=12, **hover)
     x, y = np.abs(found.across - across.value).argmin(), np.abs(found.up - up.value).argmin()
-    figure.add_shape(type="rect", x0=x - 0.5, x1=x + 0.5, y0=y - 0.5, y1=y + 0.5, line={"color": BLUE, "width": 3})
+    figure.shape(type="rect", x0=x - 0.5, x1=x + 0.5, y0=y - 0.5, y1=y + 0.5, line={"color": BLUE, "width": 3})
     return figure
 
 

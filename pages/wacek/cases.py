@@ -1,7 +1,6 @@
 """A view for each of Wacek's cases: the underlying trades, nothing does, or a proxy does."""
 
 import pandas as pd
-import plotly.graph_objects as go
 import streamlit as st
 
 from ...engine.papers.wacek.figures import PRINTED
@@ -10,20 +9,21 @@ from ...engine.papers.wacek.strategies import HOLD, OWN_PRICE, REBALANCED, TIPS,
 from ...engine.papers.wacek.study import Case, Claims, coefficient_of_variation
 from ...engine.papers.wacek.sweeps import HoldingCurve, against_correlation, against_holding, against_rebalances
 from ...reports import charts, text
+from ...reports.figure import Figure
 from ...reports.palette import GREY, LOSS
 from ..components.page import Page
 from .prices import SD_AXIS, money
 from .sidebar import Study
 
 
-def _mark_simulated(figure: go.Figure, study: Study, strategy: str, x: float, name: str | None) -> None:
+def _mark_simulated(figure: Figure, study: Study, strategy: str, x: float, name: str | None) -> None:
     funding, uncertainty = study.simulated.estimates[strategy]
     charts.points(figure, [x], [funding.sd], name, study.colours[strategy], standard_error=[uncertainty.sd])
 
 
 def _holding_chart(
     study: Study, strategy: str, curve: HoldingCurve, held: float, x_title: str, unit: float = 1.0
-) -> go.Figure:
+) -> Figure:
     """`unit` is what one share counts for on the axis."""
     figure, colour = charts.chart(x_title, SD_AXIS), study.colours[strategy]
     charts.line(figure, curve.shares * unit, curve.sd, "Closed form", colour)

@@ -3,7 +3,6 @@
 import math
 
 import pandas as pd
-import plotly.graph_objects as go
 
 from ...engine.papers.wacek.figures import PRINTED
 from ...engine.papers.wacek.static import payoff
@@ -20,6 +19,7 @@ from ...engine.papers.wacek.strategies import (
     asking_price,
 )
 from ...reports import charts, distributions, text
+from ...reports.figure import Figure
 from ..components.baseline import pinned_headlines
 from ..components.forms.parameters import scenario_parameters
 from ..components.page import Headline, Page
@@ -84,7 +84,7 @@ def summary(page: Page, study: Study) -> None:
     page.notes(study.simulated.notes)
 
 
-def _cost_chart(study: Study) -> go.Figure:
+def _cost_chart(study: Study) -> Figure:
     exact, colours = study.exact, study.colours
     figure = charts.chart(SD_AXIS, "Cost today, before the risk charge", 345)
     winners = {ask.strategy for ask in study.asks.values()}
@@ -99,7 +99,7 @@ def _cost_chart(study: Study) -> go.Figure:
     return figure
 
 
-def _mark_asks(figure: go.Figure, study: Study) -> None:
+def _mark_asks(figure: Figure, study: Study) -> None:
     """A line from each winner to an SD of 0, where it reads off the asking price."""
     asks = sorted(set(study.asks.values()), key=lambda ask: ask.price)
     levels = [*(funding.cost for funding in study.exact.values()), asks[-1].price]
@@ -109,7 +109,7 @@ def _mark_asks(figure: go.Figure, study: Study) -> None:
         charts.line(figure, [0, sd], [ask.price, cost], None, colour, dash="dot", width=2)
         letters = ", ".join(letter for letter, each in study.asks.items() if each == ask)
         label_at = max(ask.price, label_at + label_height)
-        figure.add_annotation(
+        figure.annotate(
             x=0,
             y=label_at,
             text=f"<b>{letters}: {money(ask.price)}</b>",

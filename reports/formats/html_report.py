@@ -52,7 +52,7 @@ def to_html(report: Report) -> bytes:
     parts += [f"<p>{escape(note)}</p>" for note in report.notes]
     parts += [f"<h2>{escape(title)}</h2>{_table(table)}" for title, table in report.tables.items() if len(table)]
     for title, (figure, caption) in report.charts.items():
-        light = go.Figure(figure).update_layout(template="plotly_white", colorway=PALETTE)
+        light = go.Figure(figure.spec(template="plotly_white", colorway=PALETTE))
         chart = light.to_html(full_html=False, include_plotlyjs=False, config=CONFIG)
         parts.append(f'<figure><h2>{escape(title)}</h2>{chart}<p class="small">{escape(caption)}</p></figure>')
     inputs = pd.DataFrame(list(report.labels.values()), columns=["Input", "Value"])

@@ -1,6 +1,5 @@
 """A report as an Excel workbook, and errors as CSV. In both, text is never taken for a formula."""
 
-import base64
 import datetime
 import html
 import io
@@ -13,7 +12,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
@@ -23,6 +21,7 @@ from openpyxl.utils import get_column_letter
 from ...engine.arrays import Floats
 from ...engine.hedging.risk import histogram
 from ..cells import Number, as_numbers, read_figure
+from ..figure import Figure
 from ..report import Report
 
 _ROWS_A_SHEET = 1_000_000
@@ -67,33 +66,29 @@ def _add_sheet(
         sheet.append([_cell(sheet, value, False) for value in row])
 
 
-def _values(trace: Any, name: str) -> list[Any]:
-    """Plotly holds an array as base64 once its figure has been converted or copied."""
-    values = trace[name]
-    if isinstance(values, dict):
-        shape = [int(each) for each in values.get("shape", "-1").split(",")]
-        values = np.frombuffer(base64.b64decode(values["bdata"]), values["dtype"]).reshape(shape)
-    return [] if values is None else values.tolist() if isinstance(values, np.ndarray) else list(values)
+def _values(trace: dict[str, Any], name: str) -> list[Any]:
+    values = trace.get(name, [])
+    return values.tolist() if isinstance(values, np.ndarray) else list(values)
 
 
-def _along(figure: go.Figure, trace: Any, name: str) -> list[Any]:
+def _along(figure: Figure, trace: dict[str, Any], name: str) -> list[Any]:
     """Dates travel as milliseconds, and a grid's cells as places with labels."""
     values, axis = _values(trace, name), figure.layout[f"{name}axis"]
-    if axis.type == "date":
+    if axis.get("type") == "date":
         return [pd.Timestamp(each, unit="ms") if isinstance(each, float) else pd.Timestamp(each) for each in values]
-    if trace.type == "heatmap" and axis.ticktext:
-        return [getattr(read_figure(label), "value", label) for label in axis.ticktext]
+    if trace["type"] == "heatmap" and "ticktext" in axis:
+        return [getattr(read_figure(label), "value", label) for label in axis["ticktext"]]
     return values
 
 
 def _chart_points(report: Report) -> Iterator[tuple[Any, ...]]:
     for title, (figure, _) in report.charts.items():
         for trace in figure.data:
-            if trace.hoverinfo == "skip":
+            if trace.get("hoverinfo") == "skip":
                 continue
-            name = html.unescape(trace.name or getattr(trace, "legendgroup", None) or "")
+            name = html.unescape(trace.get("name") or trace.get("legendgroup") or "")
             xs, ys = (_along(figure, trace, axis) for axis in "xy")
-            if trace.type in ("heatmap", "contour", "surface"):
+            if trace["type"] in ("heatmap", "contour", "surface"):
                 rows = zip(ys, _values(trace, "z"), strict=True)
                 yield from ((title, name, x, y, z) for y, row in rows for x, z in zip(xs, row, strict=True))
             else:

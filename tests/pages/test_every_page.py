@@ -5,6 +5,7 @@ import os
 import random
 import re
 
+import plotly.graph_objects as go
 import pytest
 
 from hedgelab.pages.components.site import PAGES
@@ -20,6 +21,14 @@ def offered(app, name):
     return warning.split("Choose from: ")[1].rstrip(".").split(", ")
 
 
+def keys_in(value, place=""):
+    if isinstance(value, dict):
+        return {key for name, each in value.items() for key in keys_in(each, f"{place}/{name}")}
+    if isinstance(value, list) and all(isinstance(each, dict) for each in value):
+        return {key for each in value for key in keys_in(each, place)}
+    return set() if value in (None, "") else {place}
+
+
 def assert_finite_or_explained(app):
     assert not app.exception
     assert not any("Something went wrong" in error.value for error in app.error), app.query_params
@@ -28,7 +37,11 @@ def assert_finite_or_explained(app):
     words += [str(cell) for table in app.table for cell in table.value.to_numpy().ravel()]
     assert not [word for word in words if re.search(r"\b(nan|inf)\b", word, re.IGNORECASE)], app.query_params
     for chart in app.get("plotly_chart"):
-        assert json.loads(chart.proto.spec)["data"], app.query_params
+        spec = json.loads(chart.proto.spec)
+        del spec["layout"]["template"]
+        assert spec["data"], app.query_params
+        # Plotly refuses a wrong key or value, and would spell out a shorthand that the browser cannot read.
+        assert keys_in(spec) <= keys_in(go.Figure(spec).to_dict()), app.query_params
 
 
 def stir(app, rng):

@@ -3,17 +3,18 @@
 from typing import Any
 
 import numpy as np
-import plotly.graph_objects as go
 import streamlit as st
 
 from ....engine.contracts.decrements import makeham_survival
 from ....engine.contracts.lives import LifeContract
 from ....engine.files.mortality import MortalityTable, read_mortality
 from ....reports import charts
+from ....reports.figure import Figure
 from ....reports.palette import BLUE, GREY
 from ..fields import field
 from ..markdown import escape
 from ..page import Page
+from ..plot import plot
 from ..uploads import read_upload, upload
 
 _LAWS = {"makeham": "Makeham's law, or your table", "none": "None"}
@@ -36,9 +37,7 @@ def against_makeham(page: Page, contract: LifeContract) -> None:
 
 
 def _summary(table: MortalityTable) -> None:
-    st.plotly_chart(
-        _chart(table, "", 200), key="mortality", config=charts.CONFIG | {"displayModeBar": False}, alt=_TITLE
-    )
+    plot(_chart(table, "", 200), "mortality", _TITLE, displayModeBar=False)
     st.caption(escape(_compared(table)))
 
 
@@ -57,7 +56,7 @@ def _compared(table: MortalityTable) -> str:
     )
 
 
-def _chart(table: MortalityTable, title: str, height: int) -> go.Figure:
+def _chart(table: MortalityTable, title: str, height: int) -> Figure:
     """On a log scale, where a wrong unit is a shift and a wrong column another shape."""
     ages, law = _rates(table)
     figure = charts.chart("Age", charts.axis(title, percent=True, log=True, dtick=1, hoverformat=".3~%"), height)

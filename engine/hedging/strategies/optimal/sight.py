@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.signal import lfilter
 
 from ....arrays import Floats, kernel
 from ....contracts.guarantee.contract import Guarantee
@@ -92,7 +91,10 @@ def _variance(desk: Desk) -> list[Floats]:
     step = desk.times[-1] / len(rows)
     squares = np.diff(take(paths.log_spot, rows), axis=0, prepend=paths.log_spot[:1]) ** 2 / step
     kept = np.exp(-step / max(_MEMORY, step))
-    return [np.log(lfilter([1 - kept], [1, -kept], squares, axis=0) + _LEAST_VARIANCE)]
+    recent = (1 - kept) * squares
+    for row in range(1, len(recent)):
+        recent[row] += kept * recent[row - 1]
+    return [np.log(recent + _LEAST_VARIANCE)]
 
 
 @dataclass(frozen=True)
