@@ -1,6 +1,7 @@
 """The menu, the styling, and the one place where an error becomes a message."""
 
 import logging
+from contextlib import nullcontext
 from importlib import import_module
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import streamlit as st
 
 from ..engine import InputError
 from ..engine.hedging.warm_up import warm_up
+from .components import limits
 from .components.page import Page
 from .components.site import PAGES, target
 
@@ -35,7 +37,9 @@ def _show(name: str) -> None:
         )
     page = Page(name)
     try:
-        import_module(f".{name}.page", __package__).show(page)
+        # The papers' check is long, but no visitor can make it longer.
+        with nullcontext() if name == "check" else limits.allowed():
+            import_module(f".{name}.page", __package__).show(page)
     except InputError as error:
         page.explain(error)
     except Exception:

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from .. import allowance
 from ..arrays import Floats, Rows
 from ..files.mortality import MortalityTable
 from ..files.policies.reader import Policies
@@ -18,6 +19,8 @@ Mortality = MortalityTable | Literal["makeham", "none"]
 # The force of mortality at age x is A + B c^x.
 MAKEHAM_A, MAKEHAM_B, MAKEHAM_C = 0.00022, 2.7e-6, 1.124
 _SAME_DAY = 1e-6
+# Measured: for each cell of the (policies x years) arrays, and for each exit with the claims that are made of it.
+_BYTES_A_CELL, _BYTES_AN_EXIT = 110, 240
 
 
 class Exits(NamedTuple):
@@ -38,6 +41,11 @@ def expected_exits(policies: Policies, mortality: Mortality, lapse_rate: float) 
     completed = np.floor(elapsed + _SAME_DAY)
     years = np.maximum(np.ceil(term - completed - _SAME_DAY), 1)
     ahead = np.arange(int(years.max()))
+    allowance.reserve(
+        _BYTES_A_CELL * len(term) * len(ahead) + _BYTES_AN_EXIT * years.sum(),
+        f"Following {len(term):,} policies for {len(ahead)} years",
+        "Group like policies into one row",
+    )
     end = np.where(ahead < years - 1, completed + ahead + 1, term)
     length = np.diff(end, axis=1, prepend=elapsed)
 

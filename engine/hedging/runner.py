@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from .. import allowance
 from ..arrays import Floats
 from ..inputs import InputError
 from ..markets.draws import BLOCK_PATHS
@@ -65,12 +66,13 @@ def _shared_pool() -> Executor:
     return ThreadPoolExecutor(CORES, thread_name_prefix="hedgelab")
 
 
-def _run_batch(plan: Plan, measure: Measure, numbers: range) -> list[Floats]:
+def _run_batch(plan: Plan, measure: Measure, numbers: range, allowed: allowance.Allowance | None) -> list[Floats]:
     parts: list[list[Floats]] = [[] for _ in plan.jobs]
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"), allowance.within(allowed):
         for number in numbers:
             paths, count = plan.paths(number), len(plan.block(number).paths)
             for job, part in enumerate(parts):
+                allowance.check()
                 part.append(measure(plan.ledger(job, paths))[:, :count])
     return [np.hstack(part) for part in parts]
 
@@ -98,7 +100,7 @@ def run(plan: Plan, measure: Measure = Ledger.outcome, most_blocks: int | None =
     try:
         for done in range(total):
             while waiting and len(queued) < in_flight:
-                queued.append(executor.submit(_run_batch, plan, measure, waiting.popleft()))
+                queued.append(executor.submit(_run_batch, plan, measure, waiting.popleft(), allowance.current()))
             parts = queued.popleft().result()
             results = results or [np.empty((len(part), len(order))) for part in parts]
             for result, part in zip(results, parts, strict=True):

@@ -4,6 +4,7 @@ import streamlit as st
 
 from ...engine import InputError
 from ...engine.files.data_file import DataFile
+from ...engine.hedging.scenario import Scenario
 from ...engine.hedging.scenario_file import parse_scenario
 from ..components import limits
 from ..components.controls import Controls
@@ -23,6 +24,19 @@ _SLOTS = {
 }
 
 
+@limits.allowed()
+def _admitted(file: DataFile, companions: dict[str, DataFile]) -> Scenario:
+    scenario = parse_scenario(file, companions)
+    if len(scenario.hedges) > limits.MOST_HEDGES:
+        raise InputError(
+            f"the dashboard compares at most {limits.MOST_HEDGES}, not {len(scenario.hedges)}. "
+            "Remove some, or use hedgelab run on the command line.",
+            "hedges",
+        )
+    limits.admit(scenario.plan())
+    return scenario
+
+
 def _open(controls: Controls, key: str) -> None:
     """Turn the uploaded scenario into the page's choices, and keep the data files that came with it."""
     try:
@@ -31,14 +45,7 @@ def _open(controls: Controls, key: str) -> None:
         if not scenarios:
             return
         earlier = {file.name: file for file in kept_files().values()}
-        scenario = parse_scenario(scenarios[-1], earlier | files)
-        if len(scenario.hedges) > limits.MOST_HEDGES:
-            raise InputError(
-                f"the dashboard compares at most {limits.MOST_HEDGES}, not {len(scenario.hedges)}. "
-                "Remove some, or use hedgelab run on the command line.",
-                "hedges",
-            )
-        limits.admit(scenario.plan())
+        scenario = _admitted(scenarios[-1], earlier | files)
     except InputError as error:
         st.session_state["refused scenario"] = error
         return

@@ -12,6 +12,7 @@ from collections.abc import Hashable
 
 import numpy as np
 
+from ... import allowance
 from ...arrays import Floats, Rows, kernel
 from ...pricing.option import Greeks
 from ...pricing.pricer import State
@@ -88,6 +89,7 @@ class Grid:
         """(nodes x 4): A, B, A's slope, and that slope weighted by the term."""
         if (table := self._tables.get((first, time))) is not None:
             return table
+        allowance.check()
         wait = max(self._dates[first] - time, 0.0)
         extra = max((_LEAST_BLUR * self._step) ** 2 - self._variance * wait, 0.0)
         spectra = _earlier(self._spectra[first], wait, np.exp(wait * self._year + extra * self._blur))

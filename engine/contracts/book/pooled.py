@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ... import allowance
 from ...arrays import Floats, Rows, kernel
 from ...lazy import lazy
 from ...pricing.black_scholes import BlackScholes
@@ -88,6 +89,7 @@ def pooled_greeks(
     total = _running(valued, block, horizon)
     paid_on = paying_rows(valued.dates, view.paths.times, horizon)
     for pool, legs, outlook in zip(pools, valued.legs, valued.outlooks, strict=True):
+        allowance.check()
         places = np.searchsorted(valued.dates, pool.dates)
         ends = paid_on[places[places < len(paid_on)]]
         if len(ends) and ends[0] <= rows[-1]:

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ... import allowance
 from ...arrays import Floats, Rows
 from ...files.policies.reader import Policies
 from ...lazy import lazy
@@ -24,6 +25,8 @@ from .payments import Claims, month_count, payment_dates
 
 # In years. A remaining term that passes a whole number of segments by less has been rounded up.
 _ROUNDED = 0.002
+# An outlook has 32 bytes for each pair of a pool's dates, and those of 64 valuations are kept.
+_BYTES_A_PAIR = 32 * 64
 _TERMS = ("participation", "cap", "spread", "floor", "buffer", "trigger_rate", "segment")
 
 
@@ -96,8 +99,15 @@ def pools_of(policies: Policies, exits: Exits) -> tuple[Pool, ...]:
         for shares in (exits.deaths + exits.maturities, exits.lapses)
     )
 
-    pools = []
-    for members in _groups(chosen, pool_of.ravel()):
+    groups, pools = list(_groups(chosen, pool_of.ravel())), []
+    sizes = [(len(members), int(counts[members].max())) for members in groups]
+    allowance.reserve(
+        sum(16 * members * dates + _BYTES_A_PAIR * dates**2 for members, dates in sizes),
+        f"The {len(groups):,} pools of policies with like terms and reset months",
+        "Round caps and other terms so that policies share them",
+    )
+    for members in groups:
+        allowance.check()
         one, ahead = members[0], np.arange(counts[members].max())[:, None]
         places, running = np.minimum(starts[members] + ahead, starts[-1] - 1), ahead < counts[members]
         due = np.vstack([in_full[places] * running, lapsed[places] * running])

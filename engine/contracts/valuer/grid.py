@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ... import allowance
 from ...arrays import Floats, Rows
 from ...lazy import lazy
 from .integrals import REACH, Curve, Tables, expect, fit, look_up
@@ -128,6 +129,7 @@ class Grid:
         return running if self._rule.adds else np.log(np.maximum(running, 1e-300))
 
     def _integral(self, curve: Curve, wait: float, places: Floats, moved: Floats) -> Floats:
+        allowance.check()
         rule, (mean, sd) = self._rule, self._move(wait)
         means = moved + mean if rule.adds else places + moved + mean
         found = expect(*curve, rule.adds, rule.most_added, places, means, sd)
