@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 
 from ..engine.files.data_file import DataFile
-from ..engine.inputs import Inputs
+from ..engine.inputs import Caution, Inputs
 
 ENGINE = "hedgelab.engine."
 
@@ -30,6 +30,8 @@ class _Writer:
     def tree(self, value: Any) -> Any:
         if isinstance(value, np.number | np.bool):
             return value.item()
+        if isinstance(value, Caution):
+            return {"caution": str(value)}
         if value is None or isinstance(value, bool | int | float | str):
             return value
         for number, argument in enumerate(self.known):
@@ -95,6 +97,8 @@ def decode(content: bytes, arguments: Sequence[Any]) -> Any:
             case {"frame": columns, "index": index, "name": name}:
                 data = {build(label): build(column) for label, column in columns}
                 return pd.DataFrame(data, index=pd.Index(build(index), name=name))
+            case {"caution": text}:
+                return Caution(text)
             case {"date": text}:
                 return datetime.date.fromisoformat(text)
             case {"datetime": text}:

@@ -43,6 +43,10 @@ class AmbiguousError(InputError):
         self.choices = tuple(choices)
 
 
+class Caution(str):
+    """A note that must be read before the figures. Anywhere that does not ask, it is the plain text."""
+
+
 def spec(
     label: str,
     description: str,

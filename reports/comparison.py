@@ -4,7 +4,6 @@ import pandas as pd
 
 from ..engine.analysis.compare import Change, Comparison
 from ..engine.hedging.result import HedgeResult
-from ..engine.hedging.risk import figures
 from . import text
 from .units import Unit
 
@@ -13,7 +12,12 @@ _FIGURES = ("mean", "sd", "var", "cte")
 
 def precision(hedge: HedgeResult, name: str, level: float) -> float:
     """What a figure is rounded by: its standard error, or on a history a fixed share of the spread."""
-    return getattr(figures(hedge.errors, level)[1], name) if hedge.standard_error else hedge.error.sd / 40
+    return getattr(hedge.at(level)[1], name) if hedge.standard_error else hedge.error.sd / 40
+
+
+def exact_change(before: float, after: float) -> str:
+    """Of a figure that has no standard error."""
+    return text.signed(text.number(after - before if abs(after - before) > 1e-9 * abs(before) else 0, 3))
 
 
 def written(comparison: Comparison, change: Change, hedge: int, name: str, level: float, scale: float) -> list[str]:

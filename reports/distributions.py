@@ -1,10 +1,11 @@
 """Charts and tables of hedging errors."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from ..engine.arrays import Floats
 from ..engine.hedging.result import HedgeResult, Result
@@ -150,6 +151,18 @@ def _panels(groups: Sequence[Sequence[Sample]], x_title: str, height: int) -> Dr
     return Drawn(figure, _caption([sample for group in groups for sample in group], bins))
 
 
+def baseline_line(figure: Figure, x: ArrayLike, y: ArrayLike, name: str | None = "Baseline", **options: Any) -> None:
+    """A baseline looks the same in every chart, and its legend entry hides all of it."""
+    charts.line(figure, x, y, name, BASELINE, dash="dash", width=1.5, **options | {"legendgroup": "Baseline"})
+
+
+def baseline_fan(figure: Figure, earlier: Trace, scale: float = 1.0, named: bool = True, **options: Any) -> None:
+    """Its median and middle 90%."""
+    for band in (0, 2, -1):
+        name = "Baseline" if named and band == 2 else None
+        baseline_line(figure, earlier.times, earlier.bands[band] * scale, name, **options)
+
+
 def profit_fan(
     traces: Sequence[Trace], colours: Mapping[str, str], unit: Unit | None = None, earlier: Trace | None = None
 ) -> Drawn:
@@ -162,9 +175,7 @@ def profit_fan(
             charts.spaghetti(figure, trace.times, trace.samples[:12] * unit.scale, "Sample paths", colours[trace.name])
     caption = "In present value. The line is the median; the bands hold the middle 50% and 90% of paths."
     if earlier:
-        for band, name in ((0, None), (2, "Baseline"), (-1, None)):
-            values = earlier.bands[band] * unit.scale
-            charts.line(figure, earlier.times, values, name, BASELINE, dash="dash", width=1.5, legendgroup="Baseline")
+        baseline_fan(figure, earlier, unit.scale)
         caption += " Dashed lines are the baseline's median and middle 90%."
     charts.rule(figure, y=0)
     return Drawn(figure, caption)

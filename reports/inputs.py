@@ -17,6 +17,8 @@ class Input(NamedTuple):
     shown: str
 
 
+MOST_SAID = 4
+"""Of the inputs that differ, in a sentence."""
 _TAGS = {"market.model": "Market", "contract.kind": "Contract"}
 
 
@@ -81,7 +83,7 @@ def differences(before: Mapping[str, Input], after: Mapping[str, Input]) -> pd.D
     return pd.DataFrame(table, columns=["Input", "Before", "After"])
 
 
-def in_words(changed: pd.DataFrame, most: int = 4) -> str:
+def in_words(changed: pd.DataFrame, most: int = MOST_SAID) -> str:
     """`differences` as a sentence."""
     if changed.empty:
         return "Nothing has been changed yet."

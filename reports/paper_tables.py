@@ -30,7 +30,7 @@ def figure_rows(figures: Sequence[Printed]) -> pd.DataFrame:
         {
             "Figure": figure.label,
             "Verdict": figure.verdict,
-            "Printed": ("under " if figure.at_most else "") + _given(figure.printed),
+            "Printed": _given(figure.printed) + (" (at most)" if figure.at_most else ""),
             "Computed": _computed(figure),
             "Tolerance": text.number(figure.tolerance, 2).removesuffix("0" if figure.tolerance < 0.1 else ""),
             "Simulated": _simulated(figure),

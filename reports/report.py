@@ -96,13 +96,15 @@ class Report:
     def add_comparison(self, found: Comparison, hedge: int) -> None:
         """Call it before `add_result`, whose finding it replaces."""
         before, after = inputs_of(found.before.scenario), inputs_of(found.after.scenario)
-        held = found.after.scenario.contract.premium
-        if held is not None and math.isclose(
-            held * found.before.scenario.contract.quantity, found.before.hedges[hedge].premium
-        ):
+        contract, quantity = found.after.scenario.contract, found.before.scenario.contract.quantity
+        for place, (was, now) in enumerate(zip(found.before.hedges, found.after.scenario.hedges, strict=False)):
             # The price that was held is no change, though it is now given and was not.
-            for side, key in product((before, after), ("contract.premium", "contract.implied_volatility")):
-                side.pop(key, None)
+            if (held := now.set_price(contract)) is not None and math.isclose(held * quantity, was.premium):
+                keys = [f"hedge{place + 1}.premium"]
+                if place == hedge and now.premium is None:
+                    keys += ["contract.premium", "contract.implied_volatility"]
+                for side, key in product((before, after), keys):
+                    side.pop(key, None)
         changed = differences(before, after)
         self.assumed = f"{assumed(found.after)} {in_words(changed)}"
         self.finding = comparison.finding(found, hedge, self.unit)

@@ -127,7 +127,8 @@ def _sale(result: Result, hedge: int) -> str:
     verb, size = "sold" if contract.quantity > 0 else "bought", abs(contract.quantity)
     if paid is None:
         premium = result.hedges[hedge].premium * math.copysign(1, contract.quantity)
-        varies = result.scenario.hedges[hedge].volatility_source != "fixed" and contract.premium is None
+        own = result.scenario.hedges[hedge]
+        varies = own.volatility_source != "fixed" and own.set_price(contract) is None
         price = f"{'an average of ' if varies else ''}{units.money(premium).short(premium)}"
         many = f", {text.exact(size)} times," if contract.kind == "fund-put" else f" on {text.count(size, 'share')}"
         return f"You {verb} {product(contract)}{'' if size == 1 else many} for {price}"
@@ -186,10 +187,10 @@ def _belief(scenario: Scenario, hedge: Hedge) -> tuple[str, float | None]:
         model = "with the market's own model" if knows else "with a Heston model that is not the market's"
     else:
         model, volatility = f"at {_percent(belief.volatility)} volatility", belief.volatility
-    if contract.implied_volatility not in (None, volatility):
+    if hedge.premium is None and contract.implied_volatility not in (None, volatility):
         priced = f"It is priced at {_percent(contract.implied_volatility or 0)} volatility"
         return f"{priced} and hedged {model}" if hedge.hedges else priced, None
-    if contract.premium is not None:
+    if hedge.set_price(contract) is not None:
         return f"Its price is fixed and it is {'hedged' if hedge.hedges else 'valued'} {model}", volatility
     return f"It is {'priced and hedged' if hedge.hedges else 'priced'} {model}", volatility
 

@@ -51,7 +51,7 @@ def option_cost(result: Result, hedge: int) -> float:
     """The whole position's options, at one hedge's price. An annuity's premium also pays for its bond or account."""
     market, contract, own = result.scenario.market, result.scenario.contract, result.scenario.hedges[hedge]
     price = result.hedges[hedge].premium / contract.quantity
-    if contract.deposit and contract.premium is not None and own.volatility_source == "fixed":
+    if contract.deposit and own.set_price(contract) is not None and own.volatility_source == "fixed":
         # An agreed premium, such as the deposit itself, says nothing of what the options cost.
         price = float(contract.value(own.belief(market), market).price)
     funded = contract.funded(View.of(own.belief(market), market), TODAY).item()

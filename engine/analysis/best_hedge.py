@@ -165,7 +165,7 @@ def _candidates(market: Market, contract: Contract, current: Hedge, volatility: 
 
 def _fixed_price(market: Market, contract: Contract, hedge: Hedge) -> dict[str, float]:
     """An implied volatility where one will do, because it stays right when the contract is changed."""
-    if contract.premium is not None or contract.implied_volatility is not None or hedge.volatility_source != "fixed":
+    if (hedge.set_price(contract), contract.implied_volatility) != (None, None) or hedge.volatility_source != "fixed":
         return {}
     if isinstance(belief := hedge.belief(market), BlackScholes):
         return {"implied_volatility": belief.volatility}

@@ -1,6 +1,7 @@
 """Before and after: two runs side by side, and a stress that keeps the price and the hedger."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import asdict, astuple, dataclass
 from typing import Any
 
@@ -10,7 +11,7 @@ from ..arrays import Floats
 from ..contracts.base import Contract
 from ..hedging.hedge import Hedge
 from ..hedging.result import Result
-from ..hedging.risk import Figures, figures, paired_errors
+from ..hedging.risk import Figures, paired_errors
 from ..hedging.scenario import Scenario
 from ..inputs import InputError
 from ..markets.base import Market
@@ -31,7 +32,7 @@ class Change:
         """Of the hedges in one place, both at the later run's level unless another is given."""
         level = level or after.scenario.level
         old, new = before.hedges[hedge], after.hedges[hedge]
-        was, now = figures(old.errors, level)[0], figures(new.errors, level)[0]
+        was, now = old.at(level)[0], new.at(level)[0]
         noise = paired_errors(old.errors, new.errors, level) if old.standard_error and new.standard_error else None
         difference: Floats = np.subtract(astuple(now), astuple(was))
         return cls(new.name, was, now, Figures(*difference.tolist()), noise)
@@ -80,8 +81,8 @@ def price_in(then: Market, now: Market, contract: Contract, hedge: Hedge) -> flo
 
     The spot is part of what is sold, and not something that turns out otherwise, so it is today's.
     """
-    if contract.premium is not None:
-        return contract.premium
+    if (price := hedge.set_price(contract)) is not None:
+        return price
     if contract.implied_volatility is not None:
         return float(
             contract.value(BlackScholes(volatility=contract.implied_volatility), then.replace(spot=now.spot)).price
@@ -92,17 +93,19 @@ def price_in(then: Market, now: Market, contract: Contract, hedge: Hedge) -> flo
 
 
 def with_price_held(before: Scenario, after: Scenario) -> Scenario:
-    """`after`, sold as if the market were still that of `before`. Hedgers whose prices differ keep their own."""
+    """`after`, sold as if the market were still that of `before`."""
     then, now, contract = before.market, after.market, after.contract
     if then == now:
         return after
-    old, new = ({price_in(market, now, contract, hedge) for hedge in after.hedges} for market in (then, now))
-    if old == new or len(old) > 1:
+    old, new = ([price_in(market, now, contract, hedge) for hedge in after.hedges] for market in (then, now))
+    if old == new:
         return after
-    try:
-        return after.replace(contract=contract.replace(premium=old.pop(), implied_volatility=None))
-    except InputError:
-        return after
+    if len(set(old)) == 1:
+        # A contract's premium cannot be negative, which the value of a guarantee or of a spread can.
+        with suppress(InputError):
+            return after.replace(contract=contract.replace(premium=old[0], implied_volatility=None))
+    hedges = (hedge.replace(premium=price) for hedge, price in zip(after.hedges, old, strict=True))
+    return after.replace(hedges=tuple(hedges))
 
 
 def with_hedgers_held(before: Scenario, after: Scenario) -> Scenario:

@@ -108,6 +108,10 @@ class Hedge(Inputs):
         bool,
         spec("Hedge rho", "Also hold the zero-coupon bond of the contract's term, enough to cancel a move in rates."),
     ] = False
+    premium: Annotated[
+        float | None,
+        spec("Its own price", "Per unit, in place of the contract's.", ge=-1e15, le=1e15, example=1.0),
+    ] = None
 
     @classmethod
     def like(cls, other: "Hedge", **changes: Any) -> Self:
@@ -139,6 +143,10 @@ class Hedge(Inputs):
         dates = merge_dates(np.linspace(0, contract.term, self.rebalances + 1), self.extra_dates(contract))
         stop = max(contract.term - self.static_years, 0.0)
         return np.append(dates[dates < stop - SAME_DATE], stop)
+
+    def set_price(self, contract: Contract) -> float | None:
+        """For one unit, if it is given and does not come from a model."""
+        return contract.premium if self.premium is None else self.premium
 
     def model_name(self, market: Market) -> str:
         if self.model:

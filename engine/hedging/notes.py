@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from ..arrays import Floats
+from ..inputs import Caution
 from ..markets.recorded import RecordedMarket
 from .hedge import Hedge
 from .risk import paired_errors, thin_tail
@@ -24,7 +25,7 @@ def notes_on(scenario: Scenario, paths: int) -> Iterator[str]:
         if scenario.paths != Scenario.model_fields["paths"].default:
             yield f"paths is not used: the data gives {paths:,}."
     if warning := thin_tail(paths, scenario.level):
-        yield warning
+        yield Caution(warning)
     yield from _on_rates(scenario)
     for hedge in scenario.hedges:
         yield from hedge.notes(market, contract)
@@ -95,4 +96,4 @@ def why_riskier(hedge: Hedge, errors: Floats, costs: Floats, unhedged: Floats) -
     otherwise = "Its holdings go stale between trades, or its model is far from the market. Check both."
     sds = " against ".join(f"{float(f'{each.std(ddof=1):.3g}'):,.12g}" for each in (errors, unhedged))
     cause = next((cause for applies, cause in causes if applies), otherwise)
-    return f"“{hedge.name}” adds risk: its SD is {sds} with no hedge. {cause}"
+    return Caution(f"“{hedge.name}” adds risk: its SD is {sds} with no hedge. {cause}")

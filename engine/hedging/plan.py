@@ -146,7 +146,7 @@ class Plan:
 
 def _prepare(market: Market, job: Job, rows: Rows) -> _Prepared:
     contract, hedge = job
-    belief, premium = hedge.belief(market), contract.premium
+    belief, premium = hedge.belief(market), hedge.set_price(contract)
     quoted = None if contract.implied_volatility is None else BlackScholes(volatility=contract.implied_volatility)
     if premium is None and (quoted or hedge.volatility_source == "fixed"):
         premium = float(contract.value(quoted or belief, market).price)

@@ -39,6 +39,15 @@ class HedgeResult:
     costs_standard_error: float | None
     adds_risk: bool
     """Set if its SD is above that with no hedge. The result's notes then say why."""
+    level: float | None = None
+    """That of `error`."""
+
+    def at(self, level: float) -> tuple[Figures, Figures | None]:
+        """`error` and `standard_error` at any level."""
+        if level == self.level:
+            return self.error, self.standard_error
+        found, noise = figures(self.errors, level)
+        return found, noise if self.standard_error else None
 
 
 @dataclass(frozen=True)
@@ -130,6 +139,6 @@ def simulate(scenario: Scenario) -> Result:
         premium = float(premiums[0] if (premiums == premiums[0]).all() else premiums.mean())
         if riskier := hedge.hedges and adds_risk(errors, unhedged):
             notes.append(why_riskier(hedge, errors, costs, unhedged))
-        found = (errors.copy(), error, of_error, float(costs.mean()), of_costs, riskier)
+        found = (errors.copy(), error, of_error, float(costs.mean()), of_costs, riskier, scenario.level)
         hedges.append(HedgeResult(hedge.name, premium, *found))
     return Result(scenario, tuple(hedges), tuple(notes))

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..arrays import Floats, Rows
 from ..files.history.reader import History, built_in_history, read_history
-from ..inputs import InputError, spec
+from ..inputs import Caution, InputError, spec
 from .draws import Block
 from .paths import Paths
 from .recorded import As, File, Hint, RecordedMarket, read_beside
@@ -96,7 +96,7 @@ class HistoryMarket(RecordedMarket):
             "Each path is a window of one history, and neighbouring windows share nearly all their days. "
             "They are not independent, so no standard error is shown."
         )
-        return (overlap, *self.history.warnings)
+        return (overlap, *map(Caution, self.history.warnings))
 
     def path_count(self, times: Floats, asked: int) -> int:
         rows, count = len(self.record.dates), len(self.record.dates) - (len(times) - 1)

@@ -9,7 +9,7 @@ _MARKET = {"model": "black-scholes", "rate": 0.04, "dividend": 0.015, "volatilit
 
 
 def _product(label: str, term: float, **terms: Any) -> Preset:
-    contract = {"kind": "index-linked", "term": term, "quantity": 1e8, **terms}
+    contract = {"kind": "index-linked", "method": "point-to-point", "term": term, "quantity": 1e8, **terms}
     hedges = (hedge(strategy, frequency="12") for strategy in ("none", "delta", "static"))
     return preset(label, _MARKET, contract, *hedges, focus=2)
 

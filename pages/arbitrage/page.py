@@ -3,6 +3,7 @@
 from functools import partial
 
 from ...engine import simulate
+from ..components.baseline import pinned_setting
 from ..components.page import Page
 from . import markets, sweeps
 from . import trade as single
@@ -44,13 +45,14 @@ EXERCISES = (
 
 def show(page: Page) -> None:
     setting = arbitrage_setting(page)
+    before = pinned_setting(page, arbitrage_setting)
     result = page.compute(simulate, setting.scenario)
 
-    single.summary(page, setting.trade)
+    single.summary(page, setting.trade, before.trade if before else None)
     page.notes(result.notes)
     page.views(
         {
-            "time": ("P&L over time", partial(single.marked_paths, page, setting)),
+            "time": ("P&L over time", partial(single.marked_paths, page, setting, before)),
             "distribution": ("Distribution", partial(single.final_profit, page, setting, result)),
             "sweeps": ("Drift and strike", partial(sweeps.drift_and_strike, page, setting)),
             "hedge": ("Hedge volatility", partial(sweeps.hedge_volatility, page, setting)),

@@ -7,13 +7,13 @@ import pandas as pd
 import streamlit as st
 
 from ...engine.hedging.result import Result
-from ...engine.hedging.traces import traces
+from ...engine.hedging.traces import Trace, traces
 from ...engine.papers.ahmad_wilmott.samples import Comparison, Criteria, Estimate, compare_trade
-from ...engine.papers.ahmad_wilmott.study import HEDGES, Trade, contract_of
+from ...engine.papers.ahmad_wilmott.study import HEDGES, Outlook, Trade, contract_of
 from ...reports import charts, distributions, text
 from ...reports.palette import GREY
 from ...reports.story import product
-from ..components.baseline import pinned_headlines
+from ..components.baseline import Measure, compared_headlines
 from ..components.page import Headline, Page
 from .sidebar import Setting, criteria_controls
 
@@ -22,9 +22,9 @@ _BAND_PATHS = 512
 _SHOWN_PATHS = 10
 
 
-def summary(page: Page, trade: Trade) -> None:
+def summary(page: Page, trade: Trade, before: Trade | None) -> None:
     """The finding and the headline figures, which are those of continuous hedging."""
-    actual, implied, chosen = (trade.outlook(hedge=volatility) for volatility in trade.volatilities.values())
+    actual, implied, chosen = outlooks = _outlooks(trade)
     at_actual, at_implied, at_chosen = map(text.percent, trade.volatilities.values())
     kind, bought = trade.option.kind, trade.option.bought > 0
     sold = product(contract_of(trade.option))
@@ -45,26 +45,37 @@ def summary(page: Page, trade: Trade) -> None:
             f"{text.number(abs(implied.mean), 3)} on average, with an SD of {text.number(implied.sd, 3)}, and never "
             f"{never}."
         )
+    compared_headlines(page, _measures(trade, outlooks), _measures(before, _outlooks(before)) if before else None)
+
+
+def _outlooks(trade: Trade) -> list[Outlook]:
+    return [trade.outlook(hedge=volatility) for volatility in trade.volatilities.values()]
+
+
+def _measures(trade: Trade, outlooks: Sequence[Outlook]) -> list[Measure]:
+    (actual, implied, chosen), at_chosen = outlooks, text.percent(trade.hedge_volatility)
     formula = "By formula, for continuous hedging, in today's money. A negative profit is a loss."
-    price = text.number(float(trade.purchase().price))
-    pinned_headlines(
-        page,
-        [
-            Headline("Option price", price, "paid" if bought else "received", "Black-Scholes at implied volatility."),
-            Headline("Profit at actual", text.number(actual.mean), "certain", formula),
-            Headline("Mean profit at implied", text.number(implied.mean), f"SD {text.number(implied.sd)}", formula),
-            Headline(f"Mean profit at {at_chosen}", text.number(chosen.mean), f"SD {text.number(chosen.sd)}", formula),
-            Headline(
-                f"Least profit at {at_chosen}", text.number(chosen.least), f"most {text.number(chosen.most)}", formula
-            ),
-        ],
-    )
+
+    def measure(label: str, amount: float, detail: str, help: str = formula) -> Measure:
+        return Measure(Headline(label, text.number(amount), detail, help), float(amount))
+
+    side = "paid" if trade.option.bought > 0 else "received"
+    return [
+        measure("Option price", float(trade.purchase().price), side, "Black-Scholes at implied volatility."),
+        measure("Profit at actual", actual.mean, "certain"),
+        measure("Mean profit at implied", implied.mean, f"SD {text.number(implied.sd)}"),
+        measure(f"Mean profit at {at_chosen}", chosen.mean, f"SD {text.number(chosen.sd)}"),
+        measure(f"Least profit at {at_chosen}", chosen.least, f"most {text.number(chosen.most)}"),
+    ]
 
 
-def marked_paths(page: Page, setting: Setting) -> None:
-    trade, scenario = setting.trade, setting.scenario
-    paths = min(scenario.paths, _BAND_PATHS)
-    found = page.compute(traces, scenario.replace(paths=paths))
+def _traces(page: Page, setting: Setting) -> tuple[Trace, ...]:
+    return page.compute(traces, setting.scenario.replace(paths=min(setting.scenario.paths, _BAND_PATHS)))
+
+
+def marked_paths(page: Page, setting: Setting, before: Setting | None) -> None:
+    trade, paths = setting.trade, min(setting.scenario.paths, _BAND_PATHS)
+    found, earlier = _traces(page, setting), _traces(page, before) if before else ()
     locked = float(trade.outlook(hedge=trade.market.volatility).mean)
     grid = {"rows": 1, "columns": len(found), "pattern": "coupled", "xgap": 0.16}
     figure = charts.chart("", "Marked P&L so far (negative is a loss)", grid=grid)
@@ -75,6 +86,8 @@ def marked_paths(page: Page, setting: Setting) -> None:
         charts.band(figure, trace.times, trace.bands[0], trace.bands[-1], None, colour, **panel)
         charts.spaghetti(figure, trace.times, trace.samples[:_SHOWN_PATHS], None, colour, 0.75, **panel)
         charts.line(figure, trace.times, trace.bands[2], trace.name, colour, width=3, **panel)
+        if earlier:
+            distributions.baseline_fan(figure, earlier[number - 1], named=number == len(found), **panel)
         name = "Locked in at actual" if number == len(found) else None
         ends, panel["legendgroup"] = trace.times[[0, -1]], "locked"
         charts.line(figure, ends, [locked] * 2, name, GREY, dash="dot", width=1.5, **panel)
@@ -82,6 +95,8 @@ def marked_paths(page: Page, setting: Setting) -> None:
         f"The same price paths under three deltas, with {trade.rebalances:,} rebalances and the option marked at "
         f"implied volatility, in today's money. Thick lines are medians; bands hold 90% of {paths:,} paths."
     )
+    if earlier:
+        caption += " Dashed lines are the baseline's median and middle 90%."
     page.chart("P&L over time", figure, caption)
 
 

@@ -1,24 +1,30 @@
 """A pinned baseline. It lives in the address, packed, so that a link, a reload and Back all keep it."""
 
 import base64
-import json
 import zlib
 from collections.abc import Callable, Sequence
-from typing import Any
+from copy import copy
+from itertools import zip_longest
+from typing import NamedTuple, TypeVar
+from urllib.parse import parse_qsl, urlencode
 
 import streamlit as st
 
 from ...engine.files.data_file import DataFile
 from ...engine.hedging.scenario import Scenario
-from ...engine.hedging.scenario_file import dump_scenario, parse_scenario
+from ...engine.hedging.scenario_file import parse_scenario
 from ...engine.inputs import InputError
 from ...reports import text
-from ...reports.cells import read_figure
-from ...reports.inputs import Input, differences, in_words
+from ...reports.comparison import exact_change
+from ...reports.inputs import MOST_SAID, differences, in_words
 from ...reports.report import CHANGED
+from .address import Address
+from .controls import Controls
 from .markdown import escape
 from .page import Headline, Page
 from .uploads import kept_files
+
+_T = TypeVar("_T")
 
 _NAME = "baseline"
 _LARGEST = 100_000
@@ -40,8 +46,18 @@ def _unpack(packed: str) -> bytes:
     return content
 
 
-def _pinned(page: Page, content: Callable[[], str]) -> bytes | None:
-    """Draws the button that pins or drops the baseline, and gives what is pinned."""
+def _pinned(page: Page) -> bytes:
+    packed = page.controls.read(_NAME, "", lambda given: given if _unpack(given) else "")
+    return _unpack(packed) if packed else b""
+
+
+def _refuse(page: Page, reason: str) -> None:
+    if (problem := f"The baseline cannot be shown: {reason}") not in page.controls.problems:
+        page.controls.problems.append(problem)
+
+
+def pin_button(page: Page, content: Callable[[], str], holds: bool = True) -> None:
+    """It pins `content`, or drops what is pinned. `holds` is unset where nothing has been sold at a price yet."""
     controls = page.controls
 
     def pin() -> None:
@@ -49,60 +65,89 @@ def _pinned(page: Page, content: Callable[[], str]) -> bytes | None:
         st.session_state["pinned files"] = {file.name: file for file in kept_files().values()}
         controls.apply(controls.held | {_NAME: _pack(content())})
 
-    packed = controls.read(_NAME, "", lambda given: given if _unpack(given) else "")
     with page.toolbar:
-        if packed:
-            help = "Ends the comparison. The price then follows the market's rate and yield again."
+        if _pinned(page):
+            help = "Ends the comparison." + (" The price then follows the market again." if holds else "")
             st.button("Drop baseline", "pin", help, controls.apply, ({}, _NAME), icon=":material/keep_off:")
         else:
-            help = "Keeps these figures, and holds the price and the hedger. Then change something to see what it does."
+            held = ", and holds the price and the hedger" if holds else ""
+            help = f"Keeps these figures{held}. Then change something to see what it does."
             st.button("Pin baseline", "pin", help, pin, icon=":material/keep:")
-    return _unpack(packed) if packed else None
 
 
-def pinned_scenario(page: Page, current: Scenario) -> Scenario | None:
-    if (content := _pinned(page, lambda: dump_scenario(current))) is None:
+def pinned_scenario(page: Page) -> Scenario | None:
+    if not (content := _pinned(page)):
         return None
     files = {file.name: file for file in kept_files().values()}
     files |= st.session_state.get("pinned files", {})
     try:
         return parse_scenario(DataFile("The baseline", content), files)
     except InputError as error:
-        reason = error.reason.replace(" together with the scenario", " again")
-        page.alerts.warning(escape(f"The baseline cannot be shown: {reason}"))
+        _refuse(page, error.reason.replace(" together with the scenario", " again"))
         return None
 
 
-def _change(before: str, after: str) -> str:
-    old, new = (getattr(read_figure(each), "value", None) for each in (before, after))
-    if old is None or new is None:
-        return ""
-    decimals = min(len(each.format.partition(".")[2].rstrip("%")) for each in (old, new))
-    if new.format.endswith("%"):
-        return text.signed(text.percent(new.value - old.value, decimals)).replace("%", " points")
-    return text.signed(text.rounded(new.value - old.value, 2.1 * 10.0**-decimals))
+def pinned_setting(page: Page, form: Callable[[Page], _T]) -> _T | None:
+    """For a page that is not about one scenario: what `form`, which has drawn its sidebar, gave when it was pinned.
 
-
-def pinned_headlines(page: Page, figures: Sequence[Headline]) -> None:
-    """The headline figures of a page whose figures are not those of one scenario. Their baseline is as it was shown."""
-    inputs = dict(page.controls.labels)
-    content = _pinned(page, lambda: json.dumps([{each.label: each.value for each in figures}, inputs]))
+    The address of that time is kept, and `form` reads it once more without drawing anything.
+    """
+    controls = page.controls
+    pin_button(page, lambda: f"?{urlencode(controls.parameters)}", holds=False)
+    if not (content := _pinned(page).decode(errors="replace")):
+        return None
+    earlier = copy(page)
+    earlier.controls = Controls(page.name, Address(page.name, dict(parse_qsl(content[1:])), arrival="link"))
     try:
-        kept: Any = json.loads(content) if content else ({}, {})
-        values = {label: str(value)[:40] for label, value in kept[0].items()}
-        before = {str(key): Input(str(label), str(shown)) for key, (label, shown) in kept[1].items()}
-    except (ValueError, TypeError, LookupError, AttributeError, RecursionError):
-        page.alerts.warning(f"The baseline {_DAMAGED}")
-        values = {}
-    page.headlines(
-        [
-            each._replace(before=values[each.label], detail=_change(values[each.label], each.value))
-            if each.label in values
-            else each
-            for each in figures
-        ]
-    )
-    if values:
-        page.report.tables[CHANGED] = changed = differences(before, inputs)
-        page.report.assumed = in_words(changed)
-        st.caption(escape(f"Against the baseline. {page.report.assumed}"))
+        with earlier.controls.hidden():
+            setting = form(earlier)
+        if earlier.controls.problems or not content.startswith("?"):
+            raise InputError(f"it {_DAMAGED}")
+    except InputError as error:
+        _refuse(page, str(error))
+        return None
+    # A preset shows in the inputs that it sets.
+    before, after = ({k: v for k, v in each.labels.items() if k != "preset"} for each in (earlier.controls, controls))
+    page.report.tables[CHANGED] = changed = differences(before, after)
+    page.report.assumed = in_words(changed)
+    return setting
+
+
+def say_changes(page: Page, held: str = "", ending: str = "") -> None:
+    """Under the headline figures: which inputs differ from the baseline's."""
+    changed = page.report.tables[CHANGED]
+    if changed.empty:
+        st.caption(f"Baseline pinned{held}. Now change an input.")
+        return
+    with st.container(horizontal=True, vertical_alignment="center", key="changes"):
+        st.caption(escape(f"{in_words(changed)} {ending}".strip()))
+        if len(changed) > MOST_SAID:
+            with st.popover(f"List all {len(changed)}", type="tertiary"):
+                st.table(changed.map(escape), border="horizontal", hide_index=True)
+
+
+class Measure(NamedTuple):
+    """A headline figure with the number behind it, which for a percentage is in points."""
+
+    headline: Headline
+    value: float | None
+
+
+def compared_headlines(
+    page: Page, after: Sequence[Measure], before: Sequence[Measure] | None, errors: Sequence[float | None] = ()
+) -> None:
+    """Against the figures of a `pinned_setting`, by place. `errors` are those of the changes that are simulated."""
+    if not before:
+        page.headlines([each.headline for each in after])
+        return
+    shown = []
+    for (old, was), (new, now), error in zip_longest(before, after, errors):
+        change = ""
+        if was is not None and now is not None:
+            change = text.signed(text.with_error(now - was, error)) if error else exact_change(was, now)
+            change += " points" if new.value.endswith("%") else ""
+        shown.append(new._replace(before=old.value, detail=change))
+    page.headlines(shown)
+    paired = "After ± is the standard error of a change, paired path by path."
+    ending = paired if errors else "These figures are exact, so their changes have no standard error."
+    say_changes(page, ending=ending)

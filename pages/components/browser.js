@@ -24,6 +24,7 @@ async function copy(flavours) {
 export default function ({ data, parentElement }) {
   if (data.address && !location.search) history.replaceState(history.state, "", `?${data.address}`);
   document.querySelector("[data-testid=stMain]")?.setAttribute("role", "main");
+  for (const zone of document.querySelectorAll("[data-testid=stFileUploaderDropzone]")) zone.setAttribute("role", "group");
 
   const button = parentElement.querySelector("button");
   const say = (words) => {

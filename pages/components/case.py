@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 
 import streamlit as st
 
@@ -10,20 +12,22 @@ from ...engine import simulate
 from ...engine.analysis.compare import Change, Comparison, compare, with_price_held
 from ...engine.hedging.notes import SAFE_OPTION_LIMIT, runs_away
 from ...engine.hedging.result import HedgeResult, Result
-from ...engine.hedging.risk import figures, thin_tail
 from ...engine.hedging.scenario import Scenario
+from ...engine.hedging.scenario_file import dump_scenario
+from ...engine.inputs import Caution, InputError
 from ...reports import comparison, distributions, text, units
-from ...reports.inputs import in_words
 from ...reports.palette import hedge_colours
-from ...reports.report import CHANGED, usual_focus
+from ...reports.report import usual_focus
 from ...reports.story import assumed, story
 from ...reports.units import Unit
 from . import limits
-from .baseline import pinned_scenario
+from .baseline import pin_button, pinned_scenario, say_changes
 from .glossary import meaning
-from .markdown import escape
 from .messages import without_keys
 from .page import Headline, Page
+
+Hold = Callable[[Scenario, Scenario], Scenario]
+"""From a baseline and a scenario, that scenario with the hedgers whom the baseline's market would give it."""
 
 _HELP = {
     "mean": f"{meaning('Mean')} Positive is a loss.",
@@ -46,13 +50,23 @@ class Case:
 
     @classmethod
     def of(
-        cls, page: Page, scenario: Scenario, focus: int | None = None, unit: Unit | None = None, usual: str = "money"
+        cls,
+        page: Page,
+        scenario: Scenario,
+        focus: int | None = None,
+        unit: Unit | None = None,
+        usual: str = "money",
+        hold: Hold | None = None,
     ) -> "Case":
-        """Runs it. The visitor chooses the `focus` and the `unit`, from `usual` on, unless the page does."""
+        """Runs it. The visitor chooses the `focus` and the `unit`, from `usual` on, unless the page does.
+
+        A baseline holds the hedger through the controls. Where one has none and follows the market, `hold` does.
+        """
         with page.toolbar:
             choices = st.container(horizontal=True, width="content", gap="small")
-        if before := pinned_scenario(page, scenario):
-            scenario = _held(page, before, scenario)
+        pin_button(page, partial(dump_scenario, scenario))
+        if before := pinned_scenario(page):
+            scenario = _held(page, before, scenario, hold)
         result = page.compute(simulate, scenario)
         with choices:
             focus = _focus(page, result) if focus is None else focus
@@ -80,12 +94,17 @@ class Case:
         label, help = text.figure_names(level)[name] + label, _HELP[name]
         own = self.result.hedges[hedge]
         if self.comparison and (before := self.baseline(hedge)):
-            change = Change.of(before, self.result, hedge, level)
+            change = self.comparison.hedges[hedge]
+            if level != self.scenario.level:
+                change = Change.of(before, self.result, hedge, level)
             old, new, difference = comparison.written(self.comparison, change, hedge, name, level, unit.scale)
             return self._headline(label, new, difference, help, old)
-        value, noise = getattr(figures(own.errors, level)[0], name), comparison.precision(own, name, level) * unit.scale
-        detail = text.plus_minus(noise) if own.standard_error else ""
-        return self._headline(label, text.rounded(value * unit.scale, noise), detail, help)
+        found, noise = own.at(level)
+        value = getattr(found, name) * unit.scale
+        if noise is None:
+            return self._headline(label, text.on_scale(value, found.sd * unit.scale), "", help)
+        error = getattr(noise, name) * unit.scale
+        return self._headline(label, text.rounded(value, error), text.plus_minus(error), help)
 
     def risk(self) -> list[Headline]:
         return [self.figure(name) for name in _HELP]
@@ -96,7 +115,7 @@ class Case:
         if before is None:
             return self._headline(label, text.number(now), "" if self.unit.suffix else detail, help)
         was = of(before) * self.unit.scale
-        return self._headline(label, text.number(now), _difference(was, now), help, text.number(was))
+        return self._headline(label, text.number(now), comparison.exact_change(was, now), help, text.number(was))
 
     def rate(self, label: str, of: Callable[[Result], float | None], help: str, detail: str = "") -> Headline:
         """A percentage that is not simulated, or None where there is none."""
@@ -106,7 +125,11 @@ class Case:
         if before is None:
             return Headline(label, new, detail, help)
         return Headline(
-            label, new, "" if now is None or was is None else f"{_difference(100 * was, 100 * now)} points", help, old
+            label,
+            new,
+            "" if now is None or was is None else f"{comparison.exact_change(100 * was, 100 * now)} points",
+            help,
+            old,
         )
 
     def _headline(self, label: str, value: str, detail: str, help: str, before: str = "") -> Headline:
@@ -147,9 +170,7 @@ class Case:
         page.headlines(headlines or [self.price(), *self.risk()])
         report.tables.setdefault("Figures", distributions.figures_table(self.result, self.unit.scale))
         if self.comparison:
-            held = ", with its price and hedger" if page.controls.held else ""
-            invitation = f"Baseline pinned{held}. Now change an input."
-            st.caption(escape(in_words(report.tables[CHANGED]) if changed else invitation))
+            say_changes(page, ", with its price and hedger")
             earlier = units.units_of(self.comparison.before, 0 if self.baseline() is None else self.focus).values()
             if any(
                 each.base == self.unit.base != "" and not math.isclose(each.scale, self.unit.scale) for each in earlier
@@ -193,12 +214,9 @@ class Case:
     def _notes(self) -> None:
         page, result = self.page, self.result
         risky = [hedge.name for hedge in result.hedges if hedge.adds_risk]
-        history = getattr(self.scenario.market, "history", None)
-        urgent = (thin_tail(result.paths, self.scenario.level), *(history.warnings if history else ()))
-        urgent += tuple(note for note in self.scenario.contract.notes() if note.startswith("Nobody dies"))
         for note in result.notes:
             said = without_keys(note, page.controls.labels)
-            if note in urgent or note.startswith(tuple(f"“{name}” adds risk" for name in risky)):
+            if isinstance(note, Caution):
                 page.notes([said], warn=True)
             else:
                 page.footnotes([said])
@@ -219,20 +237,20 @@ class Case:
             )
 
 
-def _difference(before: float, after: float) -> str:
-    return text.signed(text.number(after - before if abs(after - before) > 1e-9 * abs(before) else 0, 3))
-
-
-def _held(page: Page, before: Scenario, scenario: Scenario) -> Scenario:
-    """The hedger is held by the controls. The price must be held here, where a rate or a yield would move it."""
-    held = with_price_held(before, scenario)
+def _held(page: Page, before: Scenario, scenario: Scenario, hold: Hold | None) -> Scenario:
+    """The price must be held here, where a rate or a yield would move it."""
+    held, label = scenario, "Sell at the new market's price"
+    if hold and before.market != scenario.market:
+        # The baseline's model may not be one that the strategies now chosen can use.
+        with suppress(InputError):
+            if (kept := hold(before, scenario)) != hold(scenario, scenario):
+                held, label = kept, "Price and hedge by the new market"
+    held = with_price_held(before, held)
     if held is scenario:
         return scenario
     with page.alerts:
         help = "Off, the contract keeps the price that it had in the baseline's market, as one already sold does."
-        return (
-            scenario if page.controls.switch("baseline.reprice", "Sell at the new market's price", help=help) else held
-        )
+        return scenario if page.controls.switch("baseline.reprice", label, help=help) else held
 
 
 def _focus(page: Page, result: Result) -> int:

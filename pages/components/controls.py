@@ -18,6 +18,7 @@ from .markdown import escape
 from .typed import Range, parse_typed
 
 _T = TypeVar("_T")
+PRESET_HELP = "A worked case to start from. It resets the controls."
 _UNSET: Any = object()
 _HOW_TO_TYPE = {
     "years": "Type it in days, weeks, months or years, such as 20 weeks.",
@@ -34,8 +35,8 @@ class Preset(NamedTuple):
 class Controls:
     """Each method draws a widget where it is called. It returns the visitor's value, the preset's or `default`."""
 
-    def __init__(self, page: str) -> None:
-        self.address = Address.of(page)
+    def __init__(self, page: str, address: Address | None = None) -> None:
+        self.address = address or Address.of(page)
         self.values: dict[str, Any] = {}
         """Every control drawn so far."""
         self.changed: dict[str, str] = {}
@@ -65,9 +66,7 @@ class Controls:
         """The page's address: what differs from its default, and the choices of controls that are out of sight."""
         return {name: given for name, given in self.address.chosen.items() if name not in self.values} | self.changed
 
-    def preset(
-        self, presets: Mapping[str, Preset], help: str = "A worked case to start from. It resets the controls."
-    ) -> str:
+    def preset(self, presets: Mapping[str, Preset], help: str = PRESET_HELP) -> str:
         """The first is the default."""
         labels = {name: preset.label for name, preset in presets.items()}
         name = self.choice("preset", "Preset", labels, help=help, resets="")

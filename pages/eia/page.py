@@ -2,7 +2,9 @@
 
 from functools import partial
 
-from ...engine.papers.mackay.study import STRATEGIES
+from ...engine.hedging.scenario import Scenario
+from ...engine.papers.mackay.study import STRATEGIES, Study
+from ...engine.pricing.heston import Heston
 from ..components.case import Case
 from ..components.page import Page
 from ..views.tabs import lab_views
@@ -44,11 +46,19 @@ EXERCISES = (
 )
 
 
+def _as_sold(study: Study, before: Scenario, after: Scenario) -> Scenario:
+    """The fair terms and the Heston hedger go by the market, which for one already sold is the baseline's."""
+    if isinstance(belief := before.hedges[0].belief(before.market), Heston):
+        study = study.replace(heston=study.heston.replace(**belief.model_dump(), risk_premium=0.0))
+    then = {"market_model": before.market.model, before.market.model.replace("-", "_"): before.market}
+    return study.replace(**then).scenario().replace(market=after.market)
+
+
 def show(page: Page) -> None:
     study, strategy = eia_study(page)
     scenario = study.scenario()
     focus = [hedge.name for hedge in scenario.hedges].index(STRATEGIES[strategy])
-    case = Case.of(page, scenario, focus, words.amounts(study))
+    case = Case.of(page, scenario, focus, words.amounts(study), hold=partial(_as_sold, study))
     result = case.result
 
     outcome.opening(case, study, strategy)

@@ -9,20 +9,23 @@ from ...engine.analysis.models.comparison import Comparison
 from ...engine.analysis.models.returns import SAMPLE_PATHS, TAIL, densities, moments, sample_paths, tail
 from ...engine.hedging.scenario import Scenario
 from ...reports import charts, text
+from ...reports.distributions import baseline_line
 from ...reports.palette import BLACK_SCHOLES, GREY, HESTON
 from ..components.fields import field
 from ..components.page import Page
 
 _MODELS = {"Heston": HESTON, "Black-Scholes": BLACK_SCHOLES}
+_BASELINE = "Baseline, Heston"
 _AXES = {"strike": "Strike", "spot": "Spot", "term": "Term"}
 _FIGURES = {"price": "Price", "delta": "Delta (shares)", "gamma": "Gamma", "vega": "Vega (per point)"}
 
 
-def greeks(page: Page, comparison: Comparison) -> None:
+def greeks(page: Page, comparison: Comparison, before: Comparison | None) -> None:
     help = "What changes along the charts. Everything else stays put, the Black-Scholes volatility included."
     axis: Any = page.controls.choice("against", "Against", _AXES, help=help, buttons=True)
     grid, here = comparison.grid(axis), comparison.values()
     curves = comparison.values(**{axis: grid})
+    earlier = before.values(**{axis: grid})[0] if before else None
     cells = [*st.columns(2), *st.columns(2)]
     for cell, (name, title) in zip(cells, _FIGURES.items(), strict=True):
         x_title = "Term (years)" if axis == "term" else _AXES[axis]
@@ -31,6 +34,8 @@ def greeks(page: Page, comparison: Comparison) -> None:
             charts.line(figure, grid, getattr(curve, name), model, colour)
             at = [getattr(comparison.option, axis)], [getattr(own, name)]
             charts.points(figure, *at, None, colour, hoverinfo="skip")
+        if earlier:
+            baseline_line(figure, grid, getattr(earlier, name), _BASELINE)
         with cell:
             page.chart(f"{name.capitalize()} against {axis}", figure)
     rows = [[model, *(round(float(each), 10) for each in own)] for model, own in zip(_MODELS, here, strict=True)]
@@ -42,7 +47,7 @@ def greeks(page: Page, comparison: Comparison) -> None:
     )
 
 
-def returns(page: Page, comparison: Comparison) -> None:
+def returns(page: Page, comparison: Comparison, before: Comparison | None) -> None:
     log = page.controls.switch("log", "Log scale", help="Shows the tails, where the two models differ most.")
     grid, *curves = densities(comparison)
     figure = charts.chart(
@@ -53,6 +58,8 @@ def returns(page: Page, comparison: Comparison) -> None:
     )
     for (model, colour), curve in zip(_MODELS.items(), curves, strict=True):
         charts.line(figure, grid, curve, model, colour)
+    if before:
+        baseline_line(figure, *densities(before)[:2], _BASELINE)
     page.chart("Density of the log return", figure)
 
     low, high = tail(comparison, "put"), tail(comparison, "call")

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from ..components.baseline import pinned_setting
 from ..components.page import Page
 from . import calibrate, models, smiles, summary
 from .sidebar import chosen_comparison
@@ -38,14 +39,15 @@ EXERCISES = (
 
 def show(page: Page) -> None:
     comparison = chosen_comparison(page)
-    summary.summarise(page, comparison)
+    before = pinned_setting(page, chosen_comparison)
+    summary.summarise(page, comparison, before)
     page.views(
         {
-            "smile": ("Smile", partial(smiles.by_term, page, comparison)),
+            "smile": ("Smile", partial(smiles.by_term, page, comparison, before)),
             "parameters": ("Rho, xi, kappa", partial(smiles.by_parameter, page, comparison)),
             "surface": ("Surface", partial(smiles.surface, page, comparison)),
-            "greeks": ("Price and Greeks", partial(models.greeks, page, comparison)),
-            "returns": ("Returns", partial(models.returns, page, comparison)),
+            "greeks": ("Price and Greeks", partial(models.greeks, page, comparison, before)),
+            "returns": ("Returns", partial(models.returns, page, comparison, before)),
             "paths": ("Paths", partial(models.paths, page, comparison)),
             "calibrate": ("Calibrate", partial(calibrate.calibrate, page, comparison)),
         }

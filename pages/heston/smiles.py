@@ -5,6 +5,7 @@ import streamlit as st
 
 from ...engine.analysis.models.comparison import Comparison, smile
 from ...reports import charts, text
+from ...reports.distributions import baseline_line
 from ...reports.palette import BLACK_SCHOLES, GREEN, HESTON, PINK, VIOLET
 from ..components.page import Page
 
@@ -22,17 +23,22 @@ _LADDERS = {
 _VOLATILITY = "Implied volatility"
 
 
-def by_term(page: Page, comparison: Comparison) -> None:
+def by_term(page: Page, comparison: Comparison, before: Comparison | None) -> None:
     option, strikes = comparison.option, comparison.grid("strike")
     others = zip(_OTHER_TERMS, _OTHERS, strict=True)
     colours = {term: colour for term, colour in others if text.rough_term(term) != text.rough_term(option.term)}
     terms = sorted([*colours, option.term])
     smiles = smile(comparison.heston, option, strikes, np.array(terms)[:, None])
-    figure = charts.chart("Strike", charts.volatility_axis(smiles, comparison.volatility), hovermode="x unified")
+    earlier = smile(before.heston, before.option, strikes, np.array([[before.option.term]])) if before else smiles
+    figure = charts.chart(
+        "Strike", charts.volatility_axis(smiles, earlier, comparison.volatility), hovermode="x unified"
+    )
     for term, curve in zip(terms, smiles, strict=True):
         width = 1.5 if term in colours else 3.5
         charts.line(figure, strikes, curve, f"Heston, {text.rough_term(term)}", colours.get(term, HESTON), width=width)
     charts.line(figure, strikes, np.full(len(strikes), comparison.volatility), "Black-Scholes", BLACK_SCHOLES)
+    if before:
+        baseline_line(figure, strikes, earlier[0], f"Baseline, {text.rough_term(before.option.term)}")
     if (implied := comparison.implied_volatility) is not None:
         charts.points(figure, [option.strike], [implied], f"The {option.kind}", HESTON, size=13, hoverinfo="skip")
     charts.rule(figure, x=option.spot, label="Spot")

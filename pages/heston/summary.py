@@ -3,17 +3,16 @@
 from ...engine.analysis.models.comparison import Comparison, feller_ratio
 from ...engine.analysis.models.returns import TAIL, tail
 from ...reports import text
-from ..components.baseline import pinned_headlines
+from ..components.baseline import Measure, compared_headlines
 from ..components.page import Headline, Page
 
 # As a share of the spot: less than this is shown as nothing.
 _NEGLIGIBLE = 1e-7
 
 
-def summarise(page: Page, comparison: Comparison) -> None:
-    option, implied = comparison.option, comparison.implied_volatility
-    heston, flat = comparison.values()
-    prices = [float(each.price) if each.price >= _NEGLIGIBLE * option.spot else 0.0 for each in (heston, flat)]
+def summarise(page: Page, comparison: Comparison, before: Comparison | None) -> None:
+    option, measures = comparison.option, _measures(comparison)
+    prices = [each.value or 0.0 for each in measures[:2]]
     volatility, far = text.percent(comparison.volatility, 1), tail(comparison, option.kind)
     chance = text.percent(far.chance, 1) if far.chance >= 0.0005 else "under 0.1%"
     page.story(
@@ -27,20 +26,24 @@ def summarise(page: Page, comparison: Comparison) -> None:
         f"{text.number(far.price, 3)} in {text.rough_term(option.term)} is {chance} under Heston, and "
         f"{text.percent(TAIL)} under Black-Scholes."
     )
-    pinned_headlines(
-        page,
-        [
-            Headline("Heston price", text.number(prices[0]), f"delta {_delta(float(heston.delta))}"),
-            Headline("Black-Scholes price", text.number(prices[1]), f"delta {_delta(float(flat.delta))}"),
-            Headline(
-                "Implied volatility",
-                "None" if implied is None else text.percent(implied, 1),
-                "too far from the money" if implied is None else f"Black-Scholes uses {volatility}",
-                "The volatility at which Black-Scholes would give Heston's price for this option.",
-            ),
-            _feller(comparison),
-        ],
+    compared_headlines(page, measures, _measures(before) if before else None)
+
+
+def _measures(comparison: Comparison) -> list[Measure]:
+    implied = comparison.implied_volatility
+    prices = []
+    for name, own in zip(("Heston", "Black-Scholes"), comparison.values(), strict=True):
+        price = float(own.price) if own.price >= _NEGLIGIBLE * comparison.option.spot else 0.0
+        prices.append(
+            Measure(Headline(f"{name} price", text.number(price), f"delta {_delta(float(own.delta))}"), price)
+        )
+    volatility = Headline(
+        "Implied volatility",
+        "None" if implied is None else text.percent(implied, 1),
+        "too far from the money" if implied is None else f"Black-Scholes uses {text.percent(comparison.volatility, 1)}",
+        "The volatility at which Black-Scholes would give Heston's price for this option.",
     )
+    return [*prices, Measure(volatility, implied and 100 * implied), _feller(comparison)]
 
 
 def _against(heston: float, flat: float) -> str:
@@ -62,10 +65,10 @@ def _delta(delta: float) -> str:
     return text.number(round(delta, 3), 3 if abs(delta) >= 0.1 else 2)
 
 
-def _feller(comparison: Comparison) -> Headline:
+def _feller(comparison: Comparison) -> Measure:
     ratio = feller_ratio(comparison.heston)
     help = "2 kappa theta / xi². Below 1, variance can touch zero. Fits to index options are usually well below 1."
     if ratio is None:
-        return Headline("Feller ratio", "None", "variance is not random", help)
+        return Measure(Headline("Feller ratio", "None", "variance is not random", help), None)
     detail = "variance can touch zero" if ratio < 1 else "variance stays above zero"
-    return Headline("Feller ratio", text.number(ratio, 3), detail, help)
+    return Measure(Headline("Feller ratio", text.number(ratio, 3), detail, help), ratio)

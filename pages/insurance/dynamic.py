@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from ...engine.hedging.result import Result
+from ...engine.contracts.fund_put import FundPut
 from ...engine.papers.dyhr import study as dyhr
 from ...engine.papers.dyhr.static import NEGLIGIBLE
 from ...reports import charts, text
-from ...reports.palette import BLACK_SCHOLES, GREEN, GREY, HESTON, VERMILION, faded, hedge_colours
+from ...reports.palette import BASELINE, BLACK_SCHOLES, GREEN, GREY, HESTON, VERMILION, faded, hedge_colours
+from ..components.case import Case
 from ..components.page import Page
 from ..views.frequency import convergence_chart
 from .sidebar import Study
@@ -21,7 +22,8 @@ def slope(order: float | None) -> str:
     return "" if order is None else f"{order:.2f}".replace("-", "−")
 
 
-def at_expiry(page: Page, study: Study, result: Result) -> None:
+def at_expiry(case: Case, study: Study) -> None:
+    page, result = case.page, case.result
     ends, place = page.compute(dyhr.endings, study.scenario), st.container()
     help = "The payoff always follows from the fund. It follows from the stock only if volatility is not random."
     axis = page.controls.choice("against", "Plot against", {"fund": "Fund", "stock": "Stock"}, help=help, buttons=True)
@@ -37,6 +39,14 @@ def at_expiry(page: Page, study: Study, result: Result) -> None:
         xaxis2=x_axis | {"domain": [0.52, 1], "matches": "x"},
     )
     figure.restyle(legend={"itemsizing": "constant"})
+    if (before := case.baseline()) and isinstance(before.scenario.contract, FundPut):
+        earlier = page.compute(dyhr.endings, before.scenario)
+        at = getattr(earlier, axis)
+        for hedge, panel, name in zip(before.hedges, ("x", "x2"), ("Baseline", None), strict=False):
+            values, look = earlier.hedge_values(hedge.errors), {"xaxis": panel, "legendgroup": "Baseline"}
+            charts.points(
+                figure, at[at <= x[-1]], values[at <= x[-1]], name, BASELINE, symbol="circle-open", size=4, **look
+            )
     for hedge, panel, name in zip(result.hedges[:2], ("x", "x2"), (None, "Payoff owed"), strict=True):
         values = ends.hedge_values(hedge.errors)[shown]
         charts.points(figure, x, values, hedge.name, faded(colours[hedge.name], 0.7), size=5, xaxis=panel)
@@ -70,7 +80,7 @@ def against_rebalances(page: Page, study: Study) -> None:
         caption += " Trading costs are in the error: they raise its mean, which this chart does not show."
     if exact := [curve.name for curve in curves if all(curve is not each for each in drawn)]:
         caption += f" Not drawn, since no error is left: {'; '.join(exact)}."
-    page.chart("Error against rebalances", convergence_chart(drawn, colours), caption)
+    page.chart("Error against rebalances", convergence_chart(drawn, colours), caption + study.caveat)
     first, late, last = dyhr.REBALANCES[0], dyhr.REBALANCES[-3], dyhr.REBALANCES[-1]
     rows = [
         {

@@ -2,11 +2,14 @@
 
 from functools import partial
 
+from ...engine.analysis.compare import with_hedgers_held
+from ...engine.hedging.result import Result
+from ...engine.hedging.strategies.spanning import Spanning
 from ...engine.papers.dyhr.static import NEGLIGIBLE
 from ...reports import text
 from ...reports.units import Unit
 from ..components.case import Case
-from ..components.page import Headline, Page
+from ..components.page import Page
 from ..views import outcomes
 from ..views.tabs import lab_views
 from . import dynamic as insurance_dynamic
@@ -48,10 +51,17 @@ EXERCISES = (
 )
 
 
+def _static_cost(result: Result) -> float:
+    """Nothing, for a baseline that was not pinned here and has no such hedge."""
+    market, contract = result.scenario.market, result.scenario.contract
+    static = (each for each in result.scenario.hedges if isinstance(each, Spanning))
+    return sum(each.portfolio(market, contract).price(market, contract.term) for each in static)
+
+
 def show(page: Page) -> None:
     study = study_form(page)
-    case = Case.of(page, study.scenario, focus=0, unit=Unit())
-    result = case.result
+    case = Case.of(page, study.scenario, focus=0, unit=Unit(), hold=with_hedgers_held)
+    result, study = case.result, study.as_run(case.scenario)
     dynamic, _, unhedged = result.hedges
     portfolio = study.static.portfolio(study.scenario.market, study.contract)
     sds = [(hedge.error.sd, text.part(hedge.standard_error, "sd")) for hedge in result.hedges]
@@ -67,20 +77,19 @@ def show(page: Page) -> None:
             f"Unhedged, the error has an SD of {unhedged_sd}; trading {f'{trades:,} times' if trades > 1 else 'once'} "
             f"leaves {dynamic_sd}, and holding {text.count(options, 'option')} to the end leaves {static_sd}."
         )
-    cost = portfolio.price(study.market, study.contract.term)
-    spanning = Headline(
-        "Static portfolio", text.number(cost), "before trading costs", "What the static hedge costs today."
+    spanning = case.amount(
+        "Static portfolio", _static_cost, "What the static hedge costs today.", "before trading costs"
     )
     labels = (f", {dynamic.name.lower()}", ", static", ", no hedge")
     spreads = [case.figure("sd", hedge, label=label) for hedge, label in enumerate(labels)]
     spreads = [
-        each._replace(value="0", detail="") if sd[0] <= rounding else each
+        each._replace(value="0", detail=each.detail if each.before else "") if sd[0] <= rounding else each
         for each, sd in zip(spreads, sds, strict=True)
     ]
     case.open([case.price()._replace(label="Price"), spanning, *spreads], finding)
     page.views(
         {
-            "expiry": ("At expiry", partial(insurance_dynamic.at_expiry, page, study, result)),
+            "expiry": ("At expiry", partial(insurance_dynamic.at_expiry, case, study)),
             "distribution": ("Distribution", partial(outcomes.distribution, case)),
             "rebalancing": ("Rebalancing", partial(insurance_dynamic.against_rebalances, page, study)),
             "static": ("Static hedge", partial(insurance_static.static_hedge, page, study)),

@@ -13,6 +13,7 @@ from ...engine.markets.black_scholes import BlackScholesMarket
 from ...engine.markets.heston import HestonMarket
 from ...engine.papers.dyhr import study as dyhr
 from ...engine.papers.dyhr.static import METHODS
+from ..components.baseline import pinned_scenario
 from ..components.controls import Controls, Preset
 from ..components.fields import field, fields
 from ..components.forms.hedge import MODELS
@@ -48,6 +49,17 @@ class Study(NamedTuple):
     static: Spanning
     scenario: Scenario
     """The chosen dynamic hedge, the static one and no hedge, in that order."""
+
+    def as_run(self, scenario: Scenario) -> "Study":
+        """With the price and the hedgers that a baseline holds."""
+        static = scenario.hedges[1]
+        assert isinstance(static, Spanning)
+        return self._replace(scenario=scenario, static=static)
+
+    @property
+    def caveat(self) -> str:
+        """For a view that runs both markets with hedgers of its own."""
+        return " Here every hedger knows today's market, and not the baseline's." if self.static.model else ""
 
 
 def _market_fields(controls: Controls, paper: dyhr.StockMarket, *names: str) -> dict[str, Any]:
@@ -89,7 +101,7 @@ def study_form(page: Page) -> Study:
         heston = controls.choice("market.model", "Market", MODELS, help=help, buttons=True) == "heston"
         fraction = field(controls, FundPut, "fraction", "contract.")
         term = field(controls, FundPut, "term", "contract.", dyhr.CONTRACT.term)
-        help = "The contract's strike, as a share of what the fund would grow to in cash."
+        help = "The contract's strike, as a share of what the fund would grow to in cash. A baseline holds that rate."
         guarantee = controls.number(
             "contract.guarantee", "Guarantee", 1.0, slider=(0.5, 1.5, 0.05), within=Range(0.01, 10), unit="%", help=help
         )
@@ -128,7 +140,10 @@ def study_form(page: Page) -> Study:
 
     markets = dyhr.BLACK_SCHOLES.replace(**shared, **constant), dyhr.HESTON.replace(**shared, **moving)
     simulated = markets if measure == "real" else (dyhr.risk_neutral(markets[0]), dyhr.risk_neutral(markets[1]))
-    contract = dyhr.insurance(markets[0], term, fraction, guarantee)
+    # What was sold keeps its strike when the rate is stressed.
+    before = pinned_scenario(page)
+    sold_in = markets[0].replace(rate=before.market.rate) if before else markets[0]
+    contract = dyhr.insurance(sold_in, term, fraction, guarantee)
     dynamic = dyhr.dynamic_hedges(contract, max(round(term * frequency), 1), **hedging)
     spanning = Spanning(name="Static", cost=hedging["cost"], option_cost=hedging["option_cost"], **static)
     hedges = (dynamic[chosen], spanning, Unhedged(name="No hedge"))

@@ -77,7 +77,7 @@ def _convergence(page: Page, study: Study) -> None:
 
     left, right = st.columns(2, gap="large")
     with left:
-        page.chart("Cost against strikes", prices, caption, heading=True)
+        page.chart("Cost against strikes", prices, caption + study.caveat, heading=True)
     if not misses.data:
         right.info("Every method matches this payoff almost exactly, so there is no miss left to converge.")
         return
@@ -109,6 +109,7 @@ def path_dependence(page: Page, study: Study) -> None:
     caption = (
         "Under Heston the fund depends on the variance along the way, which no option on the final price can see. "
         f"That vanishes at 0% and 100%, where the fund never trades. {paths:,} paths, with no trading costs."
+        f"{study.caveat}"
     )
     with left:
         page.chart(f"What {static.MANY_STRIKES:,} puts leave", figure, caption, heading=True)

@@ -9,6 +9,7 @@ from ...engine.papers.esipov_guo.figures import CASES, STRIKES, printed_volatili
 from ...engine.papers.esipov_guo.prices import RULES, Loading, Prices, price
 from ...engine.papers.esipov_guo.study import Costs, hedging_costs
 from ...reports import charts, text
+from ...reports.distributions import baseline_line
 from ...reports.figure import Figure
 from ...reports.palette import BLUE, BROWN, GREY, PINK, VIOLET
 from ..components.page import Page
@@ -49,6 +50,10 @@ class SmileChart:
             self._heights += printed
             self._any_printed = True
 
+    def baseline(self, before: Prices, name: str) -> None:
+        baseline_line(self.figure, before.costs.strip.moneyness, before.volatility, name)
+        self._heights += [*before.volatility[np.isfinite(before.volatility)]]
+
     def level(self, volatility: float, name: str, across: tuple[float, ...]) -> None:
         label = f"{name} {text.percent(volatility, 2)}"
         charts.line(self.figure, [across[0], across[-1]], [volatility] * 2, label, GREY, dash="dash", width=1.5)
@@ -79,7 +84,7 @@ class SmileChart:
         return self.figure
 
 
-def four_rules(page: Page, setting: Setting, costs: Costs) -> None:
+def four_rules(page: Page, setting: Setting, costs: Costs, before: Prices | None) -> None:
     strip, loading = setting.strip, setting.loading
     by_rule = {rule: price(costs, loading, rule) for rule in (RULES if loading else ["pr1"])}
     main = SmileChart(loading)
@@ -88,10 +93,14 @@ def four_rules(page: Page, setting: Setting, costs: Costs) -> None:
             main.smile(prices, RULES[rule] if loading else "Mean cost", RULE_COLOURS[rule])
     main.level(strip.market.all_in_volatility, "Realised", strip.moneyness)
     main.market(setting, strip.term, PINK)
+    if before and not (loading and before.rule == "pr3"):
+        main.baseline(before, f"Baseline, {before.rule.capitalize()}" if loading else "Baseline")
     if loading:
         # Pr3 lies several times higher, and on one scale it would flatten the rest.
         apart = SmileChart(loading, "Implied volatility (own scale)")
         apart.smile(by_rule["pr3"], RULES["pr3"], RULE_COLOURS["pr3"])
+        if before and before.rule == "pr3":
+            apart.baseline(before, "Baseline")
         left, right = st.columns([5, 2])
         with left:
             page.chart("The smile", main.finished())

@@ -4,7 +4,7 @@ from functools import partial
 
 from ...engine.papers.esipov_guo.prices import price
 from ...engine.papers.esipov_guo.study import hedging_costs
-from ..components.baseline import pinned_headlines
+from ..components.baseline import pinned_setting
 from ..components.page import Page
 from . import costs as smile_costs
 from . import curves, data, quote, summary
@@ -49,16 +49,18 @@ EXERCISES = (
 
 def show(page: Page) -> None:
     setting = smile_setting(page)
+    pinned = pinned_setting(page, smile_setting)
     costs = page.compute(hedging_costs, setting.strip)
     prices = price(costs, setting.loading, setting.rule)
+    before = price(page.compute(hedging_costs, pinned.strip), pinned.loading, pinned.rule) if pinned else None
 
     page.story(summary.story(setting))
     page.finding(summary.finding(prices, setting))
-    pinned_headlines(page, summary.headlines(prices, setting))
+    summary.headlines(page, setting, prices, before)
     page.report.errors = summary.errors_by_strike(costs)
     page.views(
         {
-            "smile": ("Smile", partial(curves.four_rules, page, setting, costs)),
+            "smile": ("Smile", partial(curves.four_rules, page, setting, costs, before)),
             "terms": ("Five years", partial(curves.two_terms, page, setting)),
             "distribution": ("Distribution", partial(smile_costs.distribution, page, setting, costs)),
             "split": ("Price split", partial(smile_costs.split, page, prices)),

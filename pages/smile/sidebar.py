@@ -88,7 +88,7 @@ def smile_setting(page: Page) -> Setting:
         for name in (*(_JUMP_SIZES if on["jumps"] else ()), "drift", "rate", "dividend"):
             market |= of_market(name)
     with st.sidebar:
-        quoted = chain_smiles(page)
+        quoted = chain_smiles(page) if controls.drawn else []
 
     return Setting(
         Strip(market=SPX.replace(**market), term=term, moneyness=strikes_around_forward(width), **strip),

@@ -1,13 +1,16 @@
 """The smile page's finding and headline figures, and how it writes volatilities and prices."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
 from ...engine.arrays import Floats
-from ...engine.papers.esipov_guo.prices import FLAT, Prices, flat_level
+from ...engine.papers.esipov_guo.prices import FLAT, Prices, change_error, flat_level
 from ...engine.papers.esipov_guo.study import Costs, Strip
 from ...reports import text
-from ..components.page import Headline
+from ..components.baseline import Measure, compared_headlines
+from ..components.page import Headline, Page
 from .sidebar import Setting
 
 PER_SPOT = "% of spot"
@@ -89,25 +92,43 @@ def price_headline(label: str, prices: Prices) -> Headline:
     )
 
 
-def headlines(prices: Prices, setting: Setting) -> list[Headline]:
-    strip, at = setting.strip, forward_place(setting.strip)
+def _measures(prices: Prices, rule_name: str) -> list[Measure]:
+    strip = prices.costs.strip
+    at, realised = forward_place(strip), strip.market.all_in_volatility
+
+    def implied(where: str, place: int) -> Measure:
+        points = 100 * prices.volatility[place]
+        return Measure(volatility_headline(f"Implied at {where}", prices, place), None if np.isnan(points) else points)
+
+    help = "The yearly standard deviation of the index's daily returns, in closed form."
+    jumps = "with jumps" if strip.market.jump_probability else "no jumps"
+    capital = f"{text.number(prices.capital[at], 2)}%"
     return [
-        price_headline(f"{setting.rule_name} at the forward", prices),
-        volatility_headline("Implied at the forward", prices, at),
-        volatility_headline(f"Implied at {strike_names(strip)[0]}", prices, 0),
-        Headline(
-            "Realised volatility",
-            text.percent(strip.market.all_in_volatility, 2),
-            "with jumps" if strip.market.jump_probability else "no jumps",
-            "The yearly standard deviation of the index's daily returns, in closed form.",
-        ),
-        Headline(
-            "Capital allocated",
-            f"{text.number(prices.capital[at], 2)}%",
-            "of spot",
-            f"For the put at the forward. {CAPITAL}",
+        Measure(price_headline(f"{rule_name} at the forward", prices), prices.price[at]),
+        implied("the forward", at),
+        implied(strike_names(strip)[0], 0),
+        Measure(Headline("Realised volatility", text.percent(realised, 2), jumps, help), 100 * realised),
+        Measure(
+            Headline("Capital allocated", capital, "of spot", f"For the put at the forward. {CAPITAL}"),
+            prices.capital[at],
         ),
     ]
+
+
+def headlines(page: Page, setting: Setting, prices: Prices, before: Prices | None) -> None:
+    now = _measures(prices, setting.rule_name)
+    if before is None:
+        compared_headlines(page, now, None)
+        return
+    error, at = partial(change_error, before, prices), forward_place(setting.strip)
+    errors = [
+        error("price", at),
+        100 * error("volatility", at),
+        100 * error("volatility", 0),
+        None,
+        error("capital", at),
+    ]
+    compared_headlines(page, now, _measures(before, setting.rule_name), errors)
 
 
 def prices_table(by_rule: dict[str, Prices]) -> pd.DataFrame:

@@ -1,7 +1,9 @@
 """Wacek: one liability, different assets, different prices."""
 
+from collections.abc import Callable
 from functools import partial
 
+from ..components.baseline import pinned_setting
 from ..components.page import Page
 from . import cases, drift, prices
 from .sidebar import wacek_study
@@ -44,9 +46,10 @@ EXERCISES = (
 
 def show(page: Page) -> None:
     study = wacek_study(page)
-    prices.summary(page, study)
-    views = {
-        "prices": ("Cost and risk", prices.cost_against_risk),
+    before = pinned_setting(page, wacek_study)
+    prices.summary(page, study, before)
+    views: dict[str, tuple[str, Callable[..., None]]] = {
+        "prices": ("Cost and risk", partial(prices.cost_against_risk, before=before)),
         "distribution": ("Distribution", prices.distribution),
         "case-a": ("A: traded", cases.traded),
         "case-b": ("B: stop-loss", cases.stop_loss),

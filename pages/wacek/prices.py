@@ -20,7 +20,8 @@ from ...engine.papers.wacek.strategies import (
 )
 from ...reports import charts, distributions, text
 from ...reports.figure import Figure
-from ..components.baseline import pinned_headlines
+from ...reports.palette import BASELINE
+from ..components.baseline import Measure, compared_headlines
 from ..components.forms.parameters import scenario_parameters
 from ..components.page import Headline, Page
 from ..components.site import link
@@ -45,8 +46,8 @@ def money(amount: float) -> str:
     return text.number(amount if abs(amount) >= 5e-5 else 0.0, 5 if abs(amount) >= 1 else 4)
 
 
-def summary(page: Page, study: Study) -> None:
-    asks, mean = study.asks, payoff(study.case).mean
+def summary(page: Page, study: Study, before: Study | None) -> None:
+    asks = study.asks
     price = {letter: money(ask.price) for letter, ask in asks.items()}
     liability, traded = ("cover", "the claims themselves trade") if study.is_cover else ("call", "the share trades")
     case = study.case
@@ -64,29 +65,34 @@ def summary(page: Page, study: Study) -> None:
             f"{price['B']} if nothing does, and {price['C']} if a proxy does ({_PHRASES[asks['C'].strategy]}), "
             f"with a risk charge of {study.risk_charge:g} × the SD."
         )
-    unhedged, help = study.exact[TREASURIES], "The lowest cost plus risk charge among the strategies open in this case."
-    pinned_headlines(
-        page,
-        [
-            Headline("Expected payoff", money(mean), f"SD {money(unhedged.sd)}", "At expiry, whatever funds it."),
-            Headline(
-                "Pure premium",
-                money(unhedged.cost),
-                f"Black-Scholes {money(study.exact[CONTINUOUS].cost)}",
-                "The expected payoff, discounted: the actuary's price before any risk charge.",
-            ),
-            *(
-                Headline(f"{letter}: {_CASES[letter]}", price[letter], ask.strategy, help)
-                for letter, ask in asks.items()
-            ),
-        ],
-    )
+    compared_headlines(page, _measures(study), _measures(before) if before else None)
     page.notes(study.simulated.notes)
 
 
-def _cost_chart(study: Study) -> Figure:
+def _measures(study: Study) -> list[Measure]:
+    def measure(label: str, amount: float, detail: str, help: str) -> Measure:
+        return Measure(Headline(label, money(amount), detail, help), amount)
+
+    unhedged, help = study.exact[TREASURIES], "The lowest cost plus risk charge among the strategies open in this case."
+    return [
+        measure(
+            "Expected payoff", payoff(study.case).mean, f"SD {money(unhedged.sd)}", "At expiry, whatever funds it."
+        ),
+        measure(
+            "Pure premium",
+            unhedged.cost,
+            f"Black-Scholes {money(study.exact[CONTINUOUS].cost)}",
+            "The expected payoff, discounted: the actuary's price before any risk charge.",
+        ),
+        *(measure(f"{letter}: {_CASES[letter]}", ask.price, ask.strategy, help) for letter, ask in study.asks.items()),
+    ]
+
+
+def _cost_chart(study: Study, before: Study | None) -> Figure:
     exact, colours = study.exact, study.colours
     figure = charts.chart(SD_AXIS, "Cost today, before the risk charge", 345)
+    if before:
+        _mark_baseline(figure, study, before)
     winners = {ask.strategy for ask in study.asks.values()}
     for name, (cost, sd) in exact.items():
         symbol = "square" if name == TREASURIES else "circle" if name in OPEN_TO["A"] else "triangle-up"
@@ -97,6 +103,15 @@ def _cost_chart(study: Study) -> Figure:
 
     _mark_asks(figure, study)
     return figure
+
+
+def _mark_baseline(figure: Figure, study: Study, before: Study) -> None:
+    """Where each strategy was, with a line to where it is."""
+    shared = [name for name in before.exact if name in study.exact]
+    moves = [point for name in shared for point in (before.exact[name], study.exact[name], (math.nan, math.nan))]
+    costs, sds = zip(*moves, strict=True)
+    distributions.baseline_line(figure, sds, costs, None, hoverinfo="skip")
+    charts.points(figure, sds[::3], costs[::3], "Baseline", BASELINE, symbol="circle-open", text=shared)
 
 
 def _mark_asks(figure: Figure, study: Study) -> None:
@@ -134,12 +149,12 @@ def _table(study: Study) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def cost_against_risk(page: Page, study: Study) -> None:
+def cost_against_risk(page: Page, study: Study, before: Study | None) -> None:
     caption = (
         "Lower and further left is better. A dotted line climbs from each case's winner at the risk charge, and ends "
         "at its asking price. Circles need the underlying to trade, and triangles a proxy."
     )
-    page.chart("Cost against risk", _cost_chart(study), caption)
+    page.chart("Cost against risk", _cost_chart(study, before), caption)
     caption = (
         f"Costs are present values and SDs are at expiry. Closed forms, beside {study.simulated.main.paths:,} "
         "simulated paths with their standard errors."

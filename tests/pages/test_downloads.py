@@ -7,8 +7,10 @@ import re
 import openpyxl
 import pytest
 
+from hedgelab.engine.papers.check import PAPERS
 from hedgelab.pages.components import downloads
 from hedgelab.pages.components.site import PAGES
+from hedgelab.reports.cells import read_figure
 from hedgelab.reports.formats.html_report import to_html
 from hedgelab.reports.formats.memo import memo
 from hedgelab.reports.formats.workbook import to_workbook
@@ -50,6 +52,21 @@ def test_numbers_are_numbers_and_equal_the_screens(exported, name, link):
     for sheet in set(book.sheetnames) - {"Inputs"}:
         cells = [cell for row in list(book[sheet].values)[1:] for cell in row if isinstance(cell, str)]
         assert [cell for cell in cells if re.fullmatch(r"dtype|bdata|[−+-]?[\d.,]+%?( ± .*)?", cell)] == [], sheet
+
+
+def test_the_paper_checks_figures_are_numbers(exported, monkeypatch):
+    # One paper will do, and the others take a minute.
+    paper = PAPERS["wacek"]
+    monkeypatch.setattr("hedgelab.pages.check.page.PAPERS", {"wacek": paper})
+    book = openpyxl.load_workbook(io.BytesIO(to_workbook(exported("check", {})[1])))
+    headings, *rows = next(sheet for sheet in book if paper.name.startswith(sheet.title[:5])).values
+    figures = paper.figures()
+    assert book["Headline figures"]["B2"].value == len(rows) == len(figures)
+    for row, figure in zip(rows, figures, strict=True):
+        cells = dict(zip(headings, row, strict=True))
+        assert cells["Printed"] == pytest.approx(figure.printed)
+        assert cells["Computed"] == pytest.approx(figure.computed, abs=figure.tolerance)
+        assert [cell for cell in row[1:] if isinstance(cell, str) and read_figure(cell)] == []
 
 
 @pytest.mark.parametrize("name", [name for name in PAGES if name != "check"])

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import model_validator
 
 from ...arrays import Floats, Rows
-from ...inputs import InputError, spec
+from ...inputs import Caution, InputError, spec
 from ...markets.base import Market
 from ...pricing.option import Greeks
 from ..base import term_spec
@@ -183,7 +183,7 @@ class Guarantee(LifeContract):
             years = (riders.survival.index(0) + 1) * riders.period
             notes.append(f"Nobody lives to age {self.age + years:.4g}, so nothing is paid after {years:.4g} years.")
         if self.death_benefit and min(riders.survival) == 1:
-            notes.append("Nobody dies, so the death benefit is never paid. Give an age and a mortality.")
+            notes.append(Caution("Nobody dies, so the death benefit is never paid. Give an age and a mortality."))
         if not self.account:
             notes.append("The account is empty: it pays no fees, and the claims do not depend on the market.")
         if self.actual_mortality != 1 or self.actual_lapses != 1:

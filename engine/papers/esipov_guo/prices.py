@@ -6,11 +6,12 @@ Pr2 = mean + zeta rho sd                                                Pr4 = Pr
 
 import math
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 
 from ...arrays import Floats
+from ...hedging.risk import paired_errors
 from ...inputs import InputError, Inputs, spec, suggest
 from ...pricing.black_scholes import BlackScholes
 from ...pricing.implied import implied_volatility_or_gap
@@ -43,6 +44,10 @@ class Loading(Inputs):
     ] = 0.3
 
 
+Weights = tuple[float, float, float]
+"""Of the mean cost, its sd and the largest cost."""
+
+
 @dataclass(frozen=True)
 class Prices:
     """One rule's prices, by strike. Each is Black-Scholes value + `extra` + trading costs + `load`."""
@@ -63,6 +68,9 @@ class Prices:
     low: Floats
     high: Floats
     """The volatilities two standard errors below and above the price."""
+    weights: Weights
+    capital_weights: Weights
+    """Where there is any capital."""
 
 
 def price(costs: Costs, loading: Loading | None, rule: str = "pr1") -> Prices:
@@ -97,6 +105,8 @@ def price(costs: Costs, loading: Loading | None, rule: str = "pr1") -> Prices:
         volatility_error=np.where(np.isnan(volatility), np.nan, (high - low) / 4),
         low=low,
         high=high,
+        weights=weights,
+        capital_weights=(1 - of_mean, at_risk - of_sd, -of_largest),
     )
 
 
@@ -104,6 +114,30 @@ def _standard_error(costs: Costs, of_mean: float, of_sd: float, of_largest: floa
     """Of a weighted sum: the delta method for mean and sd, plus the largest cost's as if it moved in step with them."""
     spread = of_mean**2 + of_mean * of_sd * costs.skewness + of_sd**2 * (costs.kurtosis - 1) / 4
     return costs.sd * np.sqrt(np.maximum(spread, 0) / costs.strip.paths) + of_largest * costs.largest_error
+
+
+def change_error(before: Prices, after: Prices, figure: Literal["price", "volatility", "capital"], at: int) -> float:
+    """The standard error of the change in a figure at one strike.
+
+    Mean and sd are paired path by path. The largest costs of two runs count as independent, which overstates it.
+    """
+
+    def parts(prices: Prices) -> tuple[Floats, float]:
+        """What each path adds to the figure, and the error that the largest cost adds."""
+        costs, weights = prices.costs, np.array(prices.weights)
+        if figure == "capital":
+            weights = np.array(prices.capital_weights) * (prices.capital[at] > 0)
+        elif figure == "volatility":
+            weights = weights * np.nan_to_num(prices.volatility_error[at]) / (prices.price_error[at] or 1)
+        centred = costs.samples[at] - costs.mean[at]
+        return weights[0] * centred + weights[1] * centred**2 / (2 * costs.sd[at] or 1), weights[
+            2
+        ] * costs.largest_error[at]
+
+    (old, old_largest), (new, new_largest) = parts(before), parts(after)
+    same_run = before.costs.strip == after.costs.strip
+    largest = abs(new_largest - old_largest) if same_run else math.hypot(old_largest, new_largest)
+    return float(paired_errors(old, new, 0.5).mean + largest)
 
 
 def flat_level(prices: Prices) -> float | None:

@@ -153,6 +153,9 @@ def hedge_form(
         values["static_years"] = field(controls, Hedge, "static_years", prefix, most=contract.term)
     if values.get("static_years") or "instrument" in values or tag in ("spanning", "static"):
         values["option_cost"] = field(controls, Hedge, "option_cost", prefix)
+    if controls.is_given(f"{prefix}premium"):
+        # It comes only with a scenario that was saved while a baseline held the price.
+        values["premium"] = field(controls, Hedge, "premium", prefix)
     values["name"] = controls.text(
         f"{prefix}name", "Name", help="Leave it empty to have the hedge named after what it does."
     )

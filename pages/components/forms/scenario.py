@@ -1,5 +1,6 @@
 """The sidebar of a page over any scenario: its presets, a contract, a market, and the hedges to compare."""
 
+import re
 from collections.abc import Mapping
 from functools import partial
 from typing import Any
@@ -10,8 +11,10 @@ from ....engine.contracts.base import Contract
 from ....engine.hedging.scenario import Scenario
 from ....engine.markets.base import Market
 from ....reports import text
+from ....reports.inputs import Input
 from .. import limits
-from ..controls import Controls, Preset
+from ..address import as_text
+from ..controls import PRESET_HELP, Controls, Preset
 from ..fields import field
 from ..in_hand import hold, take_up
 from ..markdown import escape
@@ -59,7 +62,7 @@ def scenario_form(
     with page.more:
         settings = st.container()
     with page.sidebar:
-        controls.preset(presets)
+        _preset_form(controls, presets)
         contract_kind, contract_values = contract_form(page, contracts)
         beside_quantity = st.container()
         in_sight = [_MATTERS_WITH[name] for name in contract_values if name in _MATTERS_WITH]
@@ -81,6 +84,7 @@ def scenario_form(
                 priced = priced_form(controls, _PRICED_AT)
         market, contract = market_kind(**market_values), contract_kind(**contract_values)
         hedges = _hedges(controls, prefixes, market, contract, priced)
+    _without_rho_twin(controls, hedges)
     if contract.deposit is None:
         with beside_quantity:
             _notional(controls, contract.quantity, market.spot)
@@ -102,6 +106,31 @@ def scenario_form(
     scenario = Scenario(**{"market": market, "contract": contract, "hedges": hedges, **values})
     hold(page, scenario)
     return scenario
+
+
+def _preset_form(controls: Controls, presets: Mapping[str, Preset]) -> None:
+    """A preset is no longer named once another contract is sold, and choosing it again brings it back."""
+    with controls.hidden():
+        given = presets[controls.preset(presets)].values
+    kinds = (key for key in given if re.fullmatch(r"contract\.(kind|method|legs|leg\d+\.type)", key))
+    if all(controls.address.chosen.get(key, as_text(given[key])) == as_text(given[key]) for key in kinds):
+        controls.preset(presets)
+        return
+    labels = {name: each.label for name, each in presets.items()}
+    bound = controls.bound("preset", "own", shows=None, resets="")
+    look: dict[str, Any] = {"placeholder": "Your own contract", "help": PRESET_HELP, **bound}
+    st.selectbox("Preset", list(labels), None, labels.__getitem__, **look)
+    controls.labels["preset"] = Input("Preset", "Your own contract")
+
+
+def _without_rho_twin(controls: Controls, hedges: list[dict[str, Any]]) -> None:
+    """When rates stop moving, a last hedge that differs from another only by its bond goes with them."""
+    *others, last = ({k: v for k, v in each.items() if k not in ("name", "rho_hedge")} for each in hedges)
+    if hedges[-1].get("rho_hedge") and last in others:
+        kept = controls.keeps["market.rates:switch"]
+        kept["hedges"] = len(others)
+        if controls.address.chosen.get("hedge") == str(len(hedges)):
+            kept["hedge"] = others.index(last) + 1
 
 
 def _notional(controls: Controls, quantity: float, spot: float) -> None:

@@ -44,6 +44,24 @@ def test_a_change_of_rates_keeps_the_price_and_a_change_of_contract_does_not(mak
     assert heston.hedges[0].belief(heston.market) == before.market.pricing_model
 
 
+@pytest.mark.parametrize(
+    ("hedges", "contract"),
+    [
+        (({"volatility": 0.18}, {"volatility": 0.3}), {}),
+        (({},), {"kind": "options", "legs": [{"type": "call", "strike": 100, "units": -1}]}),
+    ],
+)
+def test_prices_that_differ_or_are_negative_are_held_too(make_scenario, hedges, contract):
+    before, after = (
+        make_scenario(*hedges, contract=contract, market={"rate": rate}, paths=256) for rate in (0.03, 0.06)
+    )
+    for was, held, repriced in zip(
+        *(simulate(each).hedges for each in (before, with_price_held(before, after), after)), strict=True
+    ):
+        assert held.premium == pytest.approx(was.premium)
+        assert held.errors == pytest.approx(repriced.errors + repriced.premium - was.premium)
+
+
 def test_runs_that_differ_in_every_way_are_compared_and_explained(make_scenario):
     before, after = make_scenario({}, {"rebalances": 4}, paths=500), make_scenario(paths=900, seed=2, level=0.9)
     found = compare(simulate(before), simulate(after))

@@ -9,7 +9,7 @@ from hedgelab.engine import InputError
 from hedgelab.engine.hedging.runner import running
 from hedgelab.engine.papers.esipov_guo import calibration
 from hedgelab.engine.papers.esipov_guo.calibration import Quote
-from hedgelab.engine.papers.esipov_guo.prices import RULES, Loading, flat_level, price
+from hedgelab.engine.papers.esipov_guo.prices import RULES, Loading, change_error, flat_level, price
 from hedgelab.engine.papers.esipov_guo.study import SPX, Strip, cumulative, hedging_costs, index_path
 
 STRIP = Strip(moneyness=(0.75, 1.0, 1.25), paths=4000)
@@ -156,3 +156,16 @@ def test_a_chain_gives_quotes_only_where_it_spans_the_forward():
     )
     (quote,) = calibration.forward_quotes(calibration.quoted_smiles(table))
     assert quote == pytest.approx((0.5, 0.23))
+
+
+@pytest.mark.parametrize("figure", ["price", "volatility", "capital"])
+def test_the_error_of_a_change_is_its_scatter_between_seeds(figure):
+    changes, errors = [], []
+    for seed in range(40):
+        strip = Strip(term=0.1, moneyness=(1.0,), paths=1024, seed=seed)
+        strip = strip.replace(market=strip.market.replace(jump_probability=0))
+        before, after = (price(hedging_costs(each), Loading()) for each in (strip, strip.at_volatility(0.2)))
+        changes.append(getattr(after, figure)[0] - getattr(before, figure)[0])
+        errors.append(change_error(before, after, figure, 0))
+    # An SD from 40 runs is itself uncertain by 11%.
+    assert np.std(changes, ddof=1) == pytest.approx(np.mean(errors), rel=0.35)
