@@ -7,19 +7,15 @@ from collections.abc import Callable
 from concurrent.futures import CancelledError, Future
 from contextlib import suppress
 from functools import cache
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar, cast
 
-from .. import engine
+from ..engine.version import engine_version
 from . import codec
 from .store import current_store
 
 _P = ParamSpec("_P")
 _T = TypeVar("_T")
-
-# Their numerics, or in the case of arch its data, can change a result.
-_LIBRARIES = ("numpy", "scipy", "numba", "pandas", "arch", "statsmodels")
 
 _log = logging.getLogger(__name__)
 _in_progress: dict[str, Future[Any]] = {}
@@ -28,10 +24,7 @@ _lock = threading.Lock()
 
 @cache
 def code_version() -> str:
-    digest = hashlib.sha256(" ".join(map(version, _LIBRARIES)).encode())
-    for file in [*sorted(Path(engine.__file__).parent.rglob("*.py")), Path(codec.__file__)]:
-        digest.update(file.read_bytes())
-    return digest.hexdigest()
+    return hashlib.sha256(engine_version().encode() + Path(codec.__file__).read_bytes()).hexdigest()
 
 
 def cached(function: Callable[_P, _T], /, *args: _P.args, **kwargs: _P.kwargs) -> _T:

@@ -7,6 +7,8 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from .kernel_cache import KernelCache
+
 Floats = NDArray[np.floating[Any]]
 Rows = NDArray[np.intp]
 
@@ -18,8 +20,7 @@ def kernel(function: _Function) -> _Function:
 
     Keep kernels that call each other in one file, or the disk cache goes stale when one of them is edited.
     """
-    compile_it = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract", "nsz", "arcp"})
-    return cast(_Function, compile_it(function))
+    return _compiled(function, fastmath={"contract", "nsz", "arcp"})
 
 
 def strict_kernel(function: _Function) -> _Function:
@@ -28,4 +29,11 @@ def strict_kernel(function: _Function) -> _Function:
     Numba optimises such a callee once alone and once more inside its caller, and which copy runs depends on whether
     it was just compiled or loaded from disk. With relaxed rounding the two differ in the last digits.
     """
-    return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    return _compiled(function)
+
+
+def _compiled(function: _Function, **options: Any) -> _Function:
+    dispatcher: Any = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    # This is all that `cache=True` does, with Numba's own class.
+    dispatcher._cache = KernelCache(function)
+    return cast(_Function, dispatcher)

@@ -1,6 +1,5 @@
 """Runs a plan's blocks on an executor. Results do not depend on the executor or on its number of workers."""
 
-import os
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
@@ -11,11 +10,11 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from .. import allowance
 from ..arrays import Floats
 from ..inputs import InputError
+from ..machine import one_blas_thread, worker_threads
 from ..markets.draws import BLOCK_PATHS
 from .ledger import Ledger
 from .plan import Plan
@@ -23,7 +22,6 @@ from .plan import Plan
 Measure = Callable[[Ledger], Floats]
 """Turns one hedge's ledger into (figures x paths). It must be picklable to run on a cluster."""
 
-CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 # A block takes up to 16 kB a step, so on many cores a long run uses only some of them, and stays under 1 GB.
 _STEPS_IN_MEMORY = 32_000
 # Beyond this, squares of the results overflow.
@@ -35,8 +33,8 @@ class Settings:
     """How runs are carried out, which never changes their results."""
 
     executor: Executor | None = None
-    in_flight: int = CORES + 1
-    """Batches queued at once. Keeping it small is what lets several runs share the pool in turns."""
+    in_flight: int | None = None
+    """Batches queued at once: by default one more than the pool's threads, so that several runs take turns."""
     batch_work: float = 2e6
     progress: Callable[[float], None] | None = None
     """Called between batches with the share done. If it raises, the run is dropped."""
@@ -57,13 +55,15 @@ def running(**changes: Any) -> Iterator[None]:
         _settings.reset(token)
 
 
+_threads = cache(worker_threads)
+
+
 @cache
 def _shared_pool() -> Executor:
-    threadpool_limits(1, user_api="blas")
     # glibc returns large arrays to the system when they are freed, and every block would fault its pages in again.
     # Freeing one larger array first raises the size from which it does so.
     np.empty(30 << 20, np.uint8)
-    return ThreadPoolExecutor(CORES, thread_name_prefix="hedgelab")
+    return ThreadPoolExecutor(_threads(), thread_name_prefix="hedgelab")
 
 
 def _run_batch(plan: Plan, measure: Measure, numbers: range, allowed: allowance.Allowance | None) -> list[Floats]:
@@ -77,6 +77,7 @@ def _run_batch(plan: Plan, measure: Measure, numbers: range, allowed: allowance.
     return [np.hstack(part) for part in parts]
 
 
+@one_blas_thread()
 def run(plan: Plan, measure: Measure = Ledger.outcome, most_blocks: int | None = None) -> list[Floats]:
     """One (figures x paths) array per job, in path order. `most_blocks` gives a sample of the paths instead."""
     settings = _settings.get() or Settings()
@@ -84,7 +85,7 @@ def run(plan: Plan, measure: Measure = Ledger.outcome, most_blocks: int | None =
         settings.admit(plan)
     plan = plan.taught()
     executor = settings.executor or _shared_pool()
-    in_flight = settings.in_flight
+    in_flight = settings.in_flight or _threads() + 1
     if settings.executor is None:
         in_flight = min(in_flight, max(_STEPS_IN_MEMORY // plan.market.steps(plan.times), 2))
     blocks = min(plan.blocks, most_blocks or plan.blocks)

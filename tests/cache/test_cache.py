@@ -3,19 +3,22 @@ import pickle
 import shutil
 import sqlite3
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from types import SimpleNamespace
 
 import diskcache
 import numpy as np
 import pandas as pd
 import pytest
 
-from hedgelab.cache import cached, codec, memo
+from hedgelab.cache import cached, codec, memo, store
 from hedgelab.cache.store import Store, current_store
 from hedgelab.engine import simulate
 from hedgelab.engine.files.data_file import DataFile
 from hedgelab.engine.hedging.runner import running
+from hedgelab.engine.version import engine_version
 
 
 @pytest.fixture
@@ -70,12 +73,12 @@ def test_the_key_follows_a_data_files_content_and_the_file_is_not_stored(ask, fo
 
 
 def test_the_code_version_follows_the_engines_source(tmp_path, monkeypatch):
-    monkeypatch.setattr(memo.engine, "__file__", str(tmp_path / "__init__.py"))
-    versions = set()
-    for source in ("x = 1", "x = 2"):
-        (tmp_path / "kernel.py").write_text(source)
-        versions.add(memo.code_version.__wrapped__())
-    assert len(versions) == 2
+    monkeypatch.setattr(memo, "engine_version", lambda: engine_version.__wrapped__(tmp_path))
+    versions = []
+    for source in (b"x = 1\n", b"x = 1\r\n", b"x = 2\n"):
+        (tmp_path / "kernel.py").write_bytes(source)
+        versions.append(memo.code_version.__wrapped__())
+    assert versions[0] == versions[1] != versions[2]
 
 
 def test_values_come_back_as_they_went_in():
@@ -137,6 +140,34 @@ def test_a_read_only_folder_is_a_miss(ask, monkeypatch):
     assert [ask(), ask()] == [True, True]
 
 
+@pytest.mark.parametrize("lock", ["BEGIN IMMEDIATE", "PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE"])
+def test_a_locked_database_is_a_miss_that_is_waited_for_once(tmp_path, monkeypatch, lock):
+    clock, first = SimpleNamespace(monotonic=lambda: 0), Store(tmp_path)
+    first.set("key", b"value")
+    first._open().close()
+    monkeypatch.setattr(store, "time", clock)
+    monkeypatch.setattr(store, "_PATIENCE", 0.01)
+    # diskcache sleeps only in its minute of retries.
+    monkeypatch.setattr(diskcache.core, "time", SimpleNamespace(time=time.time, sleep=lambda _: pytest.fail("stalled")))
+    starting = Store(tmp_path)
+    with closing(sqlite3.connect(tmp_path / "cache.db")) as holder:
+        holder.executescript(lock)
+        assert starting.get("key") is None
+    assert starting.get("key") is None
+    clock.monotonic = lambda: 60
+    assert starting.get("key") == b"value"
+
+
+@pytest.mark.parametrize("written", ["~/kept", "$HOME/kept"])
+def test_the_home_folder_may_be_abbreviated(ask, tmp_path, monkeypatch, written):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    monkeypatch.setenv("HEDGELAB_CACHE_DIR", written)
+    assert [ask(), ask()] == [True, False]
+    assert [each.name for each in tmp_path.iterdir()] == ["home"]
+    assert (tmp_path / "home/kept/results/cache.db").exists()
+
+
 def test_a_full_disk_is_a_miss_and_leaves_no_partial_file(ask, folder, make_scenario):
     large = make_scenario(paths=5000)
     current_store()._open()._sql("PRAGMA max_page_count = 1")
@@ -146,13 +177,13 @@ def test_a_full_disk_is_a_miss_and_leaves_no_partial_file(ask, folder, make_scen
 
 
 def test_the_size_is_bounded_and_an_oversized_item_evicts_nothing(tmp_path):
-    store = Store(tmp_path, size_limit=1_000_000)
+    kept = Store(tmp_path, size_limit=1_000_000)
     for number in range(100):
-        store.set(str(number), bytes(30_000))
-    store.set("huge", bytes(900_000))
-    assert 10 < sum(store.get(str(number)) is not None for number in range(100)) <= 33
-    assert store.get("99") is not None
-    assert store.get("huge") is None
+        kept.set(str(number), bytes(30_000))
+    kept.set("huge", bytes(900_000))
+    assert 10 < sum(kept.get(str(number)) is not None for number in range(100)) <= 33
+    assert kept.get("99") is not None
+    assert kept.get("huge") is None
 
 
 @pytest.mark.parametrize("first_is_cancelled", [False, True])

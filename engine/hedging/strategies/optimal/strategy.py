@@ -4,11 +4,11 @@ from functools import lru_cache
 from typing import Annotated, Any, Literal, cast
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from ....arrays import Floats
 from ....contracts.base import Contract
 from ....inputs import InputError, spec
+from ....machine import one_blas_thread
 from ....markets.base import Market
 from ....markets.draws import BLOCK_PATHS
 from ....markets.recorded import RecordedMarket
@@ -151,7 +151,7 @@ def _learn(market: Market, contract: Contract, pupil: Hedge, paths: int, seed: i
         return [first, ~first]
 
     # How a product of matrices is shared between threads can change its last digits.
-    with threadpool_limits(1, user_api="blas"):
+    with one_blas_thread():
         (glanced,) = run(plan, glance, looks)
         frames = [Frame.of(desk, glanced[:, half]) for half in halves(looks)]
         return tuple(
