@@ -1,11 +1,19 @@
 """The Streamlit entry point: `streamlit run app.py`."""
 
+import os
 import threading
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from pathlib import Path
 
 import streamlit as st
+from streamlit import net_util
+
+# Before it refuses a page from another origin, Streamlit asks a web service whether that origin is this machine.
+# It has no setting against that.
+vars(net_util).update(get_external_ip=lambda: None, get_internal_ip=lambda: None)
+# The cores are the visitors' to share, also between runs. NumPy and SciPy read this when they are imported.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 def _load_engine() -> None:

@@ -115,9 +115,7 @@ def _dashboard(options: argparse.Namespace) -> None:
     from streamlit.web import cli
 
     arguments = ["run", str(Path(__file__).with_name("app.py")), "--server.address", options.address]
-    if options.address in ("0.0.0.0", "::"):
-        # Otherwise Streamlit asks a web service for this machine's public address, only to print it.
-        arguments += ["--browser.serverAddress", "localhost"]
+    arguments += ["--browser.serverAddress", "localhost" if options.address in ("0.0.0.0", "::") else options.address]
     cli.main(arguments + (["--server.port", str(options.port)] if options.port else []), prog_name="hedgelab")
 
 

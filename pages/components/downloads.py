@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from copy import deepcopy
-from urllib.parse import urlencode
 
 import streamlit as st
 
@@ -12,6 +11,7 @@ from ...engine.hedging.scenario_file import dump_scenario
 from ...engine.hedging.traces import traces
 from ...reports.report import Report, errors_of
 from .limits import MOST_WORKBOOK_PATHS
+from .site import share_link
 
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
@@ -53,7 +53,7 @@ def offer(name: str, report: Report, result: Result | None, parameters: Mapping[
                 label, build, f"hedgelab-{name}{ending}", mime, on_click="ignore", icon=":material/download:"
             )
         with st.popover("Share link", icon=":material/link:"):
-            st.code(f"{st.context.url or ''}?{urlencode(parameters)}".rstrip("?"), language=None, wrap_lines=True)
+            st.code(share_link(name, parameters), language=None, wrap_lines=True)
             uploaded = (
                 " It asks for uploaded files by name, and does not hold them."
                 if any(name.startswith("upload.") for name in parameters)

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, NamedTuple
-from urllib.parse import urlencode
+from urllib.parse import urlencode, urlsplit
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from .address import as_text
 
@@ -55,6 +56,23 @@ def target(name: str, show: Callable[[str], None] = lambda name: None) -> st.Pag
 def address_of(name: str, parameters: Mapping[str, Any]) -> str:
     """A page's address relative to any other's, for a link within text or a table."""
     return f"{name}?{urlencode({key: as_text(value) for key, value in parameters.items()})}"
+
+
+def share_link(name: str, parameters: Mapping[str, str]) -> str:
+    """A page's whole address. `st.context.url` will not do: it takes the end of /notebook for the page /book."""
+    context = get_script_run_ctx()
+    visited = context.context_info.url if context and context.context_info else ""
+    root = site_root(visited, st.get_option("server.baseUrlPath"))
+    return f"{root}/{'' if name == 'lab' else name}?{urlencode(parameters)}".removesuffix("?")
+
+
+def site_root(visited: str, base_path: str) -> str:
+    """The browser's address without its page, which is the last page's while the menu leads to another."""
+    parts = urlsplit(visited)
+    path = parts.path.rstrip("/")
+    folder, _, last = path.rpartition("/")
+    on_a_page = last in PAGES and path.strip("/") != base_path.strip("/")
+    return parts._replace(path=folder if on_a_page else path, query="", fragment="").geturl()
 
 
 def link(name: str, label: str | None = None, parameters: Mapping[str, Any] | None = None) -> None:

@@ -4,7 +4,7 @@ import re
 import secrets
 from collections.abc import Mapping, Sequence
 from typing import Any
-from urllib.parse import parse_qsl, urlencode, urlsplit
+from urllib.parse import parse_qsl, urlsplit
 
 import pandas as pd
 import streamlit as st
@@ -15,6 +15,7 @@ from ...engine.inputs import InputError
 from ..components.address import as_text
 from ..components.fields import field
 from ..components.page import Page
+from ..components.site import share_link
 
 TRADES, PLAYER = "trades", "player"
 _TERMS = [name for name in Game.model_fields if name != "name"]
@@ -51,7 +52,7 @@ def holdings_in(given: str, game: Game) -> tuple[int, ...]:
 def link_to(page: Page, game: Game, **more: str) -> str:
     terms = {name: value for name, value in page.controls.changed.items() if name.startswith("game.")}
     given = {name: value for name, value in more.items() if value}
-    return f"{st.context.url or ''}?{urlencode({'view': 'game', 'game': game.name, **terms, **given})}"
+    return share_link(page.name, {"view": "game", "game": game.name, **terms, **given})
 
 
 def set_up(page: Page) -> tuple[Game, bool]:
