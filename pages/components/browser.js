@@ -1,4 +1,4 @@
-// What only the browser can do: fill in a bare address bar, use the clipboard, and mend Streamlit's own markup.
+// What only the browser can do: fill in a bare address bar, use the clipboard, and mend Streamlit's own ways.
 
 function copyByEvent(flavours) {
   // Works on a classroom's plain-HTTP server too, where navigator.clipboard does not exist.
@@ -21,7 +21,17 @@ async function copy(flavours) {
   await navigator.clipboard.write([new ClipboardItem(Object.fromEntries(blobs))]);
 }
 
-export default function ({ data, parentElement }) {
+// After a lost connection another process may answer, which knows nothing of this page until it has run it once.
+// Streamlit does not ask it to, so downloads would fail and the next change would be lost.
+function onReconnection(rerun) {
+  const app = document.querySelector("[data-testid=stApp]");
+  window.hedgelabConnection?.disconnect();
+  window.hedgelabConnection = new MutationObserver(() => app.dataset.testConnectionState === "CONNECTED" && rerun());
+  window.hedgelabConnection.observe(app, { attributeFilter: ["data-test-connection-state"] });
+}
+
+export default function ({ data, parentElement, setTriggerValue }) {
+  onReconnection(() => setTriggerValue("reconnected", true));
   if (data.address && !location.search) history.replaceState(history.state, "", `?${data.address}`);
   document.querySelector("[data-testid=stMain]")?.setAttribute("role", "main");
   for (const zone of document.querySelectorAll("[data-testid=stFileUploaderDropzone]")) zone.setAttribute("role", "group");
