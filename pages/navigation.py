@@ -12,11 +12,14 @@ from ..engine.hedging.warm_up import warm_up
 from .components import limits
 from .components.page import Page
 from .components.site import PAGES, target
+from .components.turns import Turns
 
 _STYLE = f"<style>{Path(__file__).with_name('style.css').read_text('utf-8')}</style>"
 # Drawn here, because the browser would fetch one of Streamlit's own icons from Google.
 _ICON = """<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16">
 <path fill="#2f7fd1" d="M0 15v-4h3v4zm4 0V2h4v13zm5 0V7h3v8z"/><path fill="#d55e00" d="M13 15v-3h3v3z"/></svg>"""
+# Two at once, since one may be in the engine's kernels while the other draws.
+_TURNS = Turns(at_once=2, lease=0.6, patience=1)
 
 
 def navigate() -> None:
@@ -29,12 +32,23 @@ def navigate() -> None:
 
 
 def _show(name: str) -> None:
+    notice = st.container(key="notice").empty()
+
+    def say_busy(ahead: int) -> None:
+        # Drawing is also what lets Streamlit drop this rerun, if its visitor has asked for another.
+        notice.info(f"The server is busy: {ahead} ahead of you. Your change is kept.")
+
+    with _TURNS.take(say_busy):
+        if warm_up().compiling:
+            notice.info("Hedge Lab is compiling its engine. That happens once, and takes about a minute.")
+        else:
+            notice.empty()
+        _draw(name)
+        notice.empty()
+
+
+def _draw(name: str) -> None:
     """A page's folder is named after its address, and is imported on the first visit."""
-    notice = st.empty()
-    if warm_up().compiling:
-        notice.info(
-            "Hedge Lab is compiling its engine. That happens once, on the first start, and takes under a minute."
-        )
     page = Page(name)
     try:
         # The papers' check is long, but no visitor can make it longer.
@@ -47,5 +61,4 @@ def _show(name: str) -> None:
         st.error(
             "Something went wrong in Hedge Lab itself. The server's log has the details; a preset resets the page."
         )
-    notice.empty()
     page.close()

@@ -202,7 +202,8 @@ class Controls:
                 low, high = kind(min(slider[0], value)), kind(max(min(slider[1], most), value))
                 if low < high:
                     form: dict[str, Any] = {"step": kind(slider[2]), "format": "percent" if unit == "%" else "%g"}
-                    st.slider(label, low, high, label_visibility="collapsed", **form, **slid(low, high))
+                    # Without a default, Streamlit copies the whole session state to learn if it is a range.
+                    st.slider(label, low, high, low, label_visibility="collapsed", **form, **slid(low, high))
         return value
 
     def box(

@@ -4,14 +4,12 @@ import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import fields as dataclass_fields
-from functools import partial
 from pathlib import Path
-from typing import NamedTuple, ParamSpec, TypeVar
+from typing import Any, NamedTuple, ParamSpec, TypeVar
 from urllib.parse import urlencode
 
 import pandas as pd
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from ...cache import cached
 from ...engine.hedging.result import Result
@@ -24,6 +22,7 @@ from ...reports.formats.memo import memo
 from ...reports.report import HEADLINES, Report
 from . import downloads, glossary, limits
 from .controls import Controls
+from .fold import Fold
 from .markdown import escape
 from .messages import in_plain_words
 from .plot import plot
@@ -81,9 +80,9 @@ class Page:
         self._footnotes: list[str] = []
 
     @lazy
-    def more(self) -> DeltaGenerator:
+    def more(self) -> Fold:
         """The fold under the sidebar's main controls."""
-        return st.sidebar.expander("More")
+        return Fold.in_sidebar(self.controls, "More")
 
     def compute(self, function: Callable[_P, _T], /, *args: _P.args, **kwargs: _P.kwargs) -> _T:
         """Call an engine function through the cache, within the dashboard's limits, showing progress.
@@ -121,11 +120,12 @@ class Page:
         st.markdown(escape(sentence))
 
     def headlines(self, figures: Sequence[Headline], title: str = HEADLINES) -> None:
-        rows = [(each.label, each.before, each.value, each.detail) for each in figures]
-        table = pd.DataFrame(rows, columns=["Figure", "Before", "Value", "Detail"])
-        compared = {"Value": "After", "Detail": "Change"}
-        pinned = any(each.before for each in figures)
-        self.report.tables[title] = table.rename(columns=compared) if pinned else table.drop(columns="Before")
+        rows: list[tuple[Any, ...]]
+        if pinned := any(each.before for each in figures):
+            rows, columns = [(each.label, each.before, *each[1:3]) for each in figures], ["Before", "After", "Change"]
+        else:
+            rows, columns = [each[:3] for each in figures], ["Value", "Detail"]
+        self.report.tables[title] = pd.DataFrame(rows, columns=["Figure", *columns])
         with st.container(horizontal=True, key=f"headlines-{len(self.report.tables)}{'-pinned' if pinned else ''}"):
             for label, value, detail, help, before in figures:
                 meaning = help or glossary.help_for(label)
@@ -184,7 +184,8 @@ class Page:
         if heading:
             st.markdown(f"**{escape(title)}**")
         # Every figure in a column has the same decimals, so that they line up and rounding dust does not show.
-        decimals = {name: text.decimals_for(table[name].abs().max()) for name in table.select_dtypes(float)}
+        floats = [name for name, kind in table.dtypes.items() if kind.kind == "f"]
+        decimals = {name: text.decimals_for(table[name].abs().max()) for name in floats}
         if len(table) > _SHORT_TABLE:
             formats = {
                 str(name): st.column_config.NumberColumn(format=f"%,.{each}f") for name, each in decimals.items()
@@ -193,12 +194,9 @@ class Page:
             table = table.assign(**{str(name): table[name].round(each) + 0.0 for name, each in decimals.items()})
             st.dataframe(table, hide_index=True, column_config=formats, placeholder="")
         else:
-            written = {
-                name: table[name].map(partial(text.fixed, decimals=each), na_action="ignore")
-                for name, each in decimals.items()
-            }
-            table = table.assign(**{str(name): column for name, column in written.items()})
-            st.table(table.map(_cell).rename(columns=_cell), border="horizontal", hide_index=True)
+            places = [decimals.get(name) for name in table.columns]
+            cells = [list(map(_cell, row, places)) for row in table.to_numpy(object).tolist()]
+            st.table(pd.DataFrame(cells, columns=list(map(_cell, table.columns))), border="horizontal", hide_index=True)
         if caption:
             st.caption(escape(caption))
 
@@ -244,7 +242,9 @@ class Page:
             self.controls.ask(error.field)
 
 
-def _cell(value: object) -> str:
+def _cell(value: object, decimals: int | None = None) -> str:
+    if isinstance(value, float) and decimals is not None:
+        return "" if pd.isna(value) else escape(text.fixed(value, decimals))
     if isinstance(value, float):
         return "" if pd.isna(value) else text.number(value)
     # On a phone a standard error may go under its figure, but it is not split.

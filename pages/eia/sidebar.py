@@ -65,8 +65,7 @@ def eia_study(page: Page) -> tuple[Study, str]:
         help = "What the index really does, and the model at which calls trade."
         market = controls.choice("market.model", "Market", _MODELS, "heston", help=help, buttons=True)
         hedger_place, main_slider, contract_place, trading_place = (st.container() for _ in range(4))
-    with page.more:
-        run_place, hedge_place, market_place = (_section(title) for title in ("Results", "Hedge", "Markets"))
+    run_place, hedge_place, market_place = map(page.more.section, ("Results", "Hedge", "Markets"))
 
     with contract_place:
         kind, terms, lever = _contract(controls)
@@ -114,12 +113,6 @@ def eia_study(page: Page) -> tuple[Study, str]:
         **values,
     )
     return study, strategy
-
-
-def _section(title: str) -> Any:
-    place = st.container()
-    place.subheader(title, anchor=False)
-    return place
 
 
 def _hedger(controls: Controls, kind: type[Annuity]) -> tuple[str, str]:

@@ -17,6 +17,7 @@ from ....engine.markets.recorded import RecordedMarket
 from ....engine.pricing.hull_white import Rates
 from ..controls import Controls
 from ..fields import described, field, fields
+from ..fold import Fold
 from ..page import Page
 from .data import DATA_FORMS
 
@@ -61,14 +62,13 @@ def _values(
     # What is sold reads best before how long and how much.
     for name in sorted(filter(main, names), key=lambda name: name == "quantity"):
         values[name] = field(page.controls, model, name, prefix, **special.get(name, {}))
-    with page.more:
-        st.subheader(prefix.rstrip(".").capitalize(), anchor=False)
+    with page.more.section(prefix.rstrip(".").capitalize()):
         return values | {
             name: field(page.controls, model, name, prefix, **special.get(name, {})) for name in names if not main(name)
         }
 
 
-def rates_form(page: Page, correlated: bool, place: DeltaGenerator | None = None) -> dict[str, Any] | None:
+def rates_form(page: Page, correlated: bool, place: Fold | None = None) -> dict[str, Any] | None:
     """The switch here, and if it is on the keys of `Rates` in `place`, which is by default under More."""
     help = "The short rate wanders from today's flat curve, by Hull and White's model. Its parameters are under More."
     if not page.controls.switch("market.rates", "Rates move", help=help):

@@ -59,8 +59,7 @@ def scenario_form(
 
     controls = page.controls
     take_up(page, takes)
-    with page.more:
-        settings = st.container()
+    settings = page.more.section()
     with page.sidebar:
         _preset_form(controls, presets)
         contract_kind, contract_values = contract_form(page, contracts)
