@@ -117,4 +117,3 @@ class Visitor:
         own = f"{self.rows or 5031:,} daily rows".replace(",", r"\,")
         if self.page == "backtest" and not any(own in text.body for text in self.shown("markdown")):
             self.faults.append("another visitor's history")
-

@@ -28,6 +28,8 @@ _C = TypeVar("_C", bound=Contract)
 # Value need not be monotone: under a cap, more participation also deepens the losses that the guarantee lets through.
 # So the range is walked upwards, in steps that are finest near its start, until the value crosses the target.
 _STEPS = np.append(0, np.geomspace(0.01, 1, 21))
+# A guarantee's value falls with its fee and turns at most once, and each step takes a backward induction.
+_FEE_STEPS = np.append(0, np.geomspace(0.01, 1, 6))
 _EXACT = 1e-12
 _NOT_TERMS = ("quantity", "premium", "implied_volatility")
 
@@ -99,8 +101,9 @@ def search(
         ) - target
 
     low, high = _accepted(contract, key)
+    steps = _FEE_STEPS if (contract.kind, key) == ("guarantee", "fee") else _STEPS
     # A strike or a term spans many powers of ten.
-    settings = np.geomspace(low, high, 55) if low > 0 and high > 1e4 * low else low + (high - low) * _STEPS
+    settings = np.geomspace(low, high, 55) if low > 0 and high > 1e4 * low else low + (high - low) * steps
     solution, excesses = _lowest_root(excess, np.clip(settings, low, high))
     return Search(solution, (low, high), (target + min(excesses), target + max(excesses)))
 

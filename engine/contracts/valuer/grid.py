@@ -6,7 +6,6 @@ earlier date of the period, the value and Greeks are integrals of that curve ove
 
 import math
 import threading
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +13,7 @@ import numpy as np
 from ... import allowance
 from ...arrays import Floats, Rows
 from ...lazy import lazy
-from .integrals import REACH, Curve, Tables, expect, fit, look_up
+from .integrals import REACH, Curve, Tables, expect, fit, lay_out, look_up
 from .rule import Rule
 
 # Nodes to one standard deviation of a move, in a curve and in a table, and the widest step between them.
@@ -31,7 +30,6 @@ _FARTHEST = 12.0
 _MARGIN = 0.005
 # Corners that are closer than this are one.
 _SAME_PLACE = 1e-7
-_INSIDE = 1e-13
 # A date gets no table if it would need more nodes than this, or take its calendar's tables past that.
 _NODES_A_TABLE = 8_000
 NODES_IN_TABLES = 3_000_000
@@ -114,16 +112,7 @@ class Grid:
         for edge in sorted([*(kink for kink in kinks if low - step < kink < high + step), high + margin]):
             if edge - edges[-1] > _SAME_PLACE:
                 edges.append(edge)
-        counts = [max(math.ceil((stop - start) / step), 3) for start, stop in pairwise(edges)]
-        pieces = [
-            start + (stop - start) / count * np.arange(count + 1)
-            for (start, stop), count in zip(pairwise(edges), counts, strict=True)
-        ]
-        for piece in pieces:
-            # Where the value jumps, each piece must see its own side.
-            piece[0] += _INSIDE
-            piece[-1] -= _INSIDE
-        return np.array(edges), np.cumsum([0, *map(len, pieces)]), np.concatenate(pieces)
+        return np.array(edges), *lay_out(np.array(edges), step)
 
     def _places(self, running: Floats) -> Floats:
         return running if self._rule.adds else np.log(np.maximum(running, 1e-300))

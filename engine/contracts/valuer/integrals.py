@@ -23,6 +23,7 @@ _PANEL = 3.0
 _BELL = 1 / math.sqrt(2 * math.pi)
 # With a larger standard deviation, the price's growth shifts weight to beyond the reach.
 _WIDE = 0.25
+_INSIDE = 1e-13
 
 # A call would count references to its arrays, which takes longer than these functions' own work.
 _inline = numba.njit(inline="always", error_model="numpy")
@@ -47,6 +48,23 @@ class Tables(NamedTuple):
     steps: Floats
     nodes: Floats
     """(4 x nodes)"""
+
+
+@strict_kernel
+def lay_out(edges: Floats, step: float) -> tuple[Rows, Floats]:
+    """A curve's `firsts`, and the places of its nodes, which are at most `step` apart."""
+    firsts = np.zeros(len(edges), np.intp)
+    for piece in range(len(edges) - 1):
+        firsts[piece + 1] = firsts[piece] + max(math.ceil((edges[piece + 1] - edges[piece]) / step), 3) + 1
+    places = np.empty(firsts[-1])
+    for piece in range(len(edges) - 1):
+        first, last = firsts[piece], firsts[piece + 1] - 1
+        for i in range(first, last + 1):
+            places[i] = edges[piece] + (edges[piece + 1] - edges[piece]) / (last - first) * (i - first)
+        # Where the value jumps, each piece must see its own side.
+        places[first] += _INSIDE
+        places[last] -= _INSIDE
+    return firsts, places
 
 
 @strict_kernel
