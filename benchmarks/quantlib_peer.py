@@ -23,20 +23,20 @@ def _model(
     return ql.HestonModel(ql.HestonProcess(rate, dividend, ql.QuoteHandle(ql.SimpleQuote(spot)), *dict(model).values()))
 
 
-def surface(model: Heston, strikes: np.ndarray, days: np.ndarray) -> Callable[[], np.ndarray]:
-    """Prices calls on a spot of 100 at no interest. The options are built beforehand, so only pricing is timed."""
+def calls(model: Heston, strikes: np.ndarray, days: np.ndarray) -> Callable[[], np.ndarray]:
+    """On a spot of 100 at no interest. The options are built beforehand, so only pricing is timed."""
+    strikes, days = np.broadcast_arrays(strikes, days)
     flat, today = _curve([20_000], [1.0]), ql.Settings.instance().evaluationDate
     engine = ql.ExponentialFittingHestonEngine(_model(model, 100, flat, flat))
     options = [
         ql.VanillaOption(ql.PlainVanillaPayoff(ql.Option.Call, float(strike)), ql.EuropeanExercise(today + int(day)))
-        for day in days
-        for strike in strikes
+        for strike, day in zip(strikes.flat, days.flat, strict=True)
     ]
 
     def price() -> np.ndarray:
         for option in options:
             option.setPricingEngine(engine)
-        return np.reshape([option.NPV() for option in options], (len(days), -1))
+        return np.reshape([option.NPV() for option in options], days.shape)
 
     return price
 

@@ -134,8 +134,8 @@ def _against_financepy() -> Iterator[Row]:
             return float(next(line for line in peer.stdout or () if line.startswith("seconds")).split()[1])
 
         for what, ours, task, target in (
-            ("Delta hedge, 50,000 x 252, against FinancePy", _delta_hedge, "hedge", 12),
-            ("Heston vega + static, 50,000 x 520, against FinancePy's paths alone", _annuity_hedge, "paths", 2),
+            ("Delta hedge, 50,000 x 252, against FinancePy", _delta_hedge, "hedge", 20),
+            ("Heston vega + static, 50,000 x 520, against FinancePy's paths alone", _annuity_hedge, "paths", 6),
         ):
             own, theirs = _race(partial(_timed, ours), partial(financepy, task))
             yield (
@@ -148,12 +148,17 @@ def _against_financepy() -> Iterator[Row]:
 
 def _against_quantlib() -> Iterator[Row]:
     model = Heston(v0=0.0193, kappa=4.39, theta=0.0639, xi=1.33, rho=-0.69)
-    strikes, days = np.linspace(70, 130, 50), np.geomspace(30, 1095, 20).round()
-    ours, theirs = partial(model.price, 100, strikes, days[:, None] / 365), quantlib_peer.surface(model, strikes, days)
-    own, peer = _race(partial(_timed, ours), partial(_timed, theirs), rounds=20)
-    gap = np.abs(ours() - theirs()).max()
-    found = f"{peer / own:.1f} times ({1e3 * own:.1f} and {1e3 * peer:.1f} microseconds each; apart by {gap:.0e})"
-    yield "Heston prices, 20 terms x 50 strikes, against QuantLib", found, "5 times", peer / own >= 5
+    strikes = np.linspace(70, 130, 50)
+    for what, strike, days, target in (
+        ("20 terms x 50 strikes", strikes, np.geomspace(30, 1095, 20).round()[:, None], 5),
+        ("1,000 options with a term each", np.tile(strikes, 20), np.arange(30, 1030), 1),
+    ):
+        ours, theirs = partial(model.price, 100, strike, days / 365), quantlib_peer.calls(model, strike, days)
+        own, peer = _race(partial(_timed, ours), partial(_timed, theirs), rounds=20)
+        gap = np.abs(ours() - theirs()).max()
+        found = f"{peer / own:.1f} times ({1e3 * own:.1f} and {1e3 * peer:.1f} microseconds each; apart by {gap:.0e})"
+        met = peer / own >= target and gap < 1e-8
+        yield f"Heston prices, {what}, against QuantLib", found, f"{target} times, within 1e-8", met
 
     quotes = calibrate(read_chain(sample_chain())).table
     start = starting_models(quotes)[0]
@@ -167,8 +172,8 @@ def _against_quantlib() -> Iterator[Row]:
     yield (
         f"One calibration start on {len(quotes)} quotes, against QuantLib",
         found,
-        "no slower, no worse",
-        own <= peer and round(error, 6) <= round(peer_error, 6),
+        "5 times, no worse",
+        5 * own <= peer and round(error, 6) <= round(peer_error, 6),
     )
 
 

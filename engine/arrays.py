@@ -37,3 +37,8 @@ def _compiled(function: _Function, **options: Any) -> _Function:
     # This is all that `cache=True` does, with Numba's own class.
     dispatcher._cache = KernelCache(function)
     return cast(_Function, dispatcher)
+
+
+def inlined(function: _Function) -> _Function:
+    """A strict function of numbers that is copied into each kernel that calls it, so that a loop over it vectorises."""
+    return cast(_Function, numba.njit(error_model="numpy", forceinline=True)(function))

@@ -1,7 +1,7 @@
 """A hedge replayed on every day of a real history, its worst episodes, and what fitted models would have predicted."""
 
 import math
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -144,7 +144,7 @@ def _fit(history: History, model: str) -> tuple[dict[str, Any], tuple[str, ...]]
         return garch.parameters, garch.notes
     if model == "regime-switching":
         regimes = fit_regimes(history)
-        return asdict(regimes), regimes.notes(history)
+        return regimes.parameters, regimes.notes(history)
     lognormal = fit_lognormal(history)
     return {"drift": lognormal.drift, "volatility": lognormal.volatility}, ()
 

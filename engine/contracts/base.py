@@ -205,10 +205,6 @@ class Contract(Inputs):
         """Today's value and Greeks, as scalars."""
         return Greeks(*(np.ravel(each)[0] for each in self.greeks(View.of(model, market), TODAY)))
 
-    def option_value(self, model: Model, market: Market) -> float:
-        """Today's value of the options inside one unit."""
-        return float(self.value(model, market).price - self.funded(View.of(model, market), TODAY).item())
-
     def option_cost(self, model: Model, market: Market) -> float:
         """The value of one segment's credit at its start, per 1 of account: what an option budget must pay for."""
         raise InputError(f"is for an indexed annuity's credits, and this contract is '{self.kind}'.", "budget")

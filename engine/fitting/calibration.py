@@ -191,10 +191,8 @@ def _doubts(best: Descent, table: pd.DataFrame, rejected: bool) -> list[str]:
                 for limit in limits
                 if math.isclose(getattr(best.model, name), limit, rel_tol=1e-3)
             ]
-        if not best.converged:
-            doubts.append(
-                "The search was still creeping when it stopped: quite different parameters fit about as well."
-            )
+    if not best.converged:
+        doubts.append("The search was still creeping when it stopped: quite different parameters fit about as well.")
     if rejected:
         doubts.append("No start passes MacKay's test: the price errors are larger, on the whole, than the spreads.")
     return doubts

@@ -4,7 +4,7 @@ Jumps do not feed that market's variance, so they must be kept out of the GARCH 
 on the fitted variance. The two are therefore estimated in turns until they agree.
 """
 
-import warnings
+import threading
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +19,8 @@ _MOST_ROUNDS = 8
 _MOST_PERSISTENCE = 0.999
 _MOST_DRIFT = _MOST_JUMP = 0.9
 _FEWEST_FOR_SHAPE = 5
+# `arch` swaps the process's warning filters during a fit. Two at once would put back each other's, for good.
+_one_at_a_time = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,7 @@ def fit_garch_jump(
     returns = _daily_returns(closes, per_year)
     is_jump = np.zeros(len(returns), bool)
     for left in reversed(range(_MOST_ROUNDS)):
-        estimates, errors, shock_sd = _fit_gjr(returns, is_jump)
+        estimates, errors, shock_sd, converged = _fit_gjr(returns, is_jump)
         moves = np.abs(returns - returns[~is_jump].mean())
         found = moves > np.maximum(threshold * shock_sd, jump_min)
         if not left or (found == is_jump).all():
@@ -53,7 +55,14 @@ def fit_garch_jump(
         is_jump = found
 
     notes, count = [], int(is_jump.sum())
-    alpha, beta, gamma = estimates["alpha"], estimates["beta"], estimates["gamma"]
+    if not converged:
+        notes.append("The GARCH search stopped before it converged, so other parameters may fit the history better.")
+    if unsettled := int((found != is_jump).sum()):
+        notes.append(
+            f"The fit did not settle on which days are jumps. Days still in doubt after {_MOST_ROUNDS} rounds: "
+            f"{unsettled}."
+        )
+    alpha, beta, gamma = estimates["alpha"], estimates["beta"], max(estimates["gamma"], -estimates["alpha"])
     if (persistence := alpha + beta + gamma / 2) > _MOST_PERSISTENCE:
         alpha, beta, gamma = (each * _MOST_PERSISTENCE / persistence for each in (alpha, beta, gamma))
         notes.append(
@@ -67,7 +76,7 @@ def fit_garch_jump(
         "volatility": returns[~is_jump].std(ddof=1) * np.sqrt(DAYS_A_YEAR),
         "alpha": alpha,
         "beta": beta,
-        "gamma": max(gamma, -alpha),
+        "gamma": gamma,
         "jump_probability": count / (2 * len(returns)),
         **_jump_sizes(moves[is_jump], jump_min),
     }
@@ -98,24 +107,24 @@ def _daily_returns(closes: Floats, per_year: int) -> Floats:
     return returns
 
 
-def _fit_gjr(returns: Floats, is_jump: NDArray[np.bool]) -> tuple[dict[str, float], dict[str, float], Floats]:
-    """Estimates and robust standard errors from the days without a jump, and every day's sd."""
+def _fit_gjr(returns: Floats, is_jump: NDArray[np.bool]) -> tuple[dict[str, float], dict[str, float], Floats, bool]:
+    """Estimates and robust standard errors from the days without a jump, every day's sd, and whether it converged."""
     from arch import arch_model
 
     kept = np.flatnonzero(~is_jump)
     # The optimiser works best on numbers near 1.
     scale = returns[kept].std()
-    with warnings.catch_warnings(action="ignore"):
+    with _one_at_a_time, np.errstate(all="ignore"):
         fit = arch_model(returns[kept] / scale, p=1, o=1, q=1, rescale=False).fit(disp="off", show_warning=False)
         estimates, errors = (
             {name: float(each[f"{name}[1]"]) for name in ("alpha", "beta", "gamma")}
             for each in (fit.params, fit.std_err.fillna(0))
         )
-    if fit.convergence_flag:
+    if not np.isfinite(fit.loglikelihood):
         raise InputError("gives no GARCH fit: the search did not converge. Try a longer or another span.", "history")
     # A jump leaves the variance as it was, so its day has that of the next ordinary one.
     following = np.minimum(np.searchsorted(kept, np.arange(len(returns))), len(kept) - 1)
-    return estimates, errors, np.asarray(fit.conditional_volatility)[following] * scale
+    return estimates, errors, np.asarray(fit.conditional_volatility)[following] * scale, not fit.convergence_flag
 
 
 def _jump_sizes(sizes: Floats, least: float) -> dict[str, float]:

@@ -1,5 +1,6 @@
 """One bounded least-squares descent from one set of Heston parameters to a table of quotes."""
 
+import math
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -7,9 +8,9 @@ import pandas as pd
 
 from ..arrays import Floats
 from ..inputs import InputError
-from ..pricing.heston import Heston
-from ..pricing.implied import implied_volatility_or_gap
-from .quotes import black
+from ..pricing.heston import Heston, Surface
+from ..pricing.implied import invert
+from ..pricing.option import check_option
 
 Weights = Literal["volatility", "spread"]
 
@@ -17,7 +18,6 @@ BOUNDS = {"v0": (1e-5, 4.0), "kappa": (0.01, 50.0), "theta": (1e-4, 4.0), "xi": 
 _LOWER, _UPPER = np.array(list(BOUNDS.values())).T
 # The pricer's rounding, as a share of the forward. Below it a price says nothing about volatility.
 _NOISE = 1e-11
-_STEP = 1e-6
 _MOST_EVALUATIONS = 80
 
 
@@ -34,40 +34,33 @@ class Misfit:
 
     def __init__(self, table: pd.DataFrame, weights: Weights = "volatility") -> None:
         self.forward, self.strike, self.term = (table[name].to_numpy() for name in ("forward", "strike", "term"))
-        self.kind = table["kind"].to_numpy(dtype=str)
+        self._option = check_option(self.forward, self.strike, self.term, 0, 0, table["kind"].to_numpy(dtype=str))
+        self._surface = Surface(self._option)
         self.by_price = weights == "spread"
         discount = table["discount"].to_numpy()
         self.target = table["price"].to_numpy() / discount if self.by_price else table["volatility"].to_numpy()
         self.scale = discount / np.sqrt(_spreads(table)) if self.by_price else np.ones(len(table))
 
     def prices(self, model: Heston) -> Floats:
-        return model.price(self.forward, self.strike, self.term, kind=self.kind)
+        return self._surface.prices_and_slopes(model)[0]
 
     def volatilities(self, prices: Floats) -> Floats:
         ceiling = np.minimum(self.forward, self.strike) * (1 - _NOISE)
-        prices = np.clip(prices, _NOISE * self.forward, ceiling)
-        return implied_volatility_or_gap(prices, self.forward, self.strike, self.term, kind=self.kind)
+        return invert(prices.clip(_NOISE * self.forward, ceiling), self._option)
 
     def errors(self, point: Floats) -> Floats:
         # The optimiser asks for slopes only where it last asked for errors, so they reuse this work.
-        self._greeks = _model(point).greeks(self.forward, self.strike, self.term, kind=self.kind)
-        self._fitted = self._greeks.price if self.by_price else self.volatilities(self._greeks.price)
+        self._prices, self._slopes = self._surface.prices_and_slopes(_model(point))
+        self._fitted = self._prices if self.by_price else self.volatilities(self._prices)
         return self.scale * (self._fitted - self.target)
 
     def slopes(self, point: Floats) -> Floats:
-        """The slope in v0 comes free with the price; the other four are differences of prices."""
-        columns = [self._greeks.variance_vega]
-        for index in range(1, len(point)):
-            moved = point.copy()
-            step = _STEP * max(abs(point[index]), 0.1) * (-1 if point[index] > _UPPER[index] / 2 else 1)
-            moved[index] += step
-            columns.append((self.prices(_model(moved)) - self._greeks.price) / step)
-        per_price = self.scale
-        if not self.by_price:
-            variance = self._fitted**2 * self.term
-            vega = 2 * black(self.forward, self.strike, variance, self.kind).variance_vega / self._fitted
-            per_price = (self._greeks.price > _NOISE * self.forward) / np.maximum(vega, _NOISE * self.forward)
-        return np.column_stack(columns) * per_price[:, None]
+        if self.by_price:
+            return self._slopes * self.scale[:, None]
+        spread, noise = self._fitted * np.sqrt(self.term), _NOISE * self.forward
+        d1 = np.log(self.forward / self.strike) / spread + spread / 2
+        vega = self.forward * np.exp(-d1 * d1 / 2) * np.sqrt(self.term / (2 * math.pi))
+        return self._slopes * ((self._prices > noise) / np.maximum(vega, noise))[:, None]
 
 
 def fit_from(table: pd.DataFrame, start: Heston, weights: Weights = "volatility") -> Descent:

@@ -19,21 +19,32 @@ _FEWEST_MONTHS = 48
 _STARTS = ((0.05, 0.2, 2.5), (0.02, 0.05, 1.6), (0.15, 0.4, 4.0))
 # The likelihood grows without limit as one regime shrinks onto a single month. Fits that reach this are discarded.
 _LEAST_VARIANCE_SHARE = 0.02
+_SAME_LIKELIHOOD = 1e-3
 # What a market accepts. One share's turbulent months can show more.
 _MOST_DRIFT = 0.9
 
 
 @dataclass(frozen=True)
 class RegimeFit:
-    """The keys of a `regime-switching` market, calm regime first."""
+    """Each pair has the calm regime first."""
 
     drifts: tuple[float, float]
     volatilities: tuple[float, float]
     switch: tuple[float, float]
+    converged: bool
+
+    @property
+    def parameters(self) -> dict[str, tuple[float, float]]:
+        """The keys of a `regime-switching` market."""
+        return {"drifts": self.drifts, "volatilities": self.volatilities, "switch": self.switch}
 
     def notes(self, history: History) -> tuple[str, ...]:
         """A word wherever the parameters may not look like the history that they were fitted to."""
         notes = []
+        if not self.converged:
+            notes.append(
+                "The search for two regimes stopped before it converged, so others may fit the history better."
+            )
         if self.volatilities[1] < history.volatility:
             notes.append(
                 f"Both regimes' volatilities are below the history's {history.volatility:.1%}. The rest of its spread "
@@ -85,7 +96,10 @@ def fit_regimes(history: History) -> RegimeFit:
     if not fits:
         raise InputError("the history does not separate into two regimes. Use a longer one, or Black-Scholes.")
 
-    leaving, means, log_variances = min(fits, key=lambda fit: fit.fun).x.reshape(3, 2)
+    best = min(fits, key=lambda fit: fit.fun)
+    # A search can give up at the very top, where its slopes are rounding. Another that ends as high vouches for it.
+    converged = any(fit.success and fit.fun < best.fun + _SAME_LIKELIHOOD for fit in fits)
+    leaving, means, log_variances = best.x.reshape(3, 2)
     variances = history.per_year * scale**2 * np.exp(log_variances)
     drifts = history.per_year * (centre + scale * means) + variances / 2
     calm, turbulent = np.argsort(variances)
@@ -93,6 +107,5 @@ def fit_regimes(history: History) -> RegimeFit:
     def ordered(values: Floats) -> tuple[float, float]:
         return float(values[calm]), float(values[turbulent])
 
-    return RegimeFit(
-        ordered(np.clip(drifts, -_MOST_DRIFT, _MOST_DRIFT)), ordered(np.sqrt(variances)), ordered(expit(leaving))
-    )
+    drifts = np.clip(drifts, -_MOST_DRIFT, _MOST_DRIFT)
+    return RegimeFit(ordered(drifts), ordered(np.sqrt(variances)), ordered(expit(leaving)), converged)

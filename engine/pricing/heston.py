@@ -130,6 +130,26 @@ class Heston(PricingModel):
         )
 
 
+class Surface:
+    """Options with time to run, sorted once to be priced by many models in turn, as a fit does."""
+
+    def __init__(self, option: Option) -> None:
+        self._order = np.argsort(option.term, kind="stable")
+        self._terms, starts = np.unique(option.term[self._order], return_index=True)
+        self._starts = np.append(starts, len(self._order))
+        self._x = np.log(option.forward / option.strike)[self._order]
+        share, cash = option.spot * option.carry, option.strike * option.discount
+        self._scale, self._most = np.sqrt(share * cash), np.minimum(share, cash)
+        self._covered = np.where(option.sign > 0, share, cash)
+
+    def prices_and_slopes(self, model: Heston) -> tuple[Floats, Floats]:
+        """The slopes are (options x 5), by v0, kappa, theta, xi and rho. They need xi above 0."""
+        found, variances = np.empty((8, len(self._x))), np.full(len(self._terms), model.v0)
+        found[:, self._order] = integrals(model, self._x, self._starts, self._terms, variances, _TOLERANCE, rows=8)
+        found *= self._scale
+        return self._covered - found[0].clip(0, self._most), -found[3:].T
+
+
 def memory(model: Heston, term: ArrayLike) -> Floats:
     """(1 - e^(-kappa term)) / kappa: how much of today's variance shows in the total variance over `term`."""
     return np.asarray(term) * exprel(-model.kappa * np.asarray(term))
@@ -155,11 +175,12 @@ def integrals(
     tolerance: float,
     digital: bool = False,
     rates: Rates | None = None,
+    rows: int = 4,
 ) -> Floats:
     """`lewis_integrals` for a model, refusing to return what has not converged."""
     shape = (float(model.kappa), float(model.theta), float(model.xi), float(model.rho))
     groups = (np.asarray(starts, dtype=np.intp), terms, variances, rate_variance(rates, terms))
-    values = lewis_integrals(x, *groups, *shape, tolerance, digital)
+    values = lewis_integrals(x, *groups, *shape, tolerance, digital, rows)
     if not np.isfinite(values).all():
         raise InputError(f"the Heston integral does not converge for {model}. Move rho or xi away from its limit.")
     return values

@@ -13,76 +13,130 @@ The usual failures are designed out:
 - Oscillation: e^(iux), and phi's own mean rotation, are integrated exactly against each Legendre polynomial. A far
   strike or a one-day option therefore needs no more nodes, and all strikes of one term share the panels.
 - Branch cuts and xi = 0: phi is written in Andersen and Lake's form, with xi^2 divided out.
+
+The C library's functions would take a panel's nodes one at a time, so they are written out here as series.
 """
 
-import cmath
 import math
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats, Rows, strict_kernel
+from ..arrays import Floats, Rows, inlined, strict_kernel
 
 Complexes = NDArray[np.complex128]
 
-_ORDER = 20
+# A whole number of vector registers.
+_ORDER = 24
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(_ORDER)
-_TO_LEGENDRE = np.ascontiguousarray(
-    (np.polynomial.legendre.legvander(_NODES, _ORDER - 1) * _WEIGHTS[:, None] * (np.arange(_ORDER) + 0.5)).T
-)
+# From samples to Legendre coefficients, each with the sign that i^n has.
+_SIGNED = np.array([(-1) ** (n // 2) * (n + 0.5) for n in range(_ORDER)])
+_TO_LEGENDRE = np.ascontiguousarray(np.polynomial.legendre.legvander(_NODES, _ORDER - 1) * _WEIGHTS[:, None] * _SIGNED)
 _MOST_PANELS = 4000
 _FURTHEST = 1e18
 # Below this frequency the Bessel functions come from a downward recurrence, which is the stable direction there.
-_SLOW = 14.0
-_DOWNWARD_FROM = 36
-_SINE = np.array([(-1) ** n / math.factorial(2 * n + 1) for n in range(10, -1, -1)])
-_COSINE = np.array([(-1) ** n / math.factorial(2 * n) for n in range(10, -1, -1)])
+_SLOW = 18.0
+_DOWNWARD_FROM = 44
+_SINE = tuple((-1) ** n / math.factorial(2 * n + 1) for n in range(11))
+_COSINE = tuple((-1) ** n / math.factorial(2 * n) for n in range(11))
+_EXPM1 = tuple(1 / math.factorial(n + 1) for n in range(13))
+_ARTANH = tuple(1 / (2 * n + 1) for n in range(11))
 
 
-@strict_kernel
-def _sines(angles: Floats, sines: Floats, cosines: Floats) -> None:
-    """By Taylor series about the nearest multiple of pi. The library's sine would not vectorise."""
-    for i in range(len(angles)):
-        turns = np.rint(angles[i] / math.pi)
-        sign = 1 - 2 * (turns - 2 * np.floor(turns / 2))
-        rest = min(max((angles[i] - turns * math.pi) - turns * 1.2246467991473532e-16, -2.0), 2.0)
-        sine = cosine = 0.0
-        for n in range(11):
-            sine = sine * (rest * rest) + _SINE[n]
-            cosine = cosine * (rest * rest) + _COSINE[n]
-        sines[i], cosines[i] = sign * rest * sine, sign * cosine
+@inlined
+def _series(coefficients: tuple[float, ...], x: float) -> float:
+    total = coefficients[-1]
+    for n in range(len(coefficients) - 2, -1, -1):
+        total = total * x + coefficients[n]
+    return total
 
 
-@strict_kernel
-def _expm1(z: complex) -> complex:
-    if z.real < -0.5:
-        return cmath.exp(z) - 1
-    sine, cosine, grown = math.sin(z.imag / 2), math.cos(z.imag / 2), math.expm1(z.real)
-    return complex(grown - 2 * sine * sine * (grown + 1), 2 * sine * cosine * (grown + 1))
+@inlined
+def _turn(angle: float) -> complex:
+    """e^(i angle), about the nearest multiple of pi."""
+    turns = np.rint(angle / math.pi)
+    sign = 1 - 2 * (turns - 2 * np.floor(turns / 2))
+    rest = min(max((angle - turns * math.pi) - turns * 1.2246467991473532e-16, -2.0), 2.0)
+    return complex(sign * _series(_COSINE, rest * rest), sign * rest * _series(_SINE, rest * rest))
 
 
-@strict_kernel
-def _log1p_over(z: complex) -> complex:
-    """log(1 + z) / z"""
-    size = z.real * z.real + z.imag * z.imag
-    if size < 1e-16:
-        return 1 - z / 2
-    return complex(math.log1p(2 * z.real + size) / 2, math.atan2(z.imag, 1 + z.real)) * z.conjugate() / size
+@inlined
+def _exp(x: float) -> tuple[float, float]:
+    """e^x and e^x - 1, about the nearest multiple of log 2. They stop short of subnormal numbers, which are slow."""
+    x = min(max(x, -200.0), 200.0)
+    k = np.rint(x / math.log(2))
+    rest = (x - k * 0.6931471803691238) - k * 1.9082149292705877e-10
+    power = np.int64(np.float64(k + (2.0**52 + 1023)).view(np.int64) << 52).view(np.float64)
+    above = power * rest * _series(_EXPM1, rest)
+    return float(above + power), float(above + (power - 1))
 
 
-@strict_kernel
-def _exponent(u: float, term: float, kappa: float, theta: float, xi: float, rho: float) -> tuple[complex, complex]:
-    """A and B of phi(u) = exp(A + B v)."""
-    square = u * u + 0.25
-    damping = kappa - xi * rho / 2
+@inlined
+def _add_times(total: complex, z: complex, weight: float) -> complex:
+    """Numba would make the weight complex, and multiply twice as often."""
+    return complex(total.real + weight * z.real, total.imag + weight * z.imag)
+
+
+@inlined
+def _over(top: complex, bottom: complex) -> complex:
+    return top * bottom.conjugate() * (1 / (bottom.real**2 + bottom.imag**2))
+
+
+@inlined
+def _log1p(z: complex) -> complex:
+    """The squared modulus is brought near 1 by a power of 2, and the angle near 0 by halving it three times."""
+    above = 2 * z.real + z.real**2 + z.imag**2
+    k = (np.float64((1 + above) * math.sqrt(2)).view(np.int64) >> 52) - 1023
+    if k:
+        above = float((1 + above) * np.int64((1023 - k) << 52).view(np.float64) - 1)
+    along = abs(1 + z.real)
+    for _ in range(3):
+        along += math.sqrt(along**2 + z.imag**2)
+    s, t = above / (2 + above), z.imag / along
+    angle = 8 * t * _series(_ARTANH, -t * t)
+    if z.real < -1:
+        angle = math.copysign(math.pi, z.imag) - angle
+    return complex(k * math.log(2) / 2 + s * _series(_ARTANH, s * s), angle)
+
+
+@inlined
+def _exponent(
+    u: float, term: float, v: float, kappa: float, theta: float, xi: float, rho: float
+) -> tuple[complex, complex, complex, complex, complex, complex]:
+    """log phi(u), and its slopes by v, kappa, theta, xi and rho. The last four need xi above 0."""
+    square, damping = u * u + 0.25, kappa - xi * rho / 2
     beta = complex(damping, -xi * rho * u)
-    root = cmath.sqrt(complex(damping**2 + xi * xi * ((1 - rho * rho) * u * u + 0.25), 2 * damping * beta.imag))
-    if root == 0:
-        return 0j, complex(-square * term / 2)
-    slope = -square / (beta + root)
-    decay = _expm1(-root * term) / (2 * root)
+    # The root of beta^2 + xi^2 square, whose real part is positive.
+    real, imaginary = damping**2 + xi * xi * ((1 - rho * rho) * u * u + 0.25) + 1e-100, 2 * damping * beta.imag
+    real = math.sqrt((math.sqrt(real**2 + imaginary**2) + real) / 2)
+    root = complex(real, imaginary / (2 * real))
+    per_root, half_turn = _over(1, root), _turn(-root.imag * term / 2)
+    size, less_one = _exp(-root.real * term)
+    decay = (less_one / 2 + size * half_turn.imag * complex(-half_turn.imag, half_turn.real)) * per_root
+    slope = _over(-square, beta + root)
     bend = -xi * xi * slope * decay
-    return kappa * theta * slope * (term + 2 * decay * _log1p_over(bend)), square * decay / (1 + bend)
+    per_bend, per_grown = _over(1, bend), _over(1, 1 + bend)
+    ratio = 1 - 0.5 * bend if bend.real**2 + bend.imag**2 < 1e-16 else _log1p(bend) * per_bend
+    span, by_v = term + 2 * decay * ratio, square * decay * per_grown
+
+    # The chain rule, backwards: `by_x` is the slope of log phi by x.
+    pull = kappa * theta
+    by_bend = 2 * pull * slope * decay * (per_grown - ratio) * per_bend - v * by_v * per_grown
+    by_decay = 2 * pull * slope * ratio + v * square * per_grown - xi * xi * slope * by_bend
+    by_sum = (pull * span - xi * xi * decay * by_bend) * slope * slope * (1 / square)
+    by_root = by_sum - by_decay * (term * decay + (term / 2 + decay) * per_root)
+    by_beta = by_sum + by_root * beta * per_root
+    by_xi_rho = -by_beta * complex(0.5, u)
+    by_xi = rho * by_xi_rho + xi * (by_root * square * per_root - 2 * slope * decay * by_bend)
+    by_pull = slope * span
+    return pull * by_pull + v * by_v, by_v, theta * by_pull + by_beta, kappa * by_pull, by_xi, xi * by_xi_rho
+
+
+@strict_kernel
+def _sines(factor: float, angles: Floats, sines: Floats, cosines: Floats) -> None:
+    for i in range(len(angles)):
+        turn = _turn(factor * angles[i])
+        sines[i], cosines[i] = turn.imag, turn.real
 
 
 @strict_kernel
@@ -91,7 +145,7 @@ def _bessels(frequency: Floats, out: Floats, work: Floats) -> None:
     count = len(frequency)
     inverse, above, here, scale = work[0], work[1], work[2], work[3]
     first, second = work[4], work[5]
-    _sines(frequency, first, second)
+    _sines(1.0, frequency, first, second)
     slow = 0
     for i in range(count):
         w = frequency[i] if abs(frequency[i]) > 1e-14 else 1e-14
@@ -128,24 +182,15 @@ def _add_panel(
     series: Complexes, middle: float, half: float, x: Floats, bessels: Floats, out: Floats, work: Floats
 ) -> None:
     """Add the panel's share of each integral. The integral of P_n(t) e^(iwt) over [-1, 1] is 2 i^n j_n(w)."""
-    count = len(x)
-    cosine, sine, real, imaginary = work[0], work[1], work[2], work[3]
-    for i in range(count):
-        real[i] = x[i] * middle
-    _sines(real, sine, cosine)
-    for k in range(4):
-        real[:] = 0.0
-        imaginary[:] = 0.0
-        turn = complex(2 * half / math.pi)
-        for n in range(_ORDER):
-            weight, row = series[k, n] * turn, bessels[n]
-            turn *= 1j
-            for i in range(count):
-                real[i] += weight.real * row[i]
-                imaginary[i] += weight.imag * row[i]
-        total = out[k]
-        for i in range(count):
-            total[i] += cosine[i] * real[i] - sine[i] * imaginary[i]
+    cosine, sine = work[0], work[1]
+    _sines(middle, x, sine, cosine)
+    for k in range(len(out)):
+        for i in range(len(x)):
+            even = odd = 0j
+            for n in range(0, _ORDER, 2):
+                even = _add_times(even, series[k, n], bessels[n, i])
+                odd = _add_times(odd, series[k, n + 1], bessels[n + 1, i])
+            out[k, i] += 2 * half / math.pi * (cosine[i] * (even.real - odd.imag) - sine[i] * (even.imag + odd.real))
 
 
 @strict_kernel
@@ -160,40 +205,41 @@ def _integrate(
     rho: float,
     tolerance: float,
     digital: bool,
+    rows: int,
 ) -> Floats:
-    out = np.zeros((4, len(x)))
+    out = np.zeros((rows, len(x)))
     bessels, work, frequency = np.zeros((_ORDER, len(x))), np.zeros((6, len(x))), np.empty(len(x))
-    exponents, slopes = np.empty(_ORDER, np.complex128), np.empty(_ORDER, np.complex128)
-    samples, series = np.empty((4, _ORDER), np.complex128), np.empty((4, _ORDER), np.complex128)
+    logs, samples = np.empty((6, _ORDER), np.complex128), np.empty((8, _ORDER), np.complex128)
+    series = np.empty((8, _ORDER), np.complex128)
     low, width = 0.0, 0.5
     for _ in range(_MOST_PANELS):
         half = width / 2
         middle = low + half
         for m in range(_ORDER):
-            constant, slopes[m] = _exponent(middle + half * _NODES[m], term, kappa, theta, xi, rho)
-            exponents[m] = constant + slopes[m] * v - added * ((middle + half * _NODES[m]) ** 2 + 0.25) / 2
-        rotation = (exponents[-1].imag - exponents[0].imag) / (2 * _NODES[-1])
+            found = _exponent(middle + half * _NODES[m], term, v, kappa, theta, xi, rho)
+            logs[0, m], logs[1, m], logs[2, m], logs[3, m], logs[4, m], logs[5, m] = found
+        rotation = (logs[0, -1].imag - logs[0, 0].imag) / (2 * _NODES[-1])
         for m in range(_ORDER):
             u = middle + half * _NODES[m]
-            phi = cmath.exp(exponents[m] - 1j * rotation * _NODES[m])
-            if digital:
-                phi *= complex(0.5, -u)
-            samples[0, m] = phi / (u * u + 0.25)
+            size, _ = _exp(logs[0, m].real - added * (u * u + 0.25) / 2)
+            phi = size * _turn(logs[0, m].imag - rotation * _NODES[m]) * (complex(0.5, -u) if digital else 1)
+            samples[0, m] = phi * (1 / (u * u + 0.25))
             samples[1, m] = samples[0, m] * complex(0.5, u)
             samples[2, m] = phi
-            samples[3, m] = samples[0, m] * slopes[m]
-        for k in range(4):
+        for k in range(3, rows):
+            for m in range(_ORDER):
+                samples[k, m] = samples[0, m] * logs[k - 2, m]
+        for k in range(rows):
             for n in range(_ORDER):
-                real = imaginary = 0.0
+                total = 0j
                 for m in range(_ORDER):
-                    real += _TO_LEGENDRE[n, m] * samples[k, m].real
-                    imaginary += _TO_LEGENDRE[n, m] * samples[k, m].imag
-                series[k, n] = complex(real, imaginary)
+                    total = _add_times(total, samples[k, m], _TO_LEGENDRE[m, n])
+                series[k, n] = total
         # Delta's integrand has the poles of the price's, and vega's has the tail of gamma's.
         # A digital's delta has no poles, so there the price's own integrand is watched.
         near = 0 if digital else 1
         unresolved = (abs(series[near, -1]) + abs(series[near, -2]) + abs(series[3, -1]) + abs(series[3, -2])) * half
-        rounding = 1e-14 * (1 + abs(exponents[0])) * (abs(samples[1, 0]) + abs(samples[3, 0])) * half
+        rounding = 1e-14 * (1 + abs(logs[0, 0])) * (abs(samples[1, 0]) + abs(samples[3, 0])) * half
         # The second test stops the halving where a phase of millions of radians leaves only rounding to resolve.
         if unresolved > tolerance and unresolved > rounding:
             width = half
@@ -223,17 +269,21 @@ def lewis_integrals(
     rho: float,
     tolerance: float,
     digital: bool,
+    rows: int,
 ) -> Floats:
-    """(4 x options): I, I/2 + dI/dx, I/4 - d2I/dx2 and dI/dv; NaN where the integral would not converge.
+    """(rows x options) of I, I/2 + dI/dx, I/4 - d2I/dx2 and dI/dv, and with 8 rows also I's slopes by kappa, theta, xi
+    and rho. They are NaN where the integral would not converge.
 
     Options `starts[g]` up to `starts[g + 1]` share `terms[g]` and `variances[g]`. `added[g]` is the variance of an
     independent normal part of the log forward.
     """
-    out = np.empty((4, len(x)))
+    out = np.empty((rows, len(x)))
     for g in range(len(terms)):
         first, last = starts[g], starts[g + 1]
-        group = _integrate(x[first:last], terms[g], variances[g], added[g], kappa, theta, xi, rho, tolerance, digital)
-        for k in range(4):
+        group = _integrate(
+            x[first:last], terms[g], variances[g], added[g], kappa, theta, xi, rho, tolerance, digital, rows
+        )
+        for k in range(rows):
             for i in range(first, last):
                 out[k, i] = group[k, i - first]
     return out

@@ -29,7 +29,7 @@ def implied_volatility(
     prices, option = _broadcast(price, check_option(spot, strike, term, rate, dividend, kind))
     if (option.term == 0).any():
         raise InputError("must be above 0: at expiry every volatility gives the same price.", "term")
-    volatility = _invert(prices, option)
+    volatility = invert(prices, option)
     if np.isnan(volatility).any():
         at = np.flatnonzero(np.isnan(volatility))[0]
         given, lower, upper = (each.flat[at] for each in map(np.asarray, (prices, *_bounds(option))))
@@ -57,7 +57,7 @@ def implied_volatility_or_gap(
     kind: ArrayLike = "call",
 ) -> Floats:
     """As `implied_volatility`, with NaN where a price has none: for curves that mark their gaps."""
-    return _invert(*_broadcast(price, check_option(spot, strike, term, rate, dividend, kind)))[()]
+    return invert(*_broadcast(price, check_option(spot, strike, term, rate, dividend, kind)))[()]
 
 
 def _broadcast(price: ArrayLike, option: Option) -> tuple[Floats, Option]:
@@ -75,7 +75,8 @@ def _bounds(option: Option) -> tuple[Floats, Floats]:
     return np.maximum(option.sign * (share - cash), 0), np.where(option.sign > 0, share, cash)
 
 
-def _invert(prices: Floats, option: Option) -> Floats:
+def invert(prices: Floats, option: Option) -> Floats:
+    """`implied_volatility_or_gap` of options that have been checked, and prices of their shape."""
     lower, upper = _bounds(option)
     possible = (prices >= lower - _ROUNDING * upper * (lower > 0)) & (prices < upper) & (option.term > 0)
     forward = option.forward

@@ -3,7 +3,9 @@ import pytest
 import QuantLib as ql
 
 from hedgelab.engine import BlackScholes, Heston
-from hedgelab.engine.pricing.heston import mean_variance
+from hedgelab.engine.pricing.heston import Surface, mean_variance
+from hedgelab.engine.pricing.heston_integral import _exponent
+from hedgelab.engine.pricing.option import check_option
 from hedgelab.engine.pricing.pricer import Pricer, State
 
 FITTED = Heston(v0=0.02, kappa=4.4, theta=0.064, xi=1.4, rho=-0.7)
@@ -75,6 +77,29 @@ def test_greeks_are_the_derivatives_of_the_price():
         assert greeks.delta == pytest.approx(slope(lambda h: moved(spot=h).price, step), abs=1e-7)
         assert greeks.gamma == pytest.approx(slope(lambda h: moved(spot=h).delta, step), abs=1e-7)
         assert greeks.variance_vega == pytest.approx(slope(lambda h: moved(v0=h).price, model.v0 / 200), abs=1e-5)
+
+
+def test_the_characteristic_function_is_the_textbook_one():
+    rng = np.random.default_rng(4)
+    for model, days, _ in random_models(4, 500, least_xi=0.05):
+        (v0, kappa, theta, xi, rho), term, u = dict(model).values(), days / 365, 10 ** rng.uniform(-2, 3)
+        beta = kappa - xi * rho * (0.5 + 1j * u)
+        root = np.sqrt(beta**2 + xi**2 * (u * u + 0.25))
+        ratio, decay = (beta - root) / (beta + root), np.exp(-root * term)
+        constant = kappa * theta * ((beta - root) * term - 2 * np.log((1 - ratio * decay) / (1 - ratio)))
+        expected = (constant + v0 * (beta - root) * (1 - decay) / (1 - ratio * decay)) / xi**2
+        assert _exponent(u, term, v0, kappa, theta, xi, rho)[0] == pytest.approx(expected, rel=1e-10, abs=1e-11)
+
+
+def test_a_surfaces_slopes_are_the_derivatives_of_its_prices():
+    for model, days, strikes in random_models(5, 30, least_xi=0.01, most_rho=0.9):
+        option = (100, strikes, np.array([2, 1, 2]) * days / 365, 0.03, 0.01, ["call", "put", "put"])
+        prices, slopes = Surface(check_option(*option)).prices_and_slopes(model)
+        assert prices == pytest.approx(model.price(*option), abs=1e-10)
+        for (name, value), slope in zip(model, slopes.T, strict=True):
+            step = 1e-4 * (1 if name == "rho" else value)
+            up, down = (model.replace(**{name: value + move}).price(*option) for move in (step, -step))
+            assert slope * 2 * step == pytest.approx(up - down, rel=1e-5, abs=1e-10), (model, name)
 
 
 @pytest.mark.parametrize("xi", [0, 1e-12])

@@ -7,6 +7,8 @@ import pytest
 
 from hedgelab.engine import BlackScholes, simulate
 from hedgelab.engine.analysis.products.guarantee import exhaustion, policy_history, shocked_values, split_value
+from hedgelab.engine.contracts.base import TODAY
+from hedgelab.engine.contracts.view import View
 from hedgelab.engine.files.data_file import DataFile
 
 TERMS = {"kind": "guarantee", "term": 8, "quantity": 100, "fee": 0.01, "withdrawal": 0.12, "age": 75}
@@ -19,12 +21,12 @@ def scenario(make_scenario):
     return make_scenario({"strategy": "none", "rebalances": 1}, contract=TERMS | {"actual_lapses": 2}, paths=40)
 
 
-def test_the_parts_add_up_to_the_value_and_the_claims_are_its_options(scenario):
+def test_the_parts_add_up_to_the_value_and_the_fees_need_no_option(scenario):
     contract, market = scenario.contract, scenario.market
     split = split_value(contract, market, 0.2)
     assert min(split) > 0
     assert split.value == pytest.approx(100 * contract.value(MODEL, market).price, abs=1e-4)
-    assert split.claims == pytest.approx(100 * contract.option_value(MODEL, market), abs=1e-4)
+    assert split.fees == pytest.approx(-100 * contract.funded(View.of(MODEL, market), TODAY).item(), abs=1e-4)
 
 
 def test_a_shock_is_a_contract_that_starts_from_it(scenario):

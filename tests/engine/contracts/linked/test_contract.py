@@ -6,6 +6,7 @@ from scipy.stats import norm
 
 from hedgelab.engine import BlackScholes, InputError, simulate
 from hedgelab.engine.contracts import AnnualReset, IndexLinked
+from hedgelab.engine.contracts.base import TODAY
 from hedgelab.engine.contracts.view import View
 from hedgelab.engine.files.data_file import DataFile
 from hedgelab.engine.markets import BlackScholesMarket
@@ -51,7 +52,8 @@ def test_credit_and_value_follow_the_definition(seed):
 def test_lifelibs_buffered_annuity():
     market = MARKET.replace(rate=np.log(1.04), dividend=np.log(1.02))
     contract = IndexLinked(term=6, segment=6, buffer=0.1, cap=1)
-    assert contract.option_value(market.pricing_model, market) == pytest.approx(0.100632, abs=5e-7)
+    account = contract.funded(View.of(market.pricing_model, market), TODAY).item()
+    assert contract.value(market.pricing_model, market).price - account == pytest.approx(0.100632, abs=5e-7)
 
 
 @pytest.mark.parametrize("seed", range(6))
