@@ -39,7 +39,7 @@ def test_a_history_without_large_moves_has_no_jumps():
 def test_variance_that_keeps_growing_still_gives_a_usable_market():
     fit = fit_garch_jump(closes_of(np.random.default_rng(1).normal(0, np.geomspace(0.0005, 0.03, 1000))))
     assert SPX.replace(**fit.parameters).persistence < 1
-    assert "scaled down" in fit.notes[0]
+    assert any("scaled down" in note for note in fit.notes)
 
 
 @pytest.mark.parametrize(
