@@ -1,9 +1,11 @@
 """The Streamlit entry point: `streamlit run app.py`."""
 
+import gc
 import os
 import threading
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from importlib import import_module
 from pathlib import Path
 
 import streamlit as st
@@ -17,9 +19,14 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 def _load_engine() -> None:
-    from hedgelab.engine.hedging.warm_up import warm_up
-
-    warm_up()
+    # Imports make much and drop little, so collecting garbage only slows them. What they leave stays for good.
+    gc.disable()
+    try:
+        import_module("hedgelab.engine.hedging.warm_up").warm_up()
+        import_module("hedgelab.pages.lab.page")
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 @asynccontextmanager

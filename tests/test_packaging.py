@@ -1,4 +1,6 @@
 import re
+import subprocess
+import sys
 import tomllib
 from pathlib import Path
 
@@ -16,3 +18,10 @@ def test_only_the_entry_scripts_import_by_the_name_that_editors_cannot_follow():
     absolute = re.compile(r"^\s*(from|import) hedgelab\b", re.MULTILINE)
     found = {file.name for file in [*SOURCE, *ROOT.glob("*.py")] if absolute.search(file.read_text("utf-8"))}
     assert found == {"app.py", "shell.py"}
+
+
+def test_opening_the_lab_imports_none_of_the_slow_libraries():
+    code = "import sys, hedgelab.pages.navigation, hedgelab.pages.lab.page; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    assert "hedgelab.engine" in loaded
+    assert not {"scipy.stats", "scipy.optimize", "scipy.signal", "arch", "openpyxl", "distributed"} & set(loaded)
