@@ -5,7 +5,6 @@ import os
 import threading
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from importlib import import_module
 from pathlib import Path
 
 import streamlit as st
@@ -22,8 +21,10 @@ def _load_engine() -> None:
     # Imports make much and drop little, so collecting garbage only slows them. What they leave stays for good.
     gc.disable()
     try:
-        import_module("hedgelab.engine.hedging.warm_up").warm_up()
-        import_module("hedgelab.pages.lab.page")
+        from hedgelab.engine.hedging.warm_up import warm_up
+
+        warm_up()
+        import hedgelab.pages.lab.page  # noqa: F401
     finally:
         gc.freeze()
         gc.enable()

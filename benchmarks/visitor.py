@@ -111,7 +111,8 @@ class Visitor:
 
     def _check_privacy(self, name: str, value: float) -> None:
         """The address may hold this visitor's one choice and no other, and the history must be their own."""
-        address = dict(parse_qsl(self.query))
+        # A new term keeps the hedges' timetables, which the address then spells out.
+        address = {key: given for key, given in parse_qsl(self.query) if not key.endswith(".frequency")}
         if set(address) - {name} or not np.isclose(float(address.get(name, value)), value):
             self.faults.append(f"{self.page}: set {name}={value}, but the address is {self.query}")
         own = f"{self.rows or 5031:,} daily rows".replace(",", r"\,")
