@@ -105,6 +105,9 @@ def _parser() -> argparse.ArgumentParser:
         sub.add_argument("--sheet", help="the sheet of a workbook")
         sub.add_argument("--date-order", choices=("day-first", "month-first"), help="for dates such as 01/02/2024")
         sub.add_argument("--quote-date", type=_date, metavar="YYYY-MM-DD", help="a chain's date, if the file lacks it")
+        sub.add_argument(
+            "--expiry", type=_date, metavar="YYYY-MM-DD", help="a chain's one expiry, if the file lacks it"
+        )
 
     papers = command(_papers, "recompute the papers' printed figures")
     papers.add_argument("--no-cache", action="store_true", help="neither read nor write the cache")
@@ -201,7 +204,7 @@ def _solve(options: argparse.Namespace) -> None:
 
 
 def _reading_options(options: argparse.Namespace, *own: str) -> dict[str, Any]:
-    plain = {name: getattr(options, name) for name in ("sheet", "date_order", "quote_date", *own)}
+    plain = {name: getattr(options, name) for name in ("sheet", "date_order", "quote_date", "expiry", *own)}
     return plain | {"as_": tuple(options.as_), "where": tuple(options.where)}
 
 

@@ -8,7 +8,8 @@ import pandas as pd
 # What stands in these comes from users, and stays text even if it looks like a number.
 _NAMES = {"Hedge", "Id", "Column", "From", "Series", "Option", "Paths", "Input"}
 _NUMBER = r"[−+-]?\d[\d,]*(?:\.\d+)?(?:e[−+-]?\d+)?"
-_AFTER = r"million|billion|points|of [a-z' ]+|a year|\[.+\]|\(.+\)|unhedged"
+_UNIT = r"million|billion|points|of [a-z' ]+|a year"
+_AFTER = rf"{_UNIT}|\[.+\]|\(.+\)|unhedged"
 _FIGURE = re.compile(rf"(?:({_NUMBER})(%?))? ?(?:± ({_NUMBER})(%?))?(?: ({_AFTER}))?")
 
 
@@ -50,17 +51,25 @@ def read_figure(cell: object) -> Figure | None:
     return Figure(_number(found[1], percent), _number(found[3], percent), found[5] or "")
 
 
+def _parts(cell: object) -> dict[str, Any]:
+    """By what follows the heading of the cell's column."""
+    if isinstance(cell, str) and re.fullmatch(_UNIT, cell):
+        return {": unit": cell}
+    if (figure := read_figure(cell)) is None:
+        return {"": cell}
+    rest = ": unit" if re.fullmatch(_UNIT, figure.rest) else ": note"
+    return {"": figure.value, ": standard error": figure.standard_error, rest: figure.rest}
+
+
 def as_numbers(table: pd.DataFrame) -> pd.DataFrame:
-    """Written figures become `Number`s. Their standard errors and units get columns of their own."""
+    """Written figures become `Number`s. Their standard errors, units and notes get columns of their own."""
     columns = []
     for name, column in table.items():
-        read = [None if name in _NAMES else read_figure(cell) for cell in column]
-        parts: dict[object, list[Any]] = {
-            name: [cell if each is None else each.value for cell, each in zip(column, read, strict=True)],
-            f"{name}: standard error": [each and each.standard_error for each in read],
-            f"{name}: note": [each and each.rest for each in read],
-        }
+        read = [{"": cell} if name in _NAMES else _parts(cell) for cell in column]
+        others = [part for part in (": standard error", ": unit", ": note") if any(each.get(part) for each in read)]
+        emptied = others and all(each.get("") is None for each in read)
         columns += [
-            pd.Series(cells, name=title, dtype=object) for title, cells in parts.items() if title == name or any(cells)
+            pd.Series([each.get(part) for each in read], name=f"{name}{part}" if part else name, dtype=object)
+            for part in (others if emptied else ["", *others])
         ]
     return pd.concat(columns, axis=1) if columns else table

@@ -56,6 +56,8 @@ def inputs_of(scenario: Scenario) -> dict[str, Input]:
     found = dict(_walk(scenario, "", ""))
     if scenario.contract.deposit == 1:
         found["contract.quantity"] = found["contract.quantity"]._replace(label="Deposit")
+    if getattr(scenario.contract, "index_level", None) and "market.spot" in found:
+        found["market.spot"] = found["market.spot"]._replace(label="Paths rebased to (no effect on amounts)")
     if "market.volatility" in found:
         found["market.volatility"] = found["market.volatility"]._replace(label="Actual volatility")
     for number, hedge in enumerate(scenario.hedges, 1):

@@ -51,12 +51,13 @@ def describe(
     values: Values | None = None,
     unit: Unit | None = None,
     quote_date: datetime.date | None = None,
+    expiry: datetime.date | None = None,
     valuation_date: datetime.date | None = None,
 ) -> dict[str, Any]:
     """Read the file as `kind`, or else as the nearest one. An option that the kind has no use for is ignored."""
     reader = _reader(kind or nearest_kind(file, sheet=sheet, as_=as_, where=where))
     given: dict[str, Any] = {"column": column, "date_order": date_order, "values": values, "unit": unit}
-    given |= {"quote_date": quote_date, "valuation_date": valuation_date}
+    given |= {"quote_date": quote_date, "expiry": expiry, "valuation_date": valuation_date}
     opening = f"read as {reader.kind.label}, " if kind else f"the nearest kind of file is {reader.kind.label}, but "
     try:
         found = reader.read(file, sheet=sheet, as_=as_, where=where, **{name: given[name] for name in reader.options})
@@ -193,7 +194,7 @@ def _scenarios(paths: ScenarioPaths) -> dict[str, Any]:
 
 
 _READERS = {
-    "chain": _Reader(CHAIN, read_chain, ("date_order", "quote_date"), _chain),
+    "chain": _Reader(CHAIN, read_chain, ("date_order", "quote_date", "expiry"), _chain),
     "policies": _Reader(POLICIES, read_policies, ("date_order", "valuation_date"), _policies),
     "mortality": _Reader(MORTALITY, read_mortality, ("column", "unit"), _mortality),
     "history": _Reader(HISTORY, read_history, ("column", "date_order"), _history),

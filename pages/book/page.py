@@ -36,7 +36,8 @@ are tabulated over the index once per date, and each path looks them up. Payment
 When **rates move**, each path values the book on a flat curve at its own yield to the last maturity, and the rho hedge
 holds the zero-coupon bond of that date.
 
-Every path starts with the book's value. **Without a hedge**, variable annuities' accounts are in the fund and the
+Every path starts with the **starting value**, the Black-Scholes value of all payments to come.
+**Without a hedge**, variable annuities' accounts are in the fund and the
 rest is in cash, so the insurer is left with its guarantees and its fees.
 **CTE 70%** is the mean error over the worst 30% of paths, and
 **CTE 98%** over the worst 2%.
@@ -45,7 +46,7 @@ rest is in cash, so the insurer is left with its guarantees and its fees.
 margins, expenses, surrender charges or tax, and lapses do not respond to the market.
 """
 EXERCISES = (
-    "Raise the lapse rate from 3% to 10%. Why does the book's value fall, and who loses if those lapses never come?",
+    "Raise the lapse rate from 3% to 10%. Why does the starting value fall, and who loses if those lapses never come?",
     "In *By maturity*, compare gamma with vega. Why is gamma crowded into the first year, when vega is not?",
     "Rebalance daily instead of monthly, first in *A steady market* and then under *Stochastic volatility*. "
     "Why does CTE 98% fall so much less in the second?",
@@ -55,6 +56,7 @@ EXERCISES = (
 def show(page: Page) -> None:
     case = Case.of(page, book_scenario(page), focus=1)
     case.open(tabs.headlines(case), tabs.finding(case))
+    page.notes(tabs.why_volatility_helps(case))
     own = {
         "products": ("By product", partial(tabs.products, case)),
         "maturity": ("By maturity", partial(tabs.maturities, case)),

@@ -1,5 +1,7 @@
 """The annuity book's finding, headline figures and tabs."""
 
+import math
+
 import numpy as np
 import pandas as pd
 
@@ -10,6 +12,7 @@ from ...engine.hedging.result import HedgeResult
 from ...engine.markets.base import Market
 from ...reports import charts, palette, text
 from ...reports.comparison import precision
+from ...reports.distributions import price_name
 from ..components.case import Case
 from ..components.forms.mortality import against_makeham
 from ..components.page import Headline
@@ -17,7 +20,7 @@ from .sidebar import LEVELS
 
 _LISTED = 1000
 _MEASURES = {
-    "value": ("Value", "Value today"),
+    "value": ("Starting value", "Value today"),
     "delta": ("Delta", "Value added by a 1% rise"),
     "gamma": ("Gamma", "Delta added by a 1% rise"),
     "vega": ("Vega", "Value added by a point of volatility"),
@@ -43,10 +46,42 @@ def finding(case: Case) -> str:
 
 
 def headlines(case: Case) -> list[Headline]:
-    help = "All expected payments at the hedger's Black-Scholes value, accounts and guaranteed amounts included."
-    value = case.amount("Book value", lambda result: result.hedges[0].premium, help)
+    help = (
+        "What every path starts with: today's Black-Scholes value of all expected payments to policyholders, accounts "
+        "and guaranteed amounts included. It is not an accounting figure or a reserve."
+    )
+    value = case.amount(price_name(case.result), lambda result: result.hedges[0].premium, help)
     states = (", no hedge", ", hedged")
     return [value, *(case.figure("cte", hedge, level, state) for level in LEVELS for hedge, state in enumerate(states))]
+
+
+def why_volatility_helps(case: Case) -> list[str]:
+    """Only if volatility has risen from the baseline's, the book is better off, and its options account for that."""
+    before, scenario = case.baseline(), case.scenario
+    if before is None or case.comparison is None:
+        return []
+    priced, actual = (
+        (getattr(now, "volatility", None) or 0) > (getattr(was, "volatility", None) or math.inf)
+        for was, now in ((before.scenario.hedges[0], scenario.hedges[0]), (before.scenario.market, scenario.market))
+    )
+    cheaper = priced and case.hedge.premium < before.hedges[case.focus].premium
+    gains = actual and any(
+        getattr(each.change, name) < -2 * (text.part(each.standard_error, name) or 0)
+        for each in case.comparison.hedges
+        for name in ("mean", "cte")
+    )
+    if not (cheaper or gains):
+        return []
+    vega, listed = tables.policy_values(*_valuation(case))["vega"], _valuation(case)[0].policies
+    limited = np.isfinite(listed.cap) | (listed.buffer > 0) | (listed.method == "trigger")
+    if (falls := -vega[limited].sum()) <= 0:
+        return []
+    rest = f", and adds {case.unit.long(vega[~limited].sum())} to that of the rest" if vega[~limited].any() else ""
+    return [
+        "Why more volatility can help: a cap is a call that the policyholder has sold you, and the losses beyond a "
+        f"buffer are a put. Volatility makes both worth more. A point of it takes {case.unit.long(falls)} off the "
+        f"value of such policies{rest}."
+    ]
 
 
 def _years(title: str, table: pd.DataFrame) -> dict:
@@ -62,7 +97,7 @@ def maturities(case: Case) -> None:
     charts.bars(figure, table.index, table[shown], label, palette.BLUE)
     page.chart(f"{label} by maturity", figure)
 
-    page.report.data["By maturity"] = table.reset_index()
+    page.report.data["By maturity"] = table.reset_index().assign(unit="money")
     _totals(case, "Value and Greeks by maturity", "Year", table)
 
 
@@ -76,7 +111,7 @@ def products(case: Case) -> None:
     page, listed = case.page, _valuation(case)[0].policies
     names = np.array([*map(_product, listed.kind, listed.method, listed.buffer)])
     table = tables.policy_values(*_valuation(case)).assign(policies=1).groupby(names).sum().rename_axis("product")
-    page.report.data["By product"] = table.reset_index()
+    page.report.data["By product"] = table.reset_index().assign(unit="money")
     _totals(case, "Value and Greeks by product", "Product", table)
 
 

@@ -15,17 +15,20 @@ import pandas as pd
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+from openpyxl.comments import Comment
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
 from ...engine.arrays import Floats
 from ...engine.hedging.risk import histogram
+from .. import text
 from ..cells import Number, as_numbers, read_figure
 from ..figure import Figure
-from ..report import Report
+from ..report import BEFORE_AND_AFTER, CHANGED, HEADLINES, Report
 
 _ROWS_A_SHEET = 1_000_000
-_RAW = "The sheets Figures, Errors and Histogram are in money. Among the inputs, 0.2 is 20%."
+_FIGURES = "Figures"
+_SEE_GUIDE = "The sheet Guide gives the unit of every sheet."
 
 
 def errors_csv(errors: Mapping[str, Floats]) -> bytes:
@@ -52,16 +55,30 @@ def _cell(sheet: Any, value: Any, bold: bool) -> Any:
     return cell
 
 
-def _add_sheet(
-    book: Workbook, title: str, header: Iterable[Any], rows: Iterable[Iterable[Any]], width: int = 18
-) -> None:
+def _sheet_name(title: str) -> str:
     allowed = re.sub(r"[\\/*?:\[\]']", " ", ILLEGAL_CHARACTERS_RE.sub(" ", title))
-    sheet = book.create_sheet(textwrap.shorten(allowed, 29, placeholder="…"))
+    return textwrap.shorten(allowed, 29, placeholder="…")
+
+
+def _add_sheet(
+    book: Workbook,
+    title: str,
+    header: Iterable[Any],
+    rows: Iterable[Iterable[Any]],
+    width: int = 18,
+    meanings: Mapping[str, str] | None = None,
+) -> None:
+    """`meanings` become comments on the headings."""
+    sheet = book.create_sheet(_sheet_name(title))
     labels = list(header)
     for column, label in enumerate(labels, 1):
         sheet.column_dimensions[get_column_letter(column)].width = min(max(width, len(str(label)) + 2), 60)
     sheet.freeze_panes = "A2"
-    sheet.append([_cell(sheet, label, True) for label in labels])
+    headings = [_cell(sheet, label, True) for label in labels]
+    for cell, label in zip(headings, labels, strict=True):
+        if meanings and label in meanings:
+            cell.comment = Comment(meanings[label], "Hedge Lab")
+    sheet.append(headings)
     for row in rows:
         sheet.append([_cell(sheet, value, False) for value in row])
 
@@ -95,6 +112,58 @@ def _chart_points(report: Report) -> Iterator[tuple[Any, ...]]:
                 yield from ((title, name, x, y) for x, y in zip(xs, ys, strict=False))
 
 
+def _inputs(report: Report) -> list[tuple[Any, ...]]:
+    """A page's own settings, which the scenario's inputs repeat or which only choose what is shown, come last."""
+    named, settings = [], []
+    for key, value in report.about().items():
+        if key in report.labels or key not in report.inputs:
+            named.append((key, value, *report.labels.get(key, ())))
+        else:
+            settings.append((key, value, f"Page setting: {re.sub('[._]', ' ', key)}"))
+    return [*named, *settings]
+
+
+def _shown(report: Report, title: str) -> pd.DataFrame:
+    """A table of the page, with its unit beside the figures."""
+    table, unit = as_numbers(report.tables[title]), report.unit.words.removeprefix("in ")
+    if title in (_FIGURES, BEFORE_AND_AFTER):
+        table.insert(1 if title == _FIGURES else 2, "Unit", unit)
+    names = {"Detail: standard error": "Standard error", "Detail: unit": "Unit"}
+    # A percentage changes by points.
+    if "points" not in list(table.get("Change: unit", ())):
+        names["Change: unit"] = "Unit"
+    return table.rename(columns=names) if title == HEADLINES else table
+
+
+def _meanings(report: Report) -> dict[str, str]:
+    """The sheet Figures keeps the names that programs read. These are the page's for the same figures."""
+    if _FIGURES not in report.data:
+        return {}
+    names = {"premium": str(report.tables[_FIGURES].columns[-1]), **text.figure_names(report.inputs["level"])}
+    names["costs"] = "Trading costs"
+    names |= {f"{key}_se": f"Standard error of {name}" for key, name in names.items()}
+    return {key: names[key] for key in report.data[_FIGURES] if key in names}
+
+
+def _guide(report: Report, shown: Mapping[str, str]) -> Iterator[tuple[str, str]]:
+    yield "Inputs", "Input and Value are the keys and values of a link or scenario file, where 0.2 is 20%."
+    for sheet, title in shown.items():
+        amounts = "" if title == CHANGED else f" Amounts are {report.unit.words}, unless the table gives another unit."
+        yield _sheet_name(sheet), f"{title}, rounded as on the page.{amounts}"
+    for title, table in report.data.items():
+        amounts = "Amounts are in money" if title == _FIGURES or "unit" in table else "Nothing is in millions"
+        yield _sheet_name(title), f"Unrounded, for programs. {amounts}, and 0.2 is 20%."
+        if title == _FIGURES:
+            yield from ((f"{title}: {key}", name) for key, name in _meanings(report).items())
+    if report.errors:
+        yield "Histogram", "The share of paths whose hedging error lies between two amounts, which are in money."
+        yield "Errors", "Each path's hedging error, in money."
+    for title, (figure, _) in report.charts.items():
+        axes = {axis: figure.layout[f"{axis}axis"].title.text for axis in "xy"}
+        said = "".join(f" {axis}: {html.unescape(name)}." for axis, name in axes.items() if name)
+        yield "Chart data", f"{title}, in the units of the page.{said}"
+
+
 def to_workbook(report: Report, most_paths: float = math.inf) -> bytes:
     book = Workbook(write_only=True)
     count = max(map(len, report.errors.values()), default=0)
@@ -106,16 +175,18 @@ def to_workbook(report: Report, most_paths: float = math.inf) -> bytes:
         ("Title", report.title),
         ("Story", f"{report.story} {report.assumed}".strip()),
         ("Finding", report.finding),
-        *(("Note", note) for note in (*report.notes, *cut, report.conventions, _RAW)),
+        *(("Note", note) for note in (*report.notes, *cut, report.conventions, _SEE_GUIDE)),
     ]
-    inputs = ((key, value, *report.labels.get(key, ())) for key, value in report.about().items())
-    _add_sheet(book, "Inputs", ("Input", "Value", "Name", "As shown"), chain(inputs, remarks), width=34)
-    shown = {
-        f"{title}, as shown" if title in report.data else title: as_numbers(each)
-        for title, each in report.tables.items()
-    }
-    for title, table in (shown | report.data).items():
-        _add_sheet(book, title, table.columns, table.itertuples(index=False))
+    _add_sheet(book, "Inputs", ("Input", "Value", "Name", "As shown"), chain(_inputs(report), remarks), width=34)
+    shown = {f"{title}, as shown" if title in report.data else title: title for title in report.tables}
+    _add_sheet(book, "Guide", ("Sheet", "What it holds, and in what unit"), _guide(report, shown), width=34)
+    for sheet, title in shown.items():
+        table = _shown(report, title)
+        _add_sheet(book, sheet, table.columns, table.itertuples(index=False))
+    for title, table in report.data.items():
+        meanings = _meanings(report) if title == _FIGURES else {}
+        whole = table.assign(level=report.inputs["level"], unit="money") if meanings else table
+        _add_sheet(book, title, whole.columns, whole.itertuples(index=False), meanings=meanings)
     if report.errors:
         names, samples = list(report.errors), list(report.errors.values())
         bins = histogram(samples, clip=0)

@@ -58,6 +58,10 @@ def test_a_book_is_asked_about_once_stressed_exported_and_kept(visitor, page, po
     sheets = load_workbook(visitor.download("Excel workbook", tmp_path))
     inputs, *others = sheets
     assert ("contract.index_level", 6205) in [row[:2] for row in inputs.values]
+    guide = dict(sheets["Guide"].values)
+    assert (guide["Figures: premium"], guide["Figures: cte"]) == ("Starting value", "CTE 98%")
+    assert guide.keys() >= set(sheets.sheetnames) - {"Guide"}
+    assert [row[1] for row in sheets["Figures, as shown"].values] == ["Unit", "money", "money"]
     cells = [cell for sheet in others for row in sheet.values for cell in row]
     assert [cell for cell in cells if isinstance(cell, str) and read_figure(cell)] == []
     assert pytest.approx(value, rel=1e-9) in [cell for cell in cells if isinstance(cell, float)]

@@ -91,7 +91,7 @@ class Fields:
             day = (expiry[known][0] - np.timedelta64(round(term[known][0] * 365), "D")).item()
             self.warnings.append(f"The file gives no quote date; its terms and expiries put it at about {day}.")
             return day
-        reason = "the file gives expiry dates but not the day of its quotes. Give the quote_date, or a column of it."
+        reason = "the file gives prices and not the day of its quotes. Give the quote_date, or a column of it."
         raise AmbiguousError(reason, "quote_date", ())
 
     def expiries(self) -> Dates:

@@ -64,7 +64,7 @@ class Options:
     questions: Sequence[Question] = ()
 
 
-def find_options(sheet: Sheet, hints: Hints) -> Options:
+def find_options(sheet: Sheet, hints: Hints, *, expiry_given: bool = False) -> Options:
     header = find_header(sheet, CHAIN, hints)
     bare = [_side(heading)[1] for heading in header.headings]
     meant, _ = interpret(sheet, header, CHAIN, hints, bare)
@@ -94,6 +94,8 @@ def find_options(sheet: Sheet, hints: Hints) -> Options:
         if len(absent) == len(found):
             raise LayoutError("no header row was found with a strike and a bid and ask, a price or a volatility.")
     source = open_table(sheet, header, CHAIN, hints, bare)
+    if expiry_given and "expiry" in absent:
+        absent.remove("expiry")
     if absent:
         # Whatever else must be asked needs the options laid out.
         return Options(source, source, [[at] for at in range(len(bare))], facts, source.lacking(absent))

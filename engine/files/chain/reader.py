@@ -4,6 +4,7 @@ import datetime
 import math
 from dataclasses import dataclass, field
 from functools import lru_cache
+from pathlib import PurePath
 
 import numpy as np
 import pandas as pd
@@ -11,10 +12,10 @@ import pandas as pd
 from ...inputs import InputError
 from ..data_file import DataFile
 from ..roles.kinds import Hints, Pairs
-from ..roles.questions import ask, noting
+from ..roles.questions import Question, ask, noting
 from ..roles.reading import read_as
-from ..roles.table import Reading
-from ..tables.dates import DateOrder
+from ..roles.table import Reading, RoleTable
+from ..tables.dates import DateOrder, dates_within, is_date
 from ..tables.sheets import Sheet, passed_over, sheet_names
 from ..tables.table import Numbers, counted
 from .fields import Fields
@@ -52,22 +53,31 @@ def read_chain(
     sheet: str | None = None,
     date_order: DateOrder | None = None,
     quote_date: datetime.date | None = None,
+    expiry: datetime.date | None = None,
     spot: float | None = None,
     as_: Pairs | None = None,
     where: Pairs | None = None,
 ) -> Chain:
-    """Read a chain. `quote_date` and `spot` override the file's; `quote_date` also picks one day of several."""
+    """Read a chain. `quote_date` and `spot` override the file's; `quote_date` also picks one day of several.
+
+    `expiry` is that of every option, for a file that gives none.
+    """
     if spot is not None and not 0 < spot < math.inf:
         raise InputError(f"must be above 0, not {spot}.", "spot")
     hints = Hints.of(as_, where)
 
     def read(page: Sheet) -> Chain:
-        options = find_options(page, hints)
+        options = find_options(page, hints, expiry_given=expiry is not None)
         fields = Fields(options, date_order)
         questions = [*options.questions, *fields.one_underlying()]
-        if not any(question.about == "expiry" for question in questions):
+        if any(question.about == "expiry" for question in questions):
+            questions = _or_one_expiry(questions, options.source, file.name)
+            if quote_date is None:
+                with noting(questions):
+                    _ask_for_quote_date(fields)
+        else:
             with noting(questions):
-                quotes, day, that_day = _timed(fields, quote_date)
+                quotes, day, that_day = _timed(fields, quote_date, expiry)
         ask(questions)
         level = _add_terms(fields, quotes, that_day, spot)
         _add_prices(fields, quotes, level)
@@ -89,9 +99,29 @@ def read_chain(
     return read_as(file, CHAIN, sheet, hints, read)
 
 
-def _timed(fields: Fields, day: datetime.date | None) -> tuple[pd.DataFrame, datetime.date | None, np.ndarray]:
+def _or_one_expiry(questions: list[Question], table: RoleTable, name: str) -> list[Question]:
+    """In place of a column, the user may give a date. One in the file's name may be the day of the download."""
+    named = str(max(dates_within(PurePath(name).stem), default=""))
+    reason = "the file gives no expiry. If all its options share one, give that date."
+    date = Question(f"{reason} The file's name has {named}." if named else reason, "expiry", suggested=named)
+    spare = [at for at in table.unclaimed if not named or is_date(table.rows[0][at])]
+    return [*(each for each in questions if spare or each.about != "expiry"), date]
+
+
+def _ask_for_quote_date(fields: Fields) -> None:
+    if fields.quote_dates() is None:
+        fields.inferred_quote_date(np.full(fields.size, "NaT", "datetime64[D]"))
+
+
+def _timed(
+    fields: Fields, day: datetime.date | None, shared: datetime.date | None
+) -> tuple[pd.DataFrame, datetime.date | None, np.ndarray]:
     """Each row's expiry and term, the quote date, and which rows were quoted on it."""
     expiry, stated = fields.expiries(), fields.quote_dates()
+    if shared:
+        if not (np.isnat(expiry).all() and np.isnan(fields.terms()).all()):
+            raise InputError("must be left out, since the file gives its own.", "expiry")
+        expiry = np.full(fields.size, shared, "datetime64[D]")
     that_day = np.ones(fields.size, dtype=bool)
     if stated is not None and (days := np.unique(stated[~np.isnat(stated)]).tolist()):
         if len(days) > 1:
@@ -109,6 +139,8 @@ def _timed(fields: Fields, day: datetime.date | None) -> tuple[pd.DataFrame, dat
             raise InputError("there is no expiry date or term. Add a column named 'expiry', 'years' or 'days'.")
     else:
         day = day or fields.inferred_quote_date(expiry)
+        if shared and shared <= day:
+            raise InputError(f"must be after the day of the quotes, {day}.", "expiry")
         term = (expiry - np.datetime64(day)) / np.timedelta64(365, "D")
     if (term > _LONGEST_TERM).any():
         line = fields.table.lines[int(np.nanargmax(term))]

@@ -25,7 +25,7 @@ def in_strikes_unit(quotes: pd.DataFrame, spots: Numbers, warnings: list[str]) -
         return quotes.assign(**{name: quotes[name] * level for name in _PRICES})
     advice = "give the spot" if scale < 1 and level.isna().any() else "check which columns were taken"
     raise InputError(
-        f"the prices are not in the unit of the strikes: they are about {scale:.2g} times what those allow. "
+        f"the prices are not in the unit of the strikes: they are about {scale:,.3g} times what those allow. "
         f"Convert them, or {advice}."
     )
 

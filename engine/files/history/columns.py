@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from ...inputs import AmbiguousError, InputError, suggest
 from ..roles.header import Header, at_column, find_header, header_at, is_figure, is_text, no_header
-from ..roles.kinds import Hints, Kind, Role
+from ..roles.kinds import Hints, Kind, Role, mentions
 from ..roles.questions import Question, ask, noting, some
 from ..roles.table import Reading, RoleTable, interpret, open_table
 from ..tables.dates import DateOrder, is_date, month_number
@@ -14,13 +14,18 @@ from ..tables.numbers import Cell, number, plain, shown
 from ..tables.sheets import LayoutError, Sheet
 from ..tables.table import HEADER_SEARCH_ROWS, Dates
 from ..tables.words import ADJUSTED, CLOSE, DATE, NOT_CLOSE, TICKER, key, matches, names, words
+from .across import upright
 
 _NOT_A_HISTORY = "no column of dates with a column of prices beside it was found."
 _PARTS = ("year", "month", "day")
+# Under a row of dates, more rows than this, or rows with such names, are likelier a generator's paths.
+_MOST_SERIES, _A_PATH = 20, r"(path|scen\w*|sim\w*|trial|run|s) ?\d+"
 
 
 def _shape(sheet: Sheet) -> float:
     """A history has a date on every row, and hardly any twice."""
+    if sheet.line == "column" and (len(sheet.rows[0]) > _MOST_SERIES or mentions(shown(sheet.rows[0][1]), _A_PATH)):
+        return -1
     try:
         column = _date_columns(sheet)[0]
     except LayoutError:
@@ -48,6 +53,7 @@ HISTORY = Kind(
     required=(("date", "year"), ("close", "return")),
     shape=_shape,
     signs="open|high|low",
+    upright=upright,
 )
 
 

@@ -105,7 +105,7 @@ def built_in_history(
 def _clean(series: Series, order: DateOrder | None) -> tuple[Dates, Numbers, dict[str, int], list[str]]:
     table = series.table
     dates, closes = series.dates(order), table.numbers(series.prices)
-    warnings = list(table.warnings)
+    warnings, line = list(table.warnings), table.sheet.line
     if series.role == "return":
         closes = _compounded(series, dates, closes, warnings)
     undated = np.isnat(dates)
@@ -131,8 +131,8 @@ def _clean(series: Series, order: DateOrder | None) -> tuple[Dates, Numbers, dic
         one, other = rows[clashes[0]], rows[clashes[0] + 1]
         clash = f"{table.lines[one]} and {table.lines[other]} give different prices for {dates[one]}"
         if clashes.size > max(1, 0.05 * rows.size):
-            raise InputError(f"lines {clash}, and so do many more. Give one series, with one closing price a day.")
-        warnings.append(f"Lines {clash}. Where a date is repeated, its last line is used.")
+            raise InputError(f"{line}s {clash}, and so do many more. Give one series, with one closing price a day.")
+        warnings.append(f"{line.capitalize()}s {clash}. Where a date is repeated, its last {line} is used.")
     rows = np.delete(rows, repeated)
 
     # Some vendors copy Friday's close over the weekend, which would pass for a market that never closes.
@@ -147,7 +147,8 @@ def _clean(series: Series, order: DateOrder | None) -> tuple[Dates, Numbers, dic
         weekend_filler=filled.sum(),
     )
     if worthless.any():
-        warnings.append(f"Prices of zero or less were left out, the first on line {table.lines[np.argmax(worthless)]}.")
+        first = table.lines[np.argmax(worthless)]
+        warnings.append(f"Prices of zero or less were left out, the first on {line} {first}.")
     return dates[rows[~filled]], closes[rows[~filled]], dropped, warnings
 
 

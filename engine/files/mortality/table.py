@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...inputs import InputError
+from ..policies.cells import line_ranges
+from ..policies.reader import Policies
 from ..roles.table import Reading
 from ..tables.table import Numbers
 
@@ -37,5 +39,27 @@ class MortalityTable:
             select = self.select[issue, years_since_issue : years_since_issue + years]
             rates[: len(select)] = np.where(np.isnan(select), rates[: len(select)], select)
         if np.isnan(rates).any():
-            raise InputError(f"{age} is below {self.first_age}, the first age of the mortality table.", "age")
+            raise InputError(
+                f"{age} is below {self.first_age}, the first age of the mortality table. Add the younger ages to it.",
+                "age",
+            )
         return rates
+
+    def must_cover(self, policies: Policies) -> None:
+        """Names every policy that is too young for the table."""
+        distinct, which = np.unique(policies.lives, axis=0, return_inverse=True)
+        uncovered = []
+        for number, (age, completed) in enumerate(distinct.tolist()):
+            try:
+                self.rates(age, max(self.first_age - age, 0), completed)
+            except InputError:
+                uncovered.append(number)
+        if (young := np.isin(which.ravel(), uncovered)).any():
+            lines, youngest = np.array(policies.lines)[young].tolist(), policies.lives[young, 0].min()
+            count = f"{len(lines):,} policies were" if len(lines) > 1 else "one policy was"
+            raise InputError(
+                f"the mortality table starts at age {self.first_age}, and {count} younger on the last anniversary: "
+                f"{line_ranges(lines)} of the policy list.\n"
+                f"Add rates from age {youngest} to the table, take those policies out of the list, "
+                "or remove the table to use Makeham's law."
+            )

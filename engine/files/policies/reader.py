@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...lazy import lazy
 from ..data_file import DataFile
@@ -75,6 +76,14 @@ class Policies:
     @lazy
     def segmented(self) -> Mask:
         return np.isin(self.kind, SEGMENTED)
+
+    @lazy
+    def lives(self) -> NDArray[np.intp]:
+        """(policies x 2): the age nearest birthday on the last anniversary, and the whole years in force."""
+        elapsed = self.term - self.remaining_term
+        completed = np.floor(elapsed + 1e-6)
+        ages = np.maximum(np.floor(self.age - (elapsed - completed) + 0.5), 0)
+        return np.column_stack([ages, completed]).astype(np.intp)
 
 
 @lru_cache(maxsize=8)

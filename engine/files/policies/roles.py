@@ -109,6 +109,8 @@ def _doubts(table: RoleTable, settled: set[str], kinds: set[str], products: set[
         if name not in settled and spare and not kinds.isdisjoint(RATES[name].kinds):
             (question,) = table.lacking([name])
             if like := list(filter(POLICIES.role(name).fits, spare)):
+                alone = len(like) == 1 and sum(POLICIES.role(each).fits(like[0]) for each in _EASILY_LOST) == 1
+                question = question._replace(suggested=f"{name}={like[0]}" if alone else "")
                 yield _or_none(question, f"'{like[0]}' may be the {name}.")
             elif expected.get(name) and not (name == "buffer" and "floor" in settled):
                 yield _or_none(question, f"such policies usually have a {name}, and no column is known as one.")

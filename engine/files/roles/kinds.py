@@ -47,6 +47,7 @@ class Kind:
 
     `signs` are words of other headings that such files have, and `shape` weighs what the cells show without any
     heading. A kind that `guesses` nothing offers the columns with a clue as answers, but never takes one.
+    `upright` turns a sheet that lies on its side.
     """
 
     name: str
@@ -56,6 +57,7 @@ class Kind:
     shape: Callable[[Sheet], float]
     signs: str = ""
     guesses: bool = True
+    upright: Callable[[Sheet], Sheet] = lambda sheet: sheet
 
     def find(self, name: str) -> Role | None:
         """By its name, or by a heading that means it."""

@@ -14,13 +14,15 @@ MOST_NAMES = 40
 class Question(NamedTuple):
     """Setting `option` to one of `choices` answers it; for `as` and `where`, adding one does.
 
-    Those two are `about` a role or a heading, and their choices are whole pairs, the likeliest first.
+    Those two are `about` a role or a heading, and their choices are whole pairs, the likeliest first. A form may
+    fill in the `suggested` answer for the user to confirm; a reader never takes it.
     """
 
     reason: str
     option: str
     choices: tuple[str, ...] = ()
     about: str = ""
+    suggested: str = ""
 
 
 class RoleView(NamedTuple):

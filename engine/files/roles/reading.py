@@ -29,6 +29,7 @@ _MOST_VALUES = 300
 
 def evidence(sheet: Sheet, kind: Kind, hints: Hints) -> float:
     """How much the sheet's headings and cells, and the roles that the user named, speak for a kind."""
+    sheet = kind.upright(sheet)
     named = sum(role.weight for role in map(kind.find, hints.roles) if role)
     headings = find_header(sheet, kind, hints).headings
     # Any sentence splits at its spaces, and has a word or two that could be a heading.
@@ -39,7 +40,7 @@ def evidence(sheet: Sheet, kind: Kind, hints: Hints) -> float:
 
 def read_as(file: DataFile, kind: Kind, name: str | None, hints: Hints, read: Callable[[Sheet], _Result]) -> _Result:
     """Read the named sheet, or else the first that has the columns. If none has, the nearest says what it lacks."""
-    sheets, failures = chosen_sheets(file, name), {}
+    sheets, failures = list(map(kind.upright, chosen_sheets(file, name))), {}
     hints.check(kind)
     for sheet in sheets:
         try:
@@ -62,7 +63,7 @@ def read_as(file: DataFile, kind: Kind, name: str | None, hints: Hints, read: Ca
 
 
 def preview_as(file: DataFile, kind: Kind, name: str | None, hints: Hints) -> Preview:
-    sheet = max(chosen_sheets(file, name), key=lambda sheet: evidence(sheet, kind, hints))
+    sheet = max(map(kind.upright, chosen_sheets(file, name)), key=lambda sheet: evidence(sheet, kind, hints))
     return _preview(file, sheet, kind, hints)
 
 

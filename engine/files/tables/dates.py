@@ -44,6 +44,17 @@ def is_date(cell: Cell, *, counts: bool = False) -> bool:
     return any(readings(cell, counts=counts))
 
 
+def dates_within(name: str) -> list[datetime.date]:
+    """Those in a file's name that can be read in only one way.
+
+    >>> [str(day) for day in dates_within("SPX_2025-03-21_calls 02-Jan-2025 03-04-2025")]
+    ['2025-03-21', '2025-01-02']
+    """
+    shapes = r"\d{4}-\d\d-\d\d|\d{8}|\d\d?[-.]\d\d?[-.]\d{4}|\d\d?-?[a-z]{3,9}-?(?:\d\d){1,2}|[a-z]{3,9}-\d\d?-\d{4}"
+    found = re.findall(rf"(?<!\d)(?:{shapes})(?!\d)", re.sub("[_ ]", "-", name.lower()))
+    return [days.pop() for each in found if len(days := set(filter(None, readings(each)))) == 1]
+
+
 def month_number(cell: Cell) -> int | None:
     """3 for 'March' or 'mär'."""
     name = fold(cell)

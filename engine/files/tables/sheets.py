@@ -3,8 +3,9 @@
 import csv
 import re
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import zip_longest
 
 from ...inputs import InputError, suggest
 from ...lazy import lazy
@@ -28,6 +29,15 @@ class Sheet:
     separator: str = ""
     from_1904: bool = False
     """Whether its serial dates count from 1904, as old Mac workbooks' do."""
+    line: str = "line"
+    """What `lines` count: columns, once a sheet has been turned."""
+
+    def turned(self, start: int) -> "Sheet":
+        """The rows from `start` on, as columns."""
+        _check_size(len(self.rows[start:]) * max(map(len, self.rows[start:])))
+        columns = enumerate(zip_longest(*self.rows[start:], fillvalue=""), 1)
+        filled = {number: list(cells) for number, cells in columns if any(cell != "" for cell in cells)}
+        return replace(self, rows=list(filled.values()), lines=list(filled), line="column")
 
     def sample(self, size: int = 200) -> list[list[Cell]]:
         """Rows spread evenly over the sheet."""
@@ -43,7 +53,8 @@ class Sheet:
         """A message about the first formula that has no stored value, if there is one."""
         for row, line in zip(self.rows, self.lines, strict=True) if self.name is not None else ():
             if UNCOMPUTED in row:
-                return f"line {line}, column {row.index(UNCOMPUTED) + 1} {RECALCULATE}"
+                across = f", column {row.index(UNCOMPUTED) + 1}" if self.line == "line" else ""
+                return f"{self.line} {line}{across} {RECALCULATE}"
         return ""
 
 

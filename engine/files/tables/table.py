@@ -54,9 +54,9 @@ class Table:
         """The error for one cell, naming its line, heading and value."""
         cell = shown(self.rows[row][column])
         if cell == UNCOMPUTED:
-            return InputError(f"line {self.lines[row]}, {self.label(column)}: the cell {RECALCULATE}")
+            return InputError(f"{self.sheet.line} {self.lines[row]}, {self.label(column)}: the cell {RECALCULATE}")
         subject = f"'{cell}'" if cell else "the empty cell"
-        return InputError(f"line {self.lines[row]}, {self.label(column)}: {subject} {reason}")
+        return InputError(f"{self.sheet.line} {self.lines[row]}, {self.label(column)}: {subject} {reason}")
 
     def numbers(self, column: int, *, required: bool = False) -> Numbers:
         """A column's values, NaN where one is missing. Anything that is neither is an error."""

@@ -27,10 +27,14 @@ _FORMULA = re.compile(
     rb"(?:<(?P=ns)v\s*/>|<(?P=ns)v>(?P<value>0?)</(?P=ns)v>)?\s*</(?P=ns)c>"
 )
 _ODS_CELL = re.compile(rb"<table:(?:covered-)?table-cell\b[^>]*>")
-# The records of an .xls file that open a sheet, hold an error, and hold a formula that gave one.
-_XLS_SHEET = re.compile(rb"\x09\x08[\x08\x10]\x00\x00[\x05\x06]\x10\x00")
-_XLS_ERROR = re.compile(rb"(?s)\x05\x02\x08\x00(....)...\x01|\x06\x00.\x00(....)..\x02\x00.\x00\x00\x00\xff\xff")
+# The records of an .xls file that open a sheet, name the program that calculated it, and set its epoch.
+_XLS_SHEET = re.compile(rb"(?=\x09\x08[\x08\x10]\x00\x00[\x05\x06]\x10\x00)")
+_XLS_CALCULATED = re.compile(rb"(?s)\xc1\x01\x08\x00\xc1\x01..(?!\x00{4})")
 _XLS_1904 = b"\x22\x00\x02\x00\x01\x00"
+_XLS_FORMULA = 0x06
+# A cell that holds an error, and a formula that gave one.
+_XLS_ERROR = re.compile(rb"(?s)\x05\x02\x08\x00(....)...\x01|\x06\x00.\x00(....)..\x02\x00.\x00\x00\x00\xff\xff")
+_XLS_EMPTY_OR_ZERO = re.compile(rb"(?s)\x03.{5}\xff\xff|\x00{8}")
 
 
 class Page(NamedTuple):
@@ -55,10 +59,10 @@ def _pages(content: bytes, check_size: Callable[[int], None]) -> list[Page]:
 
     if content.startswith(ZIP):
         content, from_1904 = _spelt_out(content, check_size)
-        streams = []
+        marks = []
     else:
         settings, *streams = _XLS_SHEET.split(content)
-        from_1904 = _XLS_1904 in settings
+        from_1904, marks = _XLS_1904 in settings, _xls_marks(settings, streams)
     book, pages, cells = CalamineWorkbook.from_filelike(io.BytesIO(content)), [], 0
     listed = [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
     for number, about in sorted(enumerate(listed), key=lambda pair: pair[1].visible != SheetVisibleEnum.Visible):
@@ -68,12 +72,36 @@ def _pages(content: bytes, check_size: Callable[[int], None]) -> list[Page]:
         cells += (sheet.end[0] + 1) * (sheet.end[1] + 1)
         check_size(cells)
         rows = [list(map(_cell, row)) for row in sheet.to_python(skip_empty_area=False)]
-        for found in _XLS_ERROR.finditer(streams[number]) if len(streams) == len(listed) else ():
-            row, column = struct.unpack("<HH", found[1] or found[2])
-            if row < len(rows) and rows[row][column : column + 1] == [""]:
-                rows[row][column] = "#ERROR"
+        for (row, column), mark in marks[number].items() if len(marks) == len(listed) else ():
+            if row < len(rows) and rows[row][column : column + 1] in ([""], [0.0]):
+                rows[row][column] = mark
         pages.append(Page(about.name, rows, from_1904))
     return pages
+
+
+def _xls_marks(settings: bytes, streams: list[bytes]) -> list[dict[tuple[int, ...], str]]:
+    """For each sheet, the text of its errors and uncomputed formulas, by row and column.
+
+    An .xls formula must have a value, so a program that cannot calculate stores empty text or 0. These are real
+    results if a spreadsheet has signed the workbook as calculated, or if any formula has another.
+    """
+    formulas = [{} if _XLS_CALCULATED.search(settings) else dict(_xls_results(stream)) for stream in streams]
+    placeholders = all(_XLS_EMPTY_OR_ZERO.match(result) for sheet in formulas for result in sheet.values())
+    return [
+        dict.fromkeys(sheet if placeholders else (), UNCOMPUTED)
+        | {struct.unpack("<HH", found[1] or found[2]): "#ERROR" for found in _XLS_ERROR.finditer(stream)}
+        for sheet, stream in zip(formulas, streams, strict=True)
+    ]
+
+
+def _xls_results(stream: bytes) -> Iterator[tuple[tuple[int, ...], bytes]]:
+    """Each formula's row and column, and its stored result."""
+    at = 0
+    while at + 18 <= len(stream):
+        kind, size, row, column = struct.unpack_from("<4H", stream, at)
+        if kind == _XLS_FORMULA:
+            yield (row, column), stream[at + 10 : at + 18]
+        at += 4 + size
 
 
 def _spelt_out(content: bytes, check_size: Callable[[int], None]) -> tuple[bytes, bool]:

@@ -32,6 +32,21 @@ def _day(controls: Controls, prefix: str) -> datetime.date | None:
     return controls.date(f"{prefix}valuation_date", label, help=help)
 
 
+def _spot(controls: Controls) -> float:
+    with controls.hidden():
+        return float(field(controls, Market, "spot", "market."))
+
+
+def _need_level(book: Book, spot: float) -> None:
+    try:
+        book.index_today(spot)
+    except InputError:
+        levels = book.policies.index_at_reset
+        span = " to ".join(dict.fromkeys(text.number(each) for each in (levels.min(), levels.max())))
+        reason = f"the index level today is needed, on the same scale as the list's own levels ({span})."
+        raise AmbiguousError(reason, "index_level", ()) from None
+
+
 def _own_policies(controls: Controls, prefix: str) -> tuple[Policies, dict[str, Any]]:
     """The index level is no concern of the reader's, but is asked for in the same form."""
 
@@ -39,15 +54,10 @@ def _own_policies(controls: Controls, prefix: str) -> tuple[Policies, dict[str, 
         return read_policies(file, **told)
 
     def check(file: DataFile, **told: Any) -> None:
-        try:
-            Book(file=file, **told).index_today(spot)
-        except InputError as error:
-            if error.field != "contract.index_level":
-                raise
-            raise AmbiguousError(f"the index level today {error.reason}", "index_level", ()) from None
+        _need_level(Book(file=file, **told), spot)
 
+    spot = _spot(controls)
     with controls.hidden():
-        spot = field(controls, Market, "spot", "market.")
         given = {"index_level": field(controls, Book, "index_level", prefix), "valuation_date": _day(controls, prefix)}
     found = read_upload(controls, "policies", prefix, read, "date_order", show=_summary, check=check, **given)
     if given["valuation_date"]:
@@ -82,10 +92,11 @@ def book_form(page: Page, prefix: str = "contract.") -> dict[str, Any]:
     newest = float(policies.index_at_reset[(policies.term - policies.remaining_term).argmin()])
     # The sample was made for an index at 100, so only a visitor's own list needs this in plain sight.
     with st.container() if file else page.more:
-        level = field(controls, Book, "index_level", prefix, example=newest)
+        help = f"{OPTIONS['index_level'].help} If it is not set, it is {text.number(_spot(controls))}."
+        level = field(controls, Book, "index_level", prefix, example=newest, help=help)
     values = {"file": file, "sample": which, **options, "index_level": level}
     values["lapse_rate"] = field(controls, Book, "lapse_rate", prefix)
     with page.more:
         longest = float(policies.remaining_term.max())
         values["term"] = field(controls, Book, "term", prefix, longest, slider=(0.25, longest, 0.25))
-        return values | mortality_form(page, prefix)
+    return values | mortality_form(page, prefix, policies)

@@ -1,5 +1,6 @@
 """The controls for an uploaded option chain."""
 
+import datetime
 from typing import Any
 
 import streamlit as st
@@ -25,10 +26,16 @@ def chain_form(controls: Controls, help: str) -> tuple[DataFile, dict[str, Any]]
         return None
     # While the file cannot be read, its form asks for these instead.
     with controls.hidden():
-        given = _day_and_spot(controls)
+        given: dict[str, Any] = _day_and_spot(controls) | {"expiry": _expiry(controls)}
     told = read_upload(controls, "chain", "chain.", read_chain, "date_order", show=_summary, **given)[1]
     _day_and_spot(controls)
+    if told["expiry"]:
+        _expiry(controls)
     return file, told
+
+
+def _expiry(controls: Controls) -> datetime.date | None:
+    return controls.date("chain.expiry", OPTIONS["expiry"].label, help=OPTIONS["expiry"].help)
 
 
 def _day_and_spot(controls: Controls) -> dict[str, Any]:

@@ -8,6 +8,7 @@ import streamlit as st
 from ....engine.contracts.decrements import makeham_survival
 from ....engine.contracts.lives import LifeContract
 from ....engine.files.mortality import MortalityTable, read_mortality
+from ....engine.files.policies.reader import Policies
 from ....reports import charts
 from ....reports.figure import Figure
 from ....reports.palette import BLUE, GREY
@@ -21,12 +22,18 @@ _LAWS = {"makeham": "Makeham's law, or your table", "none": "None"}
 _TITLE = "Your mortality table against Makeham's law"
 
 
-def mortality_form(page: Page, prefix: str) -> dict[str, Any]:
+def mortality_form(page: Page, prefix: str, policies: Policies | None = None) -> dict[str, Any]:
+    """A table must cover the ages of the `policies`."""
     controls, own = page.controls, f"{prefix}mortality_"
-    law = field(controls, LifeContract, "mortality", prefix, options=_LAWS)
+    with page.more:
+        law = field(controls, LifeContract, "mortality", prefix, options=_LAWS)
     help = "A download from the Society of Actuaries, or a file of age and q. It replaces Makeham's law."
     file = upload(controls, "mortality", help, own) if law != "none" else None
-    told = read_upload(controls, "mortality", own, read_mortality, "column", "unit", show=_summary)[1] if file else {}
+    told: dict[str, Any] = {}
+    if file:
+        table, told = read_upload(controls, "mortality", own, read_mortality, "column", "unit", show=_summary)
+        if policies:
+            table.must_cover(policies)
     return {"mortality": law, "mortality_file": file} | {f"mortality_{name}".rstrip("_"): told[name] for name in told}
 
 

@@ -32,17 +32,18 @@ OPTIONS = {
     ),
     "unit": Option("Unit", "How the rates are written.", choices=("fraction", "percent", "per-mille")),
     "valuation_date": Option(
-        "Valuation date", "The day on which the list stands. Issue and maturity dates are counted from it.", "date"
+        "Valuation date", "The day on which the list stands. Needed only if it has dates in place of terms.", "date"
     ),
     "index_level": Option(
         "Index level today",
-        "On the scale of the list's own index levels. If empty, the market's spot.",
+        "Where the index stands on the day of the list, on the same scale as the list's own index levels.",
         "number",
-        reminder="Give the index level today, unless the list's levels are on the scale of the market's spot.",
+        reminder="Give the index level today, on the same scale as the index levels in the list.",
     ),
     "quote_date": Option(
         "Quote date", "Needed only if the file does not give it. In a file of several days, it picks one.", "date"
     ),
+    "expiry": Option("Expiry of all options", "For a file of one expiry that has no column for it.", "date"),
     "spot": Option("Spot", "Needed only if the file gives none, and lists just calls or just puts.", "number"),
 }
 

@@ -30,8 +30,26 @@ class Draft:
     """That of the kind which the file is said to be."""
     asked: dict[tuple[str, str], Question] = field(default_factory=dict)
     """Every question so far, so that its widget stays once it is answered."""
+    suggested: dict[tuple[str, str], Question] = field(default_factory=dict)
+    """Those whose answers were filled in for the visitor to check."""
     refused: dict[str, str] = field(default_factory=dict)
     token: str = field(default_factory=lambda: uuid4().hex)
+
+    def suggest(self, questions: Mapping[tuple[str, str], Question]) -> bool:
+        """Fills in each suggested answer, once. Returns whether there was any."""
+        new = {key: each for key, each in questions.items() if each.suggested and key not in self.suggested}
+        for question in new.values():
+            if question.option == "as":
+                self.answers.roles[question.about] = question.suggested
+            else:
+                self.answers.options[question.option] = datetime.date.fromisoformat(question.suggested)
+        self.suggested |= new
+        return bool(new)
+
+    def to_check(self) -> list[Question]:
+        """The questions whose answers still stand as they were suggested."""
+        said = {*self.answers.roles.values(), *map(str, self.answers.options.values())}
+        return [question for question in self.suggested.values() if question.suggested in said]
 
     def bound(self, name: str, old: Any, take: Callable[[Any], None], *identity: str) -> dict[str, Any]:
         # The browser knows an option by its label, so new labels make a new widget.
@@ -62,18 +80,23 @@ class Draft:
             if name == "sheet":
                 # The other answers were about another table.
                 kept = {each: value if each != "column" else None for each, value in options.items()}
-                self.answers, self.asked, self.token = Answers(kept), {}, uuid4().hex
+                self.answers, self.asked, self.suggested, self.token = Answers(kept), {}, {}, uuid4().hex
 
         def typed(given: str) -> None:
             self.refused.pop(name, None)
             try:
                 take(given.strip() and Range(1e-6, 1e9).check(parse_typed(given, "")))
             except ValueError as error:
-                self.refused[name] = f"{label} {error}"
+                self.refused[name] = f"{OPTIONS[name].label} {error}"
 
         value = options[name]
+        if kind != "choice" and not OPTIONS[name].reminder and (name, "") not in self.asked:
+            label += " (optional)"
         if kind == "date":
-            st.date_input(label, value, *_DAYS, format="YYYY-MM-DD", help=help, **self.bound(name, value, take))
+            # A box that starts with a date cannot be emptied, so its value is given through the state.
+            binding = self.bound(name, value, take)
+            st.session_state[binding["key"]] = value
+            st.date_input(label, None, *_DAYS, format="YYYY-MM-DD", help=help, **binding)
         elif kind == "number":
             shown = "" if value is None else text.exact(value, "")
             st.text_input(label, shown, help=help, autocomplete="off", **self.bound(name, None, typed))

@@ -76,6 +76,9 @@ class Form:
                 return
             found, error = self._try()
             draft.asked |= _asked(error)
+            if draft.suggest(_asked(error)):
+                found, error = self._try()
+                draft.asked |= _asked(error)
             with message:
                 self._say(error)
             with asking:
@@ -99,23 +102,29 @@ class Form:
         return found, None
 
     def _say(self, error: InputError | None) -> None:
-        if self.draft.refused:
-            st.error(escape(" ".join(self.draft.refused.values())))
-        elif error is None:
+        draft, asked = self.draft, _asked(error)
+        doubts = [f"{each.reason} That is filled in below: check it before you confirm." for each in draft.to_check()]
+        doubts = [self.source.in_words(line, self.preview.headings) for line in doubts]
+        if draft.refused:
+            st.error(escape(" ".join(draft.refused.values())))
+        elif error is None and not doubts:
             st.success("Nothing more is needed." if not self.readable else "The file can be read this way.")
         else:
-            asked = _asked(error)
-            lines = [*dict.fromkeys(each.reason for each in asked.values())] or error.reason.splitlines()
-            if error.field in OPTIONS and error.reason.startswith(("is ", "must ")):
-                lines[0] = f"{OPTIONS[error.field].label} {lines[0]}"
-            lines = [self.source.in_words(line, self.preview.headings) for line in lines]
-            for role in self.preview.roles:
-                if ("as", role.name) in asked and role.alternatives and not role.columns:
-                    others = " or ".join(f"“{self.source.label(name)}”" for name in dict.fromkeys(role.alternatives))
-                    lines.append(f"In place of “{role.label}”, you may give {others} under “Columns and rows”.")
-            empty = [name for name, value in self.draft.answers.options.items() if value is None]
-            lines += [OPTIONS[name].reminder for name in empty if asked and (name, "") not in asked]
-            (st.info if asked else st.error)("  \n".join(map(escape, filter(None, lines))))
+            lines = [*self._lacks(error), *doubts] if error else doubts
+            (st.error if error and not asked else st.info)("  \n".join(map(escape, filter(None, lines))))
+
+    def _lacks(self, error: InputError) -> list[str]:
+        asked = _asked(error)
+        lines = [*dict.fromkeys(each.reason for each in asked.values())] or error.reason.splitlines()
+        if error.field in OPTIONS and error.reason.startswith(("is ", "must ")):
+            lines[0] = f"{OPTIONS[error.field].label} {lines[0]}"
+        lines = [self.source.in_words(line, self.preview.headings) for line in lines]
+        for role in self.preview.roles:
+            if ("as", role.name) in asked and role.alternatives and not role.columns:
+                others = " or ".join(f"“{self.source.label(name)}”" for name in dict.fromkeys(role.alternatives))
+                lines.append(f"In place of “{role.label}”, you may give {others} under “Columns and rows”.")
+        empty = [name for name, value in self.draft.answers.options.items() if value is None]
+        return lines + [OPTIONS[name].reminder for name in empty if asked and (name, "") not in asked]
 
     def _kind(self) -> None:
         own = self.source.kind.name
@@ -154,8 +163,8 @@ class Form:
                 draft.rows(about, tuple(choice[len(about) + 1 :] for choice in question.choices), needed=True)
             elif OPTIONS[option].kind == "choice":
                 draft.option(option, question.choices, _CHOOSE)
-        for name in draft.answers.options:
-            if OPTIONS[name].kind != "choice":
+        for name, value in draft.answers.options.items():
+            if OPTIONS[name].kind != "choice" and (name != "expiry" or value or (name, "") in draft.asked):
                 draft.option(name)
         return {*draft.asked, ("sheet", "")}
 

@@ -74,7 +74,8 @@ def _account(source: Source, answers: Answers, found: Any) -> None:
         st.warning(f"It was read as {source.kind.label}, but looks more like {SLOTS[other].kind.label}.")
     taken = len({heading for headings in reading.taken.values() for heading in headings})
     many = len(reading.taken) > _FEW_ROLES
-    with st.expander(f"Columns: {taken} taken, {len(reading.left)} left") if many else st.container():
+    title = f"{taken} of {taken + len(reading.left)} columns used" if reading.left else f"All {taken} columns used"
+    with st.expander(title) if many else st.container():
         sheet = [f"Sheet: “{found.sheet}”"] if len(getattr(found, "sheets", ())) > 1 else []
         st.caption("  \n".join(map(escape, sheet + source.taken_and_left(reading))))
     st.button(

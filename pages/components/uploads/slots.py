@@ -130,4 +130,5 @@ def upload(controls: Controls, slot: str, help: str, prefix: str) -> DataFile | 
         with st.container(horizontal=True, vertical_alignment="center", gap="small"):
             st.caption(f"Using {escape(file.name)}", width="content")
             st.button("Remove", key=f"{key}/remove", on_click=keep_file, args=(slot, None), type="tertiary")
+        st.caption("Reloading the page loses the file, but keeps your settings.")
     return file

@@ -68,7 +68,7 @@ class Source:
 
     def taken_and_left(self, reading: Reading) -> list[str]:
         lines = [f"{self.label(role)}: {_quoted(columns, 3)}" for role, columns in reading.taken.items()]
-        return [*lines, f"Not used: {_quoted(reading.left, 12)}" if reading.left else "No column was left out"]
+        return [*lines, f"Not used: {_quoted(reading.left, 12)}" if reading.left else "Every column is used"]
 
 
 def _quoted(headings: tuple[str, ...], most: int) -> str:

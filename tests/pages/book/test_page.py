@@ -61,7 +61,7 @@ def test_the_mixed_sample_adds_up_by_product_and_can_be_pinned(open_page):
     app = open_page("book", {"preset": "mixed", "paths": 256, "view": "products"})
     value = Book(file=mixed_policies(), lapse_rate=0.03).value(*_priced()).price
     table = app.table[0].value.map(lambda cell: cell.replace("\\", "")).set_index("Product")
-    assert float(table.loc["All", "Value"].replace(",", "")) == pytest.approx(value, rel=1e-6)
+    assert float(table.loc["All", "Starting value"].replace(",", "")) == pytest.approx(value, rel=1e-6)
     assert {"Annual-reset", "Variable annuity", "Index-linked, trigger, with a buffer"} <= set(table.index)
     app.button("pin").click().run()
     assert "→" in app.metric[0].value
@@ -82,3 +82,23 @@ def test_a_list_of_dates_asks_for_its_valuation_date(open_page):
 def _priced():
     market = scenario_of(Book()).market
     return market.pricing_model, market
+
+
+def test_a_table_that_starts_too_late_names_every_policy_and_the_cures(open_page):
+    rows = "".join(f"PTP,1000,{age},1,100,50%\n" for age in (38, 60, 35, 39, 40))
+    policies = DataFile("own.csv", f"kind,deposit,age,remaining term,index at issue,participation\n{rows}".encode())
+    app = open_page("book", {"contract.mortality_column": "q male"}, {"policies": policies, "mortality": TABLE})
+    said = app.error[0].value.replace("\\", "")
+    assert "starts at age 40, and 3 policies were younger on the last anniversary: lines 2, 4-5 of" in said
+    assert "Add rates from age 35" in said
+
+
+@pytest.mark.parametrize(
+    ("cap", "volatility", "explained"), [("6%", 0.3, True), ("6%", 0.1, False), ("", 0.3, False)], ids=str
+)
+def test_a_gain_from_volatility_is_explained_only_when_there_is_one(open_page, cap, volatility, explained):
+    text = f"kind,deposit,age,remaining term,index at issue,participation,cap\nPTP,1000,60,1,90,100%,{cap}\n"
+    app = open_page("book", {"paths": 512}, {"policies": DataFile("own.csv", text.encode())})
+    app.button("pin").click().run()
+    next(each for each in app.slider if each.label == "Volatility turns out to be").set_value(100 * volatility).run()
+    assert any("Why more volatility can help" in each.value for each in app.caption) == explained

@@ -145,3 +145,22 @@ def test_a_table_of_options_is_asked_about_too(open_page):
     app = open_page("arbitrage", FEW | {"view": "portfolio"}, {"options": file})
     press(answer(app, "Strike", "strike=Level"), "Confirm")
     assert "Strike: “Level”" in said(app.caption)
+
+
+def test_a_likely_cap_is_filled_in_and_waits_to_be_confirmed(open_page, scenarios):
+    text = b"kind,deposit,age,remaining term,index at issue,participation,Max Credit\nPTP,1000,60,1,100,50%,30%\n"
+    app = open_page("book", FEW, {"policies": DataFile("own.csv", text)})
+    assert "'Max Credit' may be the cap. That is filled in below" in said(app.info)
+    assert [each.label for each in app.main.date_input] == ["Valuation date (optional)"]
+    assert not scenarios
+    assert "Nothing more" in said(answer(app, "Cap", "cap=").success)
+    press(answer(app, "Cap", "cap=Max Credit"), "Confirm")
+    assert scenarios[-1].contract.policies.cap.tolist() == [0.3]
+
+
+def test_an_expiry_is_suggested_from_the_files_name_and_kept_in_the_address(open_page):
+    text = b"Quote date,2025-01-02\nSpot,100\nstrike,type,price\n95,put,3.2\n105,call,3.7\n"
+    app = open_page("heston", {"view": "calibrate"}, {"chain": DataFile("spx 2025-07-03.csv", text)})
+    assert "name has 2025-07-03. That is filled in" in said(app.info)
+    assert "Read 2 quotes" in said(press(app, "Confirm").caption)
+    assert "2025-07-03" in app.query_params["chain.expiry"]

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from hedgelab.engine.files.chain.reader import read_chain
+from hedgelab.engine.files.roles.questions import UnansweredError
 from hedgelab.engine.inputs import InputError
 
 DAY = datetime.date(2024, 1, 16)
@@ -130,7 +131,7 @@ def test_a_grid_with_its_own_rates(workbook):
         ("strike,years,price\n100,1,5\n100,1,4\n", "calls and which are puts"),
         ("Tenor \\ Delta,10,25,50\n1M,20,19,18\n3M,20,19,18\n", "by delta"),
         ("Strike,3M,1Y\n90,10.7,13.6\n100,4,8\n110,0.95,4.3\n120,0.15,2.1\n", "as prices do"),
-        ("strike,type,price\n100,c,5\n", "no column for expiry"),
+        ("strike,type,price\n100,c,5\n", "gives no expiry"),
         ("ticker,strike,years,type,price\nAA,100,1,c,5\nBB,100,1,c,5\n", "AA, BB"),
         ("strike,years,type,bid,ask\n100,1,c,0,5\n", "1 one-sided"),
     ],
@@ -193,3 +194,26 @@ def test_several_underlyings_and_the_date_are_asked_for_together(text_file):
 def test_own_headings_side_by_side(text_file, header, roles):
     chain = read_chain(text_file(wide(header, "{1},{2},{0},59,{3},{4}")), as_=(*roles, "strike=Basis", "days=Rest"))
     assert chain.quotes.iloc[1][["strike", "kind", "bid", "term"]].tolist() == [90, "put", 0.5, 59 / 365]
+
+
+ONE_EXPIRY = "Strike,Call Bid,Call Ask,Put Bid,Put Ask\n" + "".join(",".join(map(str, row)) + "\n" for row in QUOTES)
+
+
+@pytest.mark.parametrize(
+    ("name", "suggested"),
+    [("spx_20240315.csv", "2024-03-15"), ("chain-15-Mar-2024.csv", "2024-03-15"), ("03-04-2024.csv", "")],
+)
+def test_an_expiry_in_the_files_name_is_suggested_and_never_taken(text_file, name, suggested):
+    with pytest.raises(UnansweredError) as raised:
+        read_chain(text_file(ONE_EXPIRY, name=name))
+    asked = {question.option: question.suggested for question in raised.value.questions}
+    assert asked == {"expiry": suggested, "quote_date": ""}
+
+
+def test_a_given_expiry_serves_only_a_file_without_one(text_file):
+    told = {"quote_date": DAY, "expiry": datetime.date(2024, 3, 15)}
+    assert read_chain(text_file(ONE_EXPIRY), **told).quotes["term"].tolist() == pytest.approx([59 / 365] * 6)
+    with pytest.raises(InputError, match="must be after the day of the quotes"):
+        read_chain(text_file(ONE_EXPIRY), quote_date=DAY, expiry=DAY)
+    with pytest.raises(InputError, match="gives its own"):
+        read_chain(text_file("strike,days,type,price\n100,30,c,5\n"), **told)

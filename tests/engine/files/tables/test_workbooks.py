@@ -46,7 +46,7 @@ def ods_row(*cells, repeats=1):
     return f'<table:table-row table:number-rows-repeated="{repeats}">{inside}</table:table-row>'
 
 
-def xls(cells, from_1904):
+def xls(cells, from_1904=False, calculated=False):
     """One sheet of these records, in the smallest compound file: a header, a FAT, a directory and the stream."""
 
     def record(kind, body=b""):
@@ -61,6 +61,8 @@ def xls(cells, from_1904):
         )
 
     top = opening(5) + record(0x22, struct.pack("<H", from_1904))
+    if calculated:
+        top += record(0x1C1, struct.pack("<HHI", 0x1C1, 0, 80_000))
     top += record(0x85, struct.pack("<IHBB", len(top) + 17, 0, 1, 0) + b"S") + record(0xA)
     stream = top + opening(16) + b"".join(record(*cell) for cell in cells) + record(0xA)
     header = struct.pack(
@@ -77,6 +79,19 @@ def test_old_excel_keeps_its_errors_and_its_epoch(from_1904):
     cells = [(0x203, struct.pack("<3Hd", 1, 0, 0, 2.5)), (0x205, struct.pack("<3HBB", 1, 1, 0, 0x17, 1))]
     (sheet,) = read_sheets(xls(cells, from_1904))
     assert (sheet.rows, sheet.lines, sheet.from_1904) == ([[2.5, "#ERROR"]], [2], from_1904)
+
+
+@pytest.mark.parametrize(("stored", "value"), [(b"\3\0\0\0\0\0\xff\xff", ""), (bytes(8), 0)])
+def test_old_excel_formulas_that_nothing_has_calculated_are_told_from_results(stored, value):
+    def formula(column, result):
+        return 0x06, struct.pack("<3H8s6xHBH", 0, column, 0, result, 3, 0x1E, 1)
+
+    def first(cells, **options):
+        return read_sheets(xls(cells, **options))[0].rows[0][0]
+
+    cells = [formula(0, stored), (0x203, struct.pack("<3Hd", 0, 1, 0, 2.5))]
+    assert first(cells) == UNCOMPUTED
+    assert first(cells, calculated=True) == first([*cells, formula(2, struct.pack("<d", 1))]) == value
 
 
 def test_open_document_keeps_its_errors_and_formulas():
