@@ -58,6 +58,8 @@ def inputs_of(scenario: Scenario) -> dict[str, Input]:
         found["contract.quantity"] = found["contract.quantity"]._replace(label="Deposit")
     if getattr(scenario.contract, "index_level", None) and "market.spot" in found:
         found["market.spot"] = found["market.spot"]._replace(label="Paths rebased to (no effect on amounts)")
+    if "contract.file" in found and "contract.sample" in found:
+        found["contract.sample"] = Input(found["contract.sample"].label, "not used")
     if "market.volatility" in found:
         found["market.volatility"] = found["market.volatility"]._replace(label="Actual volatility")
     for number, hedge in enumerate(scenario.hedges, 1):

@@ -7,7 +7,7 @@ import math
 import re
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import chain, zip_longest
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -112,20 +112,23 @@ def _chart_points(report: Report) -> Iterator[tuple[Any, ...]]:
                 yield from ((title, name, x, y) for x, y in zip(xs, ys, strict=False))
 
 
-def _inputs(report: Report) -> list[tuple[Any, ...]]:
+def _inputs(report: Report, remarks: Iterable[tuple[str, str]]) -> list[tuple[Any, ...]]:
     """A page's own settings, which the scenario's inputs repeat or which only choose what is shown, come last."""
     named, settings = [], []
     for key, value in report.about().items():
         if key in report.labels or key not in report.inputs:
             named.append((key, value, *report.labels.get(key, ())))
-        else:
-            settings.append((key, value, f"Page setting: {re.sub('[._]', ' ', key)}"))
-    return [*named, *settings]
+        elif value is not None:
+            # A choice such as 12 trades a year is held as text.
+            number = int(value) if isinstance(value, str) and re.fullmatch(r"[1-9]\d{0,3}", value) else value
+            settings.append((key, number, f"Page setting: {re.sub('[._]', ' ', key)}"))
+    return [*named, *remarks, *settings]
 
 
 def _shown(report: Report, title: str) -> pd.DataFrame:
     """A table of the page, with its unit beside the figures."""
-    table, unit = as_numbers(report.tables[title]), report.unit.words.removeprefix("in ")
+    table = as_numbers(report.tables[title])
+    unit = f"% of {report.unit.base}" if report.unit.base else report.unit.suffix.strip() or "money"
     if title in (_FIGURES, BEFORE_AND_AFTER):
         table.insert(1 if title == _FIGURES else 2, "Unit", unit)
     names = {"Detail: standard error": "Standard error", "Detail: unit": "Unit"}
@@ -141,7 +144,7 @@ def _meanings(report: Report) -> dict[str, str]:
         return {}
     names = {"premium": str(report.tables[_FIGURES].columns[-1]), **text.figure_names(report.inputs["level"])}
     names["costs"] = "Trading costs"
-    names |= {f"{key}_se": f"Standard error of {name}" for key, name in names.items()}
+    names |= {f"{key}_se": f"{name}: standard error" for key, name in names.items()}
     return {key: names[key] for key in report.data[_FIGURES] if key in names}
 
 
@@ -177,7 +180,7 @@ def to_workbook(report: Report, most_paths: float = math.inf) -> bytes:
         ("Finding", report.finding),
         *(("Note", note) for note in (*report.notes, *cut, report.conventions, _SEE_GUIDE)),
     ]
-    _add_sheet(book, "Inputs", ("Input", "Value", "Name", "As shown"), chain(_inputs(report), remarks), width=34)
+    _add_sheet(book, "Inputs", ("Input", "Value", "Name", "As shown"), _inputs(report, remarks), width=34)
     shown = {f"{title}, as shown" if title in report.data else title: title for title in report.tables}
     _add_sheet(book, "Guide", ("Sheet", "What it holds, and in what unit"), _guide(report, shown), width=34)
     for sheet, title in shown.items():

@@ -55,7 +55,8 @@ def spacing_warnings(dates: Dates, per_year: int) -> Iterator[str]:
             "The return over a gap counts as one step."
         )
     if per_year != 252:
-        yield f"The prices are {name}, so returns are annualised with {per_year} {'row' if per_year == 1 else 'rows'} a year."
+        rows = f"{per_year} rows" if per_year > 1 else "one row"
+        yield f"The prices are {name}, so returns are annualised with {rows} a year."
 
 
 def price_warnings(dates: Dates, closes: Numbers, per_year: int, title: str) -> Iterator[str]:

@@ -100,5 +100,5 @@ def test_a_gain_from_volatility_is_explained_only_when_there_is_one(open_page, c
     text = f"kind,deposit,age,remaining term,index at issue,participation,cap\nPTP,1000,60,1,90,100%,{cap}\n"
     app = open_page("book", {"paths": 512}, {"policies": DataFile("own.csv", text.encode())})
     app.button("pin").click().run()
-    next(each for each in app.slider if each.label == "Volatility turns out to be").set_value(100 * volatility).run()
+    next(each for each in app.slider if each.label == "Volatility turns out to be").set_value(volatility).run()
     assert any("Why more volatility can help" in each.value for each in app.caption) == explained
