@@ -162,7 +162,7 @@ def _guide(report: Report, shown: Mapping[str, str]) -> Iterator[tuple[str, str]
         yield "Histogram", "The share of paths whose hedging error lies between two amounts, which are in money."
         yield "Errors", "Each path's hedging error, in money."
     for title, (figure, _) in report.charts.items():
-        axes = {axis: figure.layout[f"{axis}axis"].title.text for axis in "xy"}
+        axes = {axis: figure.layout.get(f"{axis}axis", {}).get("title", {}).get("text") for axis in "xy"}
         said = "".join(f" {axis}: {html.unescape(name)}." for axis, name in axes.items() if name)
         yield "Chart data", f"{title}, in the units of the page.{said}"
 
