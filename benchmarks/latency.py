@@ -38,8 +38,8 @@ def _open(page: Page, url: str) -> None:
 
 
 def _drag(page: Page, share: float) -> float:
-    """Click the first slider of the sidebar at `share` of its length."""
-    slider = page.locator("[data-testid=stSidebar] [data-testid=stSlider]").first
+    """Click the page's first slider at `share` of its length."""
+    slider = page.locator("[data-testid=stSlider]").first
     slider.scroll_into_view_if_needed()
     box = slider.bounding_box()
     assert box is not None
@@ -55,10 +55,11 @@ def measure() -> Iterator[tuple[str, str, str, bool]]:
     with chromium() as browser:
         page = browser.new_page(viewport={"width": 1440, "height": 900})
         for name, entry in PAGES.items():
-            if name in ("check", "learn"):
+            if name == "check":
                 continue
             started = time.perf_counter()
-            with dashboard() as server:
+            # Python keeps its bytecode from one start to the next, unless it is told not to.
+            with dashboard(PYTHONDONTWRITEBYTECODE="") as server:
                 _open(page, f"{server.url}/{'' if name == 'lab' else name}")
                 first = time.perf_counter() - started
                 page.wait_for_selector(IDLE)
@@ -69,6 +70,6 @@ def measure() -> Iterator[tuple[str, str, str, bool]]:
             yield (
                 f"{entry.title}: restart, new value, seen value",
                 found,
-                "8 s, 1 s, 0.6 s",
-                first < 8 and new < 1 and seen < 0.6,
+                "5 s, 1 s, 0.6 s",
+                first < 5 and new < 1 and seen < 0.6,
             )

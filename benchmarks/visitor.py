@@ -113,7 +113,9 @@ class Visitor:
         """The address may hold this visitor's one choice and no other, and the history must be their own."""
         # A new term keeps the hedges' timetables, which the address then spells out.
         address = {key: given for key, given in parse_qsl(self.query) if not key.endswith(".frequency")}
-        if set(address) - {name} or not np.isclose(float(address.get(name, value)), value):
+        if set(address) - {name, "upload.history" if self.rows else name} or not np.isclose(
+            float(address.get(name, value)), value
+        ):
             self.faults.append(f"{self.page}: set {name}={value}, but the address is {self.query}")
         own = f"{self.rows or 5031:,} daily rows".replace(",", r"\,")
         if self.page == "backtest" and not any(own in text.body for text in self.shown("markdown")):
