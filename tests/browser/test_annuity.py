@@ -17,7 +17,7 @@ def actuary(visitor):
     )
 
 
-def test_a_capped_annuity_has_a_cost_a_cap_for_a_budget_and_two_hedges(actuary):
+def test_a_capped_annuity_has_a_cost_two_hedges_and_a_cap_for_a_budget_and_then_a_buffer(actuary):
     expect(actuary.finding).to_contain_text("The options cost 2.818% a year, or 7.04")
     expect(actuary.finding).to_contain_text(
         re.compile("“Delta, monthly” loses [\\d.]+ million and “Buy the options” loses")
@@ -30,8 +30,7 @@ def test_a_capped_annuity_has_a_cost_a_cap_for_a_budget_and_two_hedges(actuary):
     expect(actuary.story).to_contain_text("a cap of 9.04% and a floor of 0%, for deposits of 250 million")
     assert actuary.numbers("Option cost") == pytest.approx([4], abs=0.002)
 
-
-def test_a_buffer_shows_its_payoff_and_the_options_to_buy_and_sell(actuary):
+    actuary.click("Credit and options", "tab")
     actuary.type("Term", "6").type("Credited every", "6").click("A buffer").type("Cap", "100")
     expect(actuary.story).to_contain_text("credited once with a cap of 100% and a buffer of 10%")
     expect(actuary.page.locator(".xtitle")).to_have_text("Index return over 6 years")

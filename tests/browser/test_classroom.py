@@ -4,11 +4,10 @@ import re
 
 import pytest
 from playwright.sync_api import expect
+from browsing import PHONE
 
 from hedgelab.engine.analysis.by_hand import Game, play
 from hedgelab.engine.papers import hull
-
-PHONE = {"width": 375, "height": 667}
 
 
 def rows(visitor):
@@ -17,7 +16,11 @@ def rows(visitor):
 
 def test_hulls_call_by_week_and_then_stop_loss_against_delta(visitor, page):
     visitor.open().type("Spot", "49").type("Strike", "50").type("Term", "20 weeks").type("Interest rate", "5")
-    visitor.type("Drift", "13%").type("Number sold", "100,000").click("Walk one path", "tab")
+    visitor.type("Volatility priced and hedged at", "20").type("Drift", "13%").type("Number sold", "100,000")
+    expect(visitor.story).to_contain_text(
+        "a 20-week call struck at 50 on 100,000 shares for 240,053, and hedge it weekly"
+    )
+    visitor.click("Walk one path", "tab")
     expect(page.get_by_role("columnheader", name="Week", exact=True)).to_be_attached()
     assert [row[0] for row in rows(visitor)] == [str(week) for week in range(21)]
     assert rows(visitor)[0][1:4] == ["49.00", "0.5216", "52,160"]

@@ -1,4 +1,4 @@
-"""An actuary's stress, a teacher's typing and a fit, by clicking and typing alone. And nothing is lost on the way."""
+"""An actuary's stress and a fit, by clicking and typing alone. And nothing is lost on the way."""
 
 import re
 from pathlib import Path
@@ -31,14 +31,6 @@ def test_a_stress_shows_before_after_and_the_change_and_goes_into_a_memo(visitor
     expect(visitor.figure("CTE 95%")).to_have_text(shown)
 
 
-def test_hulls_call_can_be_typed(visitor):
-    visitor.open().type("Spot", "49").type("Strike", "50").type("Term", "20 weeks").type("Interest rate", "5")
-    visitor.type("Volatility priced and hedged at", "20").type("Drift", "13%").type("Number sold", "100,000")
-    expect(visitor.story).to_contain_text(
-        "a 20-week call struck at 50 on 100,000 shares for 240,053, and hedge it weekly"
-    )
-
-
 @pytest.mark.parametrize("on_its_own_page", [False, True])
 def test_a_fit_changes_the_market_and_leaves_the_annuity_and_its_hedges(visitor, page, on_its_own_page):
     visitor.open().choose("Contract", "Annual-reset annuity").type("Term", "7").click("Set yearly cap")
@@ -60,7 +52,11 @@ def test_a_fit_changes_the_market_and_leaves_the_annuity_and_its_hedges(visitor,
 
 
 def test_inputs_outlast_other_pages_back_an_upload_and_a_reload(visitor, page, tmp_path):
-    visitor.open().type("Strike", "90").go_to("Wacek: cases A, B, C").go_to("Lab")
+    visitor.open().type("Strike", "90").go_to("Backtest")
+    # What was built goes along to a page that was not changed.
+    expect(visitor.story).to_contain_text("a one-year call struck at 90")
+    expect(visitor.story).to_contain_text("S&P 500")
+    visitor.go_to("Lab")
     expect(page).to_have_url(re.compile("contract.strike=90"))
     visitor.click("Fit a smile", "tab").upload("Option chain", EXAMPLES / "chain.csv")
     expect(visitor.story).to_contain_text("struck at 90")
@@ -85,12 +81,6 @@ def test_inputs_outlast_other_pages_back_an_upload_and_a_reload(visitor, page, t
     visitor.settle().upload("Policy list", EXAMPLES / "policies.csv")
     expect(visitor.story).to_have_text(story)
     expect(page.get_by_role("textbox", name="Lapse rate")).to_have_value("7%")
-
-
-def test_what_was_built_goes_along_to_a_page_that_was_not_changed(visitor):
-    visitor.open().type("Strike", "90").go_to("Backtest")
-    expect(visitor.story).to_contain_text("a one-year call struck at 90")
-    expect(visitor.story).to_contain_text("S&P 500")
 
 
 def test_arrow_keys_keep_their_focus(visitor, page):
