@@ -1,13 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint benchmarks
+.PHONY: run test lint benchmarks pictures
 
 run: .venv/installed
 	$(BIN)/hedgelab
 
 test: .venv/installed-dev
-	$(BIN)/pytest --numprocesses 2
+	$(BIN)/pytest --numprocesses 2 --dist worksteal
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check
@@ -17,6 +17,9 @@ lint: .venv/installed-dev
 
 benchmarks: .venv/installed-dev .peers/installed
 	$(BIN)/python benchmarks/run.py
+
+pictures: .venv/installed-dev
+	$(BIN)/python benchmarks/pictures.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
