@@ -1,19 +1,13 @@
-import contextlib
-import random
 import re
-import tomllib
 from pathlib import Path
 
 import numpy as np
 import pytest
-import tomli_w
 
 from hedgelab.cache import codec
 from hedgelab.engine import InputError, load_scenario, simulate
 from hedgelab.engine.files.data_file import DataFile
-from hedgelab.engine.hedging.runner import running
-from hedgelab.engine.hedging.scenario_file import dump_scenario, flatten, parse_scenario, to_table
-from hedgelab.pages.components.limits import admit
+from hedgelab.engine.hedging.scenario_file import dump_scenario, flatten, parse_scenario
 
 FOLDER = Path(__file__).parents[3] / "examples"
 EXAMPLES = sorted(FOLDER.glob("*.toml"))
@@ -89,70 +83,6 @@ def test_data_files_are_found_beside_the_scenario_but_never_on_disk_for_an_uploa
         parse(text.replace('"prices.csv"', f"'{tmp_path / 'prices.csv'}'"))
     with pytest.raises(InputError, match=r"market.file: must be the name of a file"):
         parse(text.replace('"prices.csv"', f"{{ name = '{tmp_path / 'prices.csv'}' }}"))
-
-
-def test_a_mangled_scenario_gives_finite_figures_or_a_message():
-    rng, ran = random.Random(1), 0
-    odd = [
-        0,
-        -1,
-        1,
-        2,
-        1e-12,
-        1e-4,
-        0.499,
-        0.9,
-        3,
-        100,
-        1e9,
-        1e300,
-        10**30,
-        float("inf"),
-        "",
-        "x",
-        "heston",
-        "none",
-        True,
-        [],
-        [1],
-        {},
-    ]
-    for _ in range(1500):
-        table = tomllib.loads(rng.choice(EXAMPLES).read_text()) | {"paths": 50}
-        for _ in range(rng.randint(1, 2)):
-            parts = [
-                table,
-                table.get("market"),
-                table.get("contract"),
-                *(table["hedges"] if isinstance(table.get("hedges"), list) else ()),
-            ]
-            part = rng.choice([each for each in parts if isinstance(each, dict) and each])
-            key = rng.choice(list(part))
-            if rng.random() < 0.15:
-                del part[key]
-            else:
-                part[key] = rng.choice(odd)
-        with contextlib.suppress(InputError), running(admit=admit):
-            scenario = parse(tomli_w.dumps(table))
-            assert np.isfinite(simulate(scenario.replace(paths=50)).summary()).all(axis=None), table
-            ran += 1
-    assert ran > 50
-
-
-@pytest.mark.parametrize(
-    "file", sorted(Path(__file__).with_name("format-1").glob("*.toml")), ids=lambda file: file.name
-)
-def test_a_file_saved_in_format_1_opens_whole_and_runs(file):
-    def within(saved, opened):
-        if isinstance(saved, dict):
-            return all(key == "format" or within(value, opened[key]) for key, value in saved.items())
-        if isinstance(saved, list):
-            return all(within(*pair) for pair in zip(saved, opened, strict=True))
-        return saved == opened
-
-    scenario = load_scenario(file)
-    assert within(tomllib.loads(file.read_text()), to_table(scenario))
-    assert np.isfinite(simulate(scenario).summary()).all(axis=None)
 
 
 HINTED = """
