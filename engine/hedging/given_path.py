@@ -80,4 +80,8 @@ def walk_prices(scenario: Scenario, hedge: int, prices: Sequence[float]) -> pd.D
     plan = Plan.of(scenario.market.replace(spot=prices[0], rates=None), [Job(contract, own)], 2, scenario.seed)
     job = plan.jobs[0]._replace(rows=np.unique(nearest_rows(times, own.dates(contract))))
     paths = Paths(times, np.log(np.array(prices, float))[:, None])
-    return trades(replace(plan, times=times, jobs=(job,)).ledger(0, paths))
+    with np.errstate(all="ignore"):
+        table = trades(replace(plan, times=times, jobs=(job,)).ledger(0, paths))
+    if not np.isfinite(table["pnl"]).all():
+        raise InputError("move too far from one to the next for this contract to be valued.", _FIELD)
+    return table

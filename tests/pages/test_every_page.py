@@ -1,18 +1,29 @@
-"""Drives every tab of every page across its controls' ranges. HEDGELAB_ROUNDS=20 makes the search wider."""
+"""Drives every page by its controls and by links. HEDGELAB_ROUNDS widens that, and HEDGELAB_SEED moves it."""
 
 import json
 import os
 import random
 import re
+from pathlib import Path
 
 import plotly.graph_objects as go
 import pytest
 
+from hedgelab.engine import load_scenario
+from hedgelab.engine.hedging.scenario_file import dump_scenario
+from hedgelab.pages.components.baseline import _pack
+from hedgelab.pages.components.forms.parameters import scenario_parameters
+from hedgelab.pages.components.page import Page
 from hedgelab.pages.components.site import PAGES
+from hedgelab.pages.views.tabs import _VIEWS as LAB_VIEWS
 
-ROUNDS = int(os.environ.get("HEDGELAB_ROUNDS", "1"))
+ROUNDS, SEED = int(os.environ.get("HEDGELAB_ROUNDS", "1")), os.environ.get("HEDGELAB_SEED", "")
 SIMULATING = [name for name in PAGES if name != "check"]
 FEW_PATHS = {"paths": 256}
+# Grids take as long however few the paths are, so these pages start from a short term. Stirring may lengthen it.
+SHORT = {"guarantee": {"contract.term": 2}, "annuity": {"contract.term": 2}}
+FROZEN = sorted((Path(__file__).parents[1] / "engine" / "hedging" / "format-1").glob("*.toml"))
+ODD = ["0", "-1", "1", "2", "0.5", "1e-9", "1e9", "1e999", "nan", "", "none", "on", "off", "x", "1_2", "5 4 3", "<b>"]
 
 
 def offered(app, name):
@@ -35,6 +46,8 @@ def assert_finite_or_explained(app):
     assert app.error or app.info or app.metric
     words = [each.value for kind in (app.metric, app.markdown, app.caption, app.error, app.warning) for each in kind]
     words += [str(cell) for table in app.table for cell in table.value.to_numpy().ravel()]
+    # A warning about a link quotes what the link said.
+    words = [word for word in words if not word.startswith("The link")]
     assert not [word for word in words if re.search(r"\b(nan|inf)\b", word, re.IGNORECASE)], app.query_params
     for chart in app.get("plotly_chart"):
         spec = json.loads(chart.proto.spec)
@@ -76,10 +89,41 @@ def test_every_preset_gives_a_finding_and_headline_figures(open_page, page):
 def test_every_tab_gives_finite_figures_or_a_message_wherever_the_controls_are(open_page, page):
     for view in offered(open_page(page, {"view": "?", **FEW_PATHS}), "view"):
         for round_ in range(ROUNDS):
-            app, rng = open_page(page, {"view": view, **FEW_PATHS}), random.Random(f"{page} {view} {round_}")
+            app = open_page(page, {"view": view, **FEW_PATHS, **SHORT.get(page, {})})
+            rng = random.Random(f"{page} {view} {round_}{SEED}")
             assert not app.error, view
             assert_finite_or_explained(app)
-            for _ in range(3):
+            # The lab's own tabs meet these contracts again below.
+            for _ in range(1 if page in SHORT and view in LAB_VIEWS else 3):
                 stir(app, rng)
                 stir(app, rng)
                 assert_finite_or_explained(app.run())
+
+
+@pytest.mark.parametrize("page", SIMULATING)
+def test_a_mangled_link_gives_finite_figures_or_a_message(open_page, monkeypatch, page):
+    rng, names, close = random.Random(f"{page} {SEED}"), [], Page.close
+    monkeypatch.setattr(Page, "close", lambda page: (names.extend(page.controls.values), close(page)))
+    views = offered(open_page(page, {"view": "?", **FEW_PATHS}), "view")
+    for _ in range(2 * ROUNDS):
+        link = {"view": "game" if page == "learn" else rng.choice(views), **FEW_PATHS, **SHORT.get(page, {})}
+        if page == "learn" or ROUNDS > 1:
+            # A tab has parameters of its own.
+            open_page(page, link)
+        numbers = sorted({name for name in names if not name.endswith(("paths", "name", "game", "player"))})
+        link |= {name: rng.choice(ODD) for name in rng.sample(numbers, 4)}
+        assert_finite_or_explained(open_page(page, link))
+
+
+def test_any_scenario_in_any_tab_of_the_lab_against_any_baseline(open_page):
+    rng = random.Random(f"frozen {SEED}")
+    scenarios = [load_scenario(file) for file in FROZEN if "file = " not in file.read_text()]
+    views = offered(open_page("lab", {"view": "?", **FEW_PATHS}), "view")
+    for scenario in scenarios * ROUNDS:
+        link = scenario_parameters(scenario) | {"view": rng.choice(views)}
+        if rng.random() < 0.5:
+            link["baseline"] = _pack(dump_scenario(rng.choice(scenarios)))
+        if rng.random() < 0.25:
+            prices = (rng.choice([1e-6, 99, 100, 101, 1e9]) for _ in range(round(12 * scenario.contract.term) + 1))
+            link |= {"view": "path", "source": "pasted", "prices": " ".join(map(str, prices))}
+        assert_finite_or_explained(open_page("lab", link))
