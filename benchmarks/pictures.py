@@ -5,9 +5,9 @@ import re
 import sys
 from pathlib import Path
 
+from browsing import PHONE, PLAIN_DRAWING, Visitor, new_tab
 from PIL import Image
 from server import chromium, dashboard
-from browsing import PHONE, PLAIN_DRAWING, Visitor, new_tab
 
 DOCS = Path(__file__).parents[1] / "docs"
 

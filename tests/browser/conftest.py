@@ -2,8 +2,8 @@ import os
 import re
 
 import pytest
-from server import CHROMIUM, chromium, dashboard
 from browsing import PLAIN_DRAWING, PROJECTOR, Visitor, new_tab
+from server import CHROMIUM, chromium, dashboard
 
 
 @pytest.fixture(scope="session")

@@ -3,8 +3,8 @@
 import re
 
 import pytest
-from playwright.sync_api import expect
 from browsing import PHONE
+from playwright.sync_api import expect
 
 from hedgelab.engine.analysis.by_hand import Game, play
 from hedgelab.engine.papers import hull
