@@ -47,4 +47,5 @@ class View:
     def terms(self, rows: Rows, expiry: float) -> Floats:
         """Years from each row to `expiry`."""
         left = expiry - self.paths.times[rows]
-        return np.where(left > SAME_DATE, left, 0.0)
+        left[left <= SAME_DATE] = 0
+        return left

@@ -5,6 +5,7 @@
 Cash earns the short rate, so it drops out once each path is discounted to time 0 by its own bank account.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -60,13 +61,13 @@ class Ledger:
         gains, costs = np.zeros((2, len(desk.rows) if by_date else 1, desk.spot.shape[1]))
         for held in self.positions:
             dates = slice(held.first, held.first + len(held.prices))
-            growth = np.exp(held.dividend * np.diff(desk.times[dates]))
             rows = dates if by_date else slice(None)
             prices, discount = held.prices, desk.discount[dates, 0]
             if desk.market.rates:
                 # Each path has its own discount, so it goes into the prices. A constant rate is spared that pass.
                 prices, discount = prices * desk.discount[dates], np.ones(len(prices))
-            _book(held.units, prices, discount, growth, held.cost, held.expires, gains[rows], costs[rows])
+            terms = (held.dividend, held.cost, held.expires)
+            _book(held.units, prices, desk.times[dates], discount, *terms, gains[rows], costs[rows])
             if held.opening_cost is not None:
                 costs[held.first if by_date else 0] += desk.discount[held.first] * held.opening_cost
         costs[-1] += self.settlement[1]
@@ -77,7 +78,7 @@ class Ledger:
         quantity = self.desk.contract.quantity
         gains, costs = self.flows()
         paid = abs(quantity) * costs[0]
-        return np.stack(
+        return np.array(
             [quantity * (self.settlement[0] - gains[0] - self.premium) + paid, paid, quantity * self.premium]
         )
 
@@ -100,19 +101,20 @@ class Ledger:
 def _book(
     units: Floats,
     prices: Floats,
+    times: Floats,
     discount: Floats,
-    growth: Floats,
+    dividend: float,
     cost: float,
     expires: bool,
     gains: Floats,
     costs: Floats,
 ) -> None:
-    """Add one position. `growth` is what dividends add over each interval; they are paid out at its end."""
+    """Add one position. Dividends are paid out at the end of each interval."""
     intervals, count = units.shape
     last = len(gains) - 1
     for i in range(intervals):
         held, opening, closing, gained = units[i], prices[i], prices[i + 1], gains[min(i + 1, last)]
-        start, end = discount[i], discount[i + 1] * growth[i]
+        start, end = discount[i], discount[i + 1] * math.exp(dividend * (times[i + 1] - times[i]))
         for j in range(count):
             gained[j] += held[j] * (closing[j] * end - opening[j] * start)
     if cost == 0:

@@ -11,6 +11,7 @@ from ..arrays import Floats, Rows
 from ..contracts.base import Contract
 from ..contracts.view import View
 from ..inputs import InputError
+from ..lazy import lazy
 from ..markets.base import Market
 from ..markets.draws import BLOCK_PATHS, Block
 from ..markets.paths import Paths, merge_dates, nearest_rows
@@ -131,9 +132,14 @@ class Plan:
     def paths(self, number: int) -> Paths:
         return self.market.paths(self.times, self.block(number))
 
+    @lazy
+    def _pricing_model(self) -> Model | None:
+        """The market would check its fields anew for each block."""
+        return self.market.pricing_model
+
     def ledger(self, job: int, paths: Paths) -> Ledger:
         market, (contract, hedge, rows, belief, quoted, premium, *_) = self.market, self.jobs[job]
-        own = market.pricing_model
+        own = self._pricing_model
         # A Heston hedger reads today's variance from a Heston market, and elsewhere keeps to its v0.
         market_variance = paths.variance if isinstance(own, Heston) else None
         read = market_variance if isinstance(belief, Heston) else paths.observed_variances.get(hedge.volatility_source)

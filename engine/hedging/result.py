@@ -100,15 +100,21 @@ def as_json(result: Result) -> dict[str, Any]:
     }
 
 
-def _unhedged(scenario: Scenario, plan: Plan) -> Floats:
-    """The errors with no hedge, on the first paths of a plan."""
+def _unhedged(scenario: Scenario, plan: Plan, widest: float) -> Floats:
+    """The errors with no hedge, on enough of a plan's first paths to set an SD of `widest` against."""
     first = plan.jobs[0]
     idle = no_hedge(scenario.contract, volatility_source=first.hedge.volatility_source)
     rows = np.unique(nearest_rows(plan.times, idle.dates(scenario.contract)))
     alone = replace(plan, jobs=(first._replace(hedge=idle, rows=rows),))
     # It is a small part of a run that has been admitted.
     with running(progress=None, admit=None):
-        return run(alone, most_blocks=None if isinstance(plan.market, RecordedMarket) else _UNHEDGED_BLOCKS)[0][0]
+        if isinstance(plan.market, RecordedMarket):
+            return run(alone)[0][0]
+        errors = run(alone, most_blocks=1)[0][0]
+        # Whatever the other blocks hold, they cannot bring the SD lower than this.
+        if widest <= errors.std() / math.sqrt(_UNHEDGED_BLOCKS):
+            return errors
+        return run(alone, most_blocks=_UNHEDGED_BLOCKS)[0][0]
 
 
 def simulate(scenario: Scenario) -> Result:
@@ -127,7 +133,8 @@ def simulate(scenario: Scenario) -> Result:
     outcomes = list(zip(scenario.hedges, run(plan), strict=True))
     idle = no_hedge(scenario.contract).strategy
     given = [outcome[0] for hedge, outcome in outcomes if hedge.strategy == idle and not hedge.static_years]
-    unhedged = given[0] if given else _unhedged(scenario, plan)
+    sds = [float(outcome[0].std()) for hedge, outcome in outcomes if hedge.hedges]
+    unhedged = _unhedged(scenario, plan, max(sds)) if sds and not given else next(iter(given), np.zeros(0))
     hedges, notes = [], list(notes_on(scenario, plan.count))
     for hedge, (errors, costs, premiums) in outcomes:
         if np.ptp(errors) < (dust := _ROUNDING * np.abs(premiums).max()):

@@ -39,12 +39,24 @@ def tail(errors: Floats, level: float) -> Tail:
     >>> found.var, found.cte
     (0.0, 4.0)
     """
+    return _tail(errors, np.sort(errors), level)
+
+
+def _tail(errors: Floats, ordered: Floats, level: float) -> Tail:
     size = len(errors) * (1 - level)
-    place = len(errors) - max(math.ceil(size - 1e-9), 1)
-    edge = np.partition(errors, place)[place]
+    edge = ordered[-max(math.ceil(size - 1e-9), 1)]
     worse, tied = errors > edge, errors == edge
-    weights = (worse + tied * ((size - worse.sum()) / tied.sum())) / size
-    return Tail(float(np.quantile(errors, level)), float(edge + weights @ (errors - edge)), weights)
+    weights = worse / size
+    weights[tied] = (size - np.count_nonzero(worse)) / np.count_nonzero(tied) / size
+    beyond = ordered[ordered.searchsorted(edge) :] - edge
+    return Tail(_quantile(ordered, level), float(edge + beyond.sum() / size), weights)
+
+
+def _quantile(ordered: Floats, level: float) -> float:
+    """`np.quantile` of a sample that is sorted already. One sort is quicker than its search for three of them."""
+    place, share = divmod(min(max(level, 0), 1) * (len(ordered) - 1), 1)
+    below, above = ordered[int(place)], ordered[min(int(place) + 1, len(ordered) - 1)]
+    return float(below + share * (above - below))
 
 
 def thin_tail(paths: int, level: float) -> str:
@@ -65,16 +77,18 @@ def measure(errors: Floats, level: float) -> tuple[Figures, dict[str, Floats]]:
     """
     count, mean = len(errors), float(errors.mean())
     centred = errors - mean
-    spread = math.sqrt(centred @ centred / count)
+    # A dot product of this length would wake the threads of BLAS, which then spin against the next run.
+    spread = math.sqrt((centred * centred).mean())
     if spread <= 1e-14 * abs(mean) or spread < 1e-100:
         return Figures(mean, 0.0, mean, mean, 0.0), {each.name: np.zeros(count) for each in fields(Figures)}
 
     z = centred / spread
     square = z * z
-    skewness, sd = float(square @ z / count), spread * math.sqrt(count / (count - 1))
-    var, cte, weights = tail(errors, level)
+    skewness, sd = float((square * z).mean()), spread * math.sqrt(count / (count - 1))
+    ordered = np.sort(errors)
+    var, cte, weights = _tail(errors, ordered, level)
     step = math.sqrt(level * (1 - level) / count)
-    lower, upper = np.quantile(errors, [max(level - step, 0), min(level + step, 1)])
+    lower, upper = _quantile(ordered, level - step), _quantile(ordered, level + step)
     return Figures(mean, sd, var, cte, skewness), {
         "mean": sd * z,
         "sd": sd * square / 2,

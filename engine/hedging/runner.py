@@ -77,6 +77,15 @@ def _run_batch(plan: Plan, measure: Measure, numbers: range, allowed: allowance.
     return [np.hstack(part) for part in parts]
 
 
+def _batches(blocks: int, largest: int, in_flight: int) -> Iterator[range]:
+    """They shrink toward the end, so that the workers finish together."""
+    first = 0
+    while first < blocks:
+        size = max(min(largest, (blocks - first) // in_flight), 1)
+        yield range(first, first + size)
+        first += size
+
+
 @one_blas_thread()
 def run(plan: Plan, measure: Measure = Ledger.outcome, most_blocks: int | None = None) -> list[Floats]:
     """One (figures x paths) array per job, in path order. `most_blocks` gives a sample of the paths instead."""
@@ -89,9 +98,7 @@ def run(plan: Plan, measure: Measure = Ledger.outcome, most_blocks: int | None =
     if settings.executor is None:
         in_flight = min(in_flight, max(_STEPS_IN_MEMORY // plan.market.steps(plan.times), 2))
     blocks = min(plan.blocks, most_blocks or plan.blocks)
-    size = max(min(int(settings.batch_work / (plan.work_per_path * BLOCK_PATHS)), blocks // in_flight), 1)
-    waiting = deque(range(first, min(first + size, blocks)) for first in range(0, blocks, size))
-    total = len(waiting)
+    waiting = deque(_batches(blocks, int(settings.batch_work / (plan.work_per_path * BLOCK_PATHS)), in_flight))
     order = np.concatenate([plan.block(number).paths for number in range(blocks)])
     places = order if blocks == plan.blocks else np.arange(len(order))
 
@@ -99,7 +106,7 @@ def run(plan: Plan, measure: Measure = Ledger.outcome, most_blocks: int | None =
     queued: deque[Future[list[Floats]]] = deque()
     filled = 0
     try:
-        for done in range(total):
+        while waiting or queued:
             while waiting and len(queued) < in_flight:
                 queued.append(executor.submit(_run_batch, plan, measure, waiting.popleft(), allowance.current()))
             parts = queued.popleft().result()
@@ -109,7 +116,7 @@ def run(plan: Plan, measure: Measure = Ledger.outcome, most_blocks: int | None =
                 result[:, places[filled : filled + part.shape[1]]] = part
             filled += parts[0].shape[1]
             if settings.progress:
-                settings.progress((done + 1) / total)
+                settings.progress(filled / len(order))
     finally:
         for future in queued:
             future.cancel()

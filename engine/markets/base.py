@@ -169,5 +169,5 @@ class Market(Inputs):
         times, rho, volatility = paths.times, self.proxy.correlation, self.proxy.volatility
         own = block.brownian(times, _PROXY_STREAM)[:, : paths.noise.shape[1]]
         motion = rho * paths.noise + math.sqrt(1 - rho * rho) * own
-        lognormal_in_place(motion, math.log(self.spot) + (self.proxy.drift - volatility**2 / 2) * times, volatility)
+        lognormal_in_place(motion, times, self.spot, self.proxy.drift - volatility**2 / 2, volatility)
         return replace(paths, proxy=np.exp(motion))

@@ -1,9 +1,6 @@
 """Geometric Brownian motion, simulated exactly."""
 
-import math
 from typing import Literal
-
-import numpy as np
 
 from ..arrays import Floats
 from ..pricing.black_scholes import BlackScholes, Volatility
@@ -34,6 +31,5 @@ class BlackScholesMarket(Market):
     def simulate(self, times: Floats, block: Block) -> Paths:
         motion = self.motion(times, block)
         noise = motion.copy() if self.needs_noise else None
-        lognormal_in_place(motion, math.log(self.spot) + (self.drift - self.volatility**2 / 2) * times, self.volatility)
-        integrated = np.broadcast_to(self.volatility**2 * times[:, None], motion.shape)
-        return Paths(times, motion, known_integrated_variance=integrated, noise=noise)
+        lognormal_in_place(motion, times, self.spot, self.drift - self.volatility**2 / 2, self.volatility)
+        return Paths(times, motion, steady_variance=self.volatility**2, noise=noise)

@@ -1,8 +1,9 @@
 """The random numbers of one block of paths.
 
 Draws are most of the cost of a simple hedge, and NumPy's generators give one number at a time. So a block runs a
-lane of NumPy's SFC64 algorithm per path, side by side in vector registers. The tests hold each lane to NumPy's
-output, bit for bit.
+lane of NumPy's SFC64 algorithm per path, side by side in vector registers. The lanes start where NumPy's
+`PCG64(SeedSequence(seed, spawn_key=(block, stream)))` would put them, but making those two objects would take a third
+as long as a year of daily draws. The tests hold the starts and each lane to NumPy's output, bit for bit.
 """
 
 import math
@@ -11,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats, Rows, kernel
+from ..arrays import Floats, Rows, inlined, kernel
 
 # A block's arrays of a year of days then fit in the processor's cache. Changing this changes every seeded result.
 BLOCK_PATHS = 256
@@ -19,7 +20,11 @@ _PAIRS = BLOCK_PATHS // 2
 _PINS = 16
 
 Bits = NDArray[np.uint64]
+Key = tuple[int, int, int, int]
+"""The low and the high 32 bits of a seed, a block's number and a stream."""
 
+_HALF, _LOW_HALF = np.uint64(32), np.uint64(2**32 - 1)
+_PCG_HIGH, _PCG_LOW = np.uint64(0x2360ED051FC65DA4), np.uint64(0x4385DF649FCCF645)
 _MANTISSA = np.uint64(2**52 - 1)
 _ONE, _ROOT_HALF = np.array([1, math.sqrt(0.5)]).view(np.uint64)
 _SINE = np.array([(-1) ** n / math.factorial(2 * n + 1) for n in range(8, -1, -1)])
@@ -35,10 +40,9 @@ class Block:
     paths: Rows
     """Which of the run's paths these are. A simulated block always draws `BLOCK_PATHS`; the runner drops the rest."""
 
-    def _lanes(self, stream: int) -> Bits:
+    def _key(self, stream: int) -> Key:
         """Each source of randomness has its own stream, so that one slider does not disturb another's draws."""
-        seeder = np.random.PCG64(np.random.SeedSequence(self.seed, spawn_key=(self.number, stream)))
-        return seeder.random_raw((4, BLOCK_PATHS))
+        return self.seed & 0xFFFFFFFF, self.seed >> 32, self.number, stream
 
     def brownian(self, times: Floats, stream: int) -> Floats:
         """Standard Brownian motion at `times`, which start at 0: (dates x paths).
@@ -46,13 +50,66 @@ class Block:
         It is pinned at sixteen evenly spaced dates first and bridged between them, so a path keeps its shape and its
         end when the hedging dates change.
         """
-        return _bridge(self._lanes(stream), times)
+        return _bridge(self._key(stream), times)
 
     def normals(self, rows: int, stream: int) -> Floats:
-        return _normals(self._lanes(stream), rows)
+        return _normals(self._key(stream), rows)
 
     def uniforms(self, rows: int, stream: int) -> Floats:
-        return _uniforms(self._lanes(stream), rows)
+        return _uniforms(self._key(stream), rows)
+
+
+@inlined
+def _fold(word: np.uint64) -> np.uint64:
+    word &= _LOW_HALF
+    return word ^ (word >> np.uint64(16))
+
+
+@inlined
+def _hash(word: np.uint64, salt: np.uint64, factor: int) -> tuple[np.uint64, np.uint64]:
+    """The hashed word, and the next one's salt."""
+    following = salt * np.uint64(factor)
+    return _fold((word ^ salt) * following), following
+
+
+@inlined
+def _pcg_step(high: np.uint64, low: np.uint64, add_high: np.uint64, add_low: np.uint64) -> tuple[np.uint64, np.uint64]:
+    """A state of 128 bits, times PCG's multiplier, plus an increment."""
+    first = (low >> _HALF) * (_PCG_LOW & _LOW_HALF) + (((low & _LOW_HALF) * (_PCG_LOW & _LOW_HALF)) >> _HALF)
+    second = (low & _LOW_HALF) * (_PCG_LOW >> _HALF) + (first & _LOW_HALF)
+    carried = (low >> _HALF) * (_PCG_LOW >> _HALF) + (first >> _HALF) + (second >> _HALF)
+    new_low = low * _PCG_LOW + add_low
+    return high * _PCG_LOW + low * _PCG_HIGH + carried + add_high + np.uint64(new_low < add_low), new_low
+
+
+@kernel
+def _lanes(key: Key) -> Bits:
+    """`SeedSequence` stirs the key into four words, and those seed PCG64."""
+    pool, salt = np.zeros(6, np.uint64), np.uint64(0x43B0D7E5)
+    pool[0], pool[1], pool[4], pool[5] = key
+    for i in range(4):
+        pool[i], salt = _hash(pool[i], salt, 0x931E8875)
+    for source in range(6):
+        for i in range(4):
+            if i != source:
+                hashed, salt = _hash(pool[source], salt, 0x931E8875)
+                pool[i] = _fold(np.uint64(0xCA01F9DD) * pool[i] - np.uint64(0x4973F715) * hashed)
+    words, salt = np.zeros(4, np.uint64), np.uint64(0x8B51F9DD)
+    for i in range(8):
+        hashed, salt = _hash(pool[i % 4], salt, 0x58F38DED)
+        words[i // 2] |= hashed << np.uint64(32 * (i % 2))
+
+    one, top = np.uint64(1), np.uint64(63)
+    add_high, add_low = words[2] << one | words[3] >> top, words[3] << one | one
+    low = add_low + words[1]
+    high, low = _pcg_step(add_high + words[0] + np.uint64(low < add_low), low, add_high, add_low)
+    lanes = np.empty((4, BLOCK_PATHS), np.uint64)
+    for row in range(4):
+        for j in range(BLOCK_PATHS):
+            high, low = _pcg_step(high, low, add_high, add_low)
+            bits, turn = high ^ low, high >> np.uint64(58)
+            lanes[row, j] = bits >> turn | bits << ((np.uint64(64) - turn) & top)
+    return lanes
 
 
 @kernel
@@ -102,8 +159,8 @@ def _next_normals(lanes: Bits, bits: Bits, out: Floats) -> None:
 
 
 @kernel
-def _uniforms(lanes: Bits, rows: int) -> Floats:
-    out, bits = np.empty((rows, BLOCK_PATHS)), np.empty(BLOCK_PATHS, np.uint64)
+def _uniforms(key: Key, rows: int) -> Floats:
+    lanes, out, bits = _lanes(key), np.empty((rows, BLOCK_PATHS)), np.empty(BLOCK_PATHS, np.uint64)
     for i in range(rows):
         _next_bits(lanes, bits)
         for j in range(BLOCK_PATHS):
@@ -112,22 +169,23 @@ def _uniforms(lanes: Bits, rows: int) -> Floats:
 
 
 @kernel
-def _normals(lanes: Bits, rows: int) -> Floats:
-    out, bits = np.empty((rows, BLOCK_PATHS)), np.empty(BLOCK_PATHS, np.uint64)
+def _normals(key: Key, rows: int) -> Floats:
+    lanes, out, bits = _lanes(key), np.empty((rows, BLOCK_PATHS)), np.empty(BLOCK_PATHS, np.uint64)
     for i in range(rows):
         _next_normals(lanes, bits, out[i])
     return out
 
 
 @kernel
-def _bridge(lanes: Bits, times: Floats) -> Floats:
-    gap = times[-1] / _PINS
-    pins, shocks = np.zeros((_PINS + 1, BLOCK_PATHS)), _normals(lanes, _PINS)
+def _bridge(key: Key, times: Floats) -> Floats:
+    lanes, bits, shock = _lanes(key), np.empty(BLOCK_PATHS, np.uint64), np.empty(BLOCK_PATHS)
+    gap, pins = times[-1] / _PINS, np.zeros((_PINS + 1, BLOCK_PATHS))
     for k in range(_PINS):
+        _next_normals(lanes, bits, shock)
         for j in range(BLOCK_PATHS):
-            pins[k + 1, j] = pins[k, j] + math.sqrt(gap) * shocks[k, j]
+            pins[k + 1, j] = pins[k, j] + math.sqrt(gap) * shock[j]
 
-    out, bits, shock = np.empty((len(times), BLOCK_PATHS)), np.empty(BLOCK_PATHS, np.uint64), np.empty(BLOCK_PATHS)
+    out = np.empty((len(times), BLOCK_PATHS))
     for i in range(len(times)):
         k, row = int(times[i] / gap + 1e-9), out[i]
         left, since = pins[k], k * gap
@@ -147,9 +205,10 @@ def _bridge(lanes: Bits, times: Floats) -> Floats:
 
 
 @kernel
-def lognormal_in_place(brownian: Floats, trend: Floats, volatility: float) -> None:
-    """Turn Brownian motion into log prices: one `trend` per date, plus volatility x the motion."""
+def lognormal_in_place(brownian: Floats, times: Floats, spot: float, trend: float, volatility: float) -> None:
+    """Turn Brownian motion into log prices that start at `spot` and gain `trend` a year."""
+    start = math.log(spot)
     for i in range(brownian.shape[0]):
-        level = trend[i]
+        level = start + trend * times[i]
         for j in range(brownian.shape[1]):
             brownian[i, j] = level + volatility * brownian[i, j]

@@ -1,6 +1,7 @@
 """Heston's stochastic variance, by Andersen's quadratic-exponential (QE) scheme with the martingale correction."""
 
 import math
+from functools import lru_cache
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -77,8 +78,7 @@ class HestonMarket(Market):
         return int(self._substeps(times).sum())
 
     def simulate(self, times: Floats, block: Block) -> Paths:
-        kept = np.concatenate([[0], np.cumsum(self._substeps(times))])
-        fine = np.interp(np.arange(kept[-1] + 1), kept, times)
+        kept, fine = _fine_dates(self, np.asarray(times, float).tobytes())
         own, shared = block.brownian(fine, 0), block.brownian(fine, 1)
         # The scheme divides by xi and multiplies by it again; at 1e-8 variance is on its fixed path.
         dynamics = (self.kappa - self.risk_premium, self.kappa * self.theta, max(self.xi, 1e-8), self.rho)
@@ -87,6 +87,14 @@ class HestonMarket(Market):
         )
         noise = self.rho * shared[kept] + math.sqrt(1 - self.rho**2) * own[kept] if self.needs_noise else None
         return Paths(times, log_spot, variance, integrated, noise=noise)
+
+
+@lru_cache(maxsize=16)
+def _fine_dates(market: HestonMarket, packed_times: bytes) -> tuple[Rows, Floats]:
+    """Where the times fall among the dates of all steps, and those dates. Every block of a run asks for the same."""
+    times = np.frombuffer(packed_times)
+    kept = np.concatenate([[0], np.cumsum(market._substeps(times))])
+    return kept, np.interp(np.arange(kept[-1] + 1), kept, times)
 
 
 @kernel

@@ -77,6 +77,6 @@ class MertonMarket(Market):
         motion, (jumped, squared) = block.brownian(times, 0), self._jumps_so_far(times, block)
         noise = motion.copy() if self.needs_noise else None
         trend = self.drift - self.pricing_model.jump_growth - self.volatility**2 / 2
-        lognormal_in_place(motion, math.log(self.spot) + trend * times, self.volatility)
+        lognormal_in_place(motion, times, self.spot, trend, self.volatility)
         integrated = squared + self.volatility**2 * times[:, None]
         return Paths(times, motion + jumped, known_integrated_variance=integrated, noise=noise)

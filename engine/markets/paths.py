@@ -23,6 +23,8 @@ class Paths:
     variance: Floats | None = None
     """Yearly variance at each date, in markets where it moves."""
     known_integrated_variance: Floats | None = None
+    steady_variance: float | None = None
+    """Yearly variance, in a market where it never moves."""
     jumps: Floats | None = None
     """The jump, as a return, that ended each date."""
     noise: Floats | None = None
@@ -43,6 +45,8 @@ class Paths:
     @lazy
     def integrated_variance(self) -> Floats:
         """Since time 0: the model's own where there is one, and otherwise the sum of squared log returns."""
+        if self.steady_variance is not None:
+            return np.broadcast_to(self.steady_variance * self.times[:, None], self.log_spot.shape)
         if self.known_integrated_variance is not None:
             return self.known_integrated_variance
         return accumulate(np.diff(self.log_spot, axis=0) ** 2)
@@ -59,6 +63,8 @@ class Paths:
         return self.interest[nearest_rows(self.times, dates)]
 
     def row(self, time: float) -> int:
+        if time >= self.times[-1]:
+            return len(self.times) - 1
         return int(nearest_rows(self.times, np.array([time]))[0])
 
     def columns(self, chosen: Rows) -> "Paths":
@@ -76,8 +82,8 @@ def accumulate(steps: Floats, start: float = 0.0) -> Floats:
 
 def take(array: Floats, rows: Rows) -> Floats:
     """`array[rows]` for ascending rows, without a copy where they are consecutive."""
-    if len(rows) and rows[-1] - rows[0] == len(rows) - 1:
-        return array[rows[0] : rows[-1] + 1]
+    if len(rows) and (last := rows.item(-1)) - (first := rows.item(0)) == len(rows) - 1:
+        return array[first : last + 1]
     return array[rows]
 
 
@@ -88,4 +94,4 @@ def merge_dates(*dates: Floats) -> Floats:
 
 
 def nearest_rows(times: Floats, wanted: Floats) -> Rows:
-    return np.searchsorted((times[1:] + times[:-1]) / 2, wanted)
+    return ((times[1:] + times[:-1]) / 2).searchsorted(wanted)

@@ -14,7 +14,7 @@ from .option import AT_STRIKE, Greeks
 _LEAST_SPREAD = 1e-13
 # Keeps products of the exponential clear of subnormal numbers, which are slow.
 _LEAST_EXPONENT = -300.0
-_EXP_SERIES = np.array([1 / math.factorial(n) for n in range(12, -1, -1)])
+_EXP_SERIES = np.array([1 / math.factorial(n) for n in range(12, 0, -1)])
 
 
 @kernel
@@ -22,12 +22,14 @@ def _exp(x: float) -> float:
     """2^k e^r with |r| <= log(2) / 2, to a few units in the last place. It saturates instead of overflowing."""
     x = min(max(x, -700.0), 700.0)
     k = np.rint(x / math.log(2))
-    r, series = (x - k * 0.6931471803691238) - k * 1.9082149292705877e-10, 0.0
-    for n in range(len(_EXP_SERIES)):
-        series = series * r + _EXP_SERIES[n]
+    r = (x - k * 0.6931471803691238) - k * 1.9082149292705877e-10
+    # Two short chains of multiplications run side by side, where one long one would keep the processor waiting.
+    even, odd = _EXP_SERIES[0], _EXP_SERIES[1]
+    for n in range(2, len(_EXP_SERIES), 2):
+        even, odd = even * (r * r) + _EXP_SERIES[n], odd * (r * r) + _EXP_SERIES[n + 1]
     # Adding 2^52 leaves k + 1023 in the low bits, from where it is shifted into the exponent.
     power = np.uint64(np.float64(k + (2.0**52 + 1023)).view(np.uint64) << np.uint64(52))
-    return float(series * power.view(np.float64))
+    return float((1 + r * (odd + r * even)) * power.view(np.float64))
 
 
 @kernel
@@ -68,17 +70,20 @@ def _greeks(
     """Delta, and (3 x dates x paths) of price, gamma and vega, which has no dates if only delta is wanted."""
     dates, count = log_spot.shape
     delta, others = np.empty((dates, count)), np.empty((3, 0 if delta_only else dates, count))
-    spreads, d1, bell = np.empty(count), np.empty(count), np.empty(count)
+    spreads, per_sigma, d1, bell = np.empty(count), np.empty(count), np.empty(count), np.empty(count)
     for i in range(dates):
         term, sigma = terms[i], volatility[min(i, len(volatility) - 1)]
         root, carry, owed = math.sqrt(term), math.exp(-dividend * term), strike * math.exp(-rate * term)
         shift = (rate - dividend) * term - math.log(strike)
+        if i < len(volatility):
+            for j in range(count):
+                per_sigma[j] = 1 / max(sigma[j], 1e-100)
+        per_root = 1 / max(root, 1e-100)
         for j in range(count):
             spreads[j] = max(sigma[j] * root, _LEAST_SPREAD)
-            d1[j] = (log_spot[i, j] + shift) / spreads[j] + spreads[j] / 2
+            d1[j] = (log_spot[i, j] + shift) * min(per_sigma[j] * per_root, 1 / _LEAST_SPREAD) + spreads[j] / 2
         for j in range(count):
             bell[j] = _exp(max(-d1[j] * d1[j] / 2, _LEAST_EXPONENT))
-        for j in range(count):
             tail = bell[j] * _tail_ratio(d1[j])
             delta[i, j] = sign * carry * (1 - tail if sign * d1[j] > 0 else tail)
         if delta_only:

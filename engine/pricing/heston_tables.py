@@ -13,7 +13,8 @@ option on each side of the forward, so its errors shrink with the tails.
 
 import math
 import threading
-from functools import lru_cache
+from collections.abc import Sequence
+from functools import lru_cache, partial, reduce
 from typing import Any
 
 import numpy as np
@@ -84,16 +85,16 @@ class _Anchors:
     def __init__(self, model: Heston, rates: Rates | None, digital: bool) -> None:
         self._model, self._rates, self._digital = model, rates, digital
         self._tables = np.zeros((_ANCHORS, _LEVELS, _COLUMNS * 4), np.float32)
-        self._built = np.zeros(_ANCHORS, bool)
+        self._built = [False] * _ANCHORS
         self._lock = threading.Lock()
 
     def covering(self, first: int, last: int) -> Singles:
-        if not self._built[first:last].all():
+        if not all(self._built[first:last]):
             with self._lock:
-                for k in first + np.flatnonzero(~self._built[first:last]):
-                    table = _anchor(self._model, self._rates, 2.0 ** (_SHORTEST + k / 2), self._digital)
-                    self._tables[k] = table.reshape(_LEVELS, -1)
-                    self._built[k] = True
+                for k in range(first, last):
+                    if not self._built[k]:
+                        table = _anchor(self._model, self._rates, 2.0 ** (_SHORTEST + k / 2), self._digital)
+                        self._tables[k], self._built[k] = table.reshape(_LEVELS, -1), True
         return self._tables
 
 
@@ -105,39 +106,43 @@ def _anchors(kappa: float, theta: float, xi: float, rho: float, rates: Rates | N
     return _Anchors(Heston.model_construct(v0=0.0, kappa=kappa, theta=theta, xi=xi, rho=rho), rates, digital)
 
 
-@kernel
-def _four_at(flat: Singles, at: int) -> Four:
-    first = np.uint64(at)
-    return flat[first], flat[first + np.uint64(1)], flat[first + np.uint64(2)], flat[first + np.uint64(3)]
+def _vector_patch(_: Any, table: Any, corner: Any, down: Any, across: Any) -> Any:
+    """The four Greeks of the 4 x 4 nodes from `corner` on, summed with the weights `down` and `across`.
 
-
-def _vector_add_scaled(_: Any, total: Any, weight: Any, four: Any) -> Any:
-    """total + weight x four as one vector operation, which Numba does not find by itself. It halves a look-up."""
+    A row of that patch is sixteen numbers side by side, and so one vector, which Numba does not find by itself.
+    """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        def vector(items: list[Any]) -> Any:
-            packed = ir.VectorType(ir.FloatType(), 4)(None)
-            for lane, item in enumerate(items):
-                packed = builder.insert_element(packed, item, ir.IntType(32)(lane))
-            return packed
+        lane = ir.IntType(32)
 
-        old, new = (vector([builder.extract_value(arguments[k], lane) for lane in range(4)]) for k in (0, 2))
-        scaled = builder.fmul(vector([arguments[1]] * 4), new, flags=("contract",))
-        added = builder.fadd(old, scaled, flags=("contract",))
-        lanes = [builder.extract_element(added, ir.IntType(32)(lane)) for lane in range(4)]
-        return context.make_tuple(builder, signature.return_type, lanes)
+        def pick(vector: Any, lanes: Sequence[int]) -> Any:
+            return builder.shuffle_vector(vector, vector, ir.VectorType(lane, len(lanes))(list(lanes)))
 
-    return total(total, weight, four), generate
+        def weigh(vectors: list[Any], weights: Any) -> Any:
+            terms = []
+            for k, vector in enumerate(vectors):
+                weight = builder.insert_element(vector.type(None), builder.extract_value(weights, k), lane(0))
+                terms.append(builder.fmul(pick(weight, [0] * vector.type.count), vector, flags=("contract",)))
+            return reduce(partial(builder.fadd, flags=("contract",)), terms)
+
+        first = builder.gep(context.make_array(table)(context, builder, arguments[0]).data, [arguments[1]])
+        starts = (builder.gep(first, [lane(4 * _COLUMNS * level)]) for level in range(4))
+        row = weigh([builder.load(at, typ=ir.VectorType(ir.FloatType(), 16), align=4) for at in starts], arguments[2])
+        four = weigh([pick(row, range(4 * k, 4 * k + 4)) for k in range(4)], arguments[3])
+        return context.make_tuple(builder, down, [builder.extract_element(four, lane(k)) for k in range(4)])
+
+    return down(table, corner, down, across), generate
 
 
-_add_scaled: Any = intrinsic(_vector_add_scaled)
+_patch: Any = intrinsic(_vector_patch)
 
 
 @kernel
-def _cubic(t: float) -> Four:
-    """Lagrange weights at t of nodes 0, 1, 2 and 3."""
-    a, b, c = t - 1, t - 2, t - 3
-    return np.float32(-a * b * c / 6), np.float32(t * b * c / 2), np.float32(-t * a * c / 2), np.float32(t * a * b / 6)
+def _cubic(place: float) -> Four:
+    """Lagrange weights at `place` of nodes 0, 1, 2 and 3."""
+    t, half, sixth = np.float32(place), np.float32(1 / 2), np.float32(1 / 6)
+    a, b, c = t - np.float32(1), t - np.float32(2), t - np.float32(3)
+    return -a * (b * c) * sixth, t * (b * c) * half, -(t * a) * c * half, (t * a) * b * sixth
 
 
 @kernel
@@ -159,24 +164,19 @@ def _blend(anchors: Singles, at: float, levels: Floats, columns: Floats, table: 
 
 
 @kernel
-def _interpolate(table: Singles, levels: Floats, columns: Floats, weights: Singles, found: Singles) -> None:
-    """Bicubic look-up of all four Greeks into `found` (4 x paths)."""
-    corners = np.empty(len(levels), np.uint32)
+def _interpolate(
+    table: Singles, levels: Floats, columns: Floats, corners: NDArray[np.int32], weights: Singles, found: Singles
+) -> None:
+    """Bicubic look-up into `found`, which holds each path's four Greeks in turn."""
     for j in range(len(levels)):
         level, column = min(max(np.floor(levels[j]) - 1, 0), _LEVELS - 4), np.floor(columns[j]) - 1
-        corners[j] = np.uint32(4 * (level * _COLUMNS + column))
+        corners[j] = np.int32(4 * (level * _COLUMNS + column))
         weights[0, j], weights[1, j], weights[2, j], weights[3, j] = _cubic(levels[j] - level)
         weights[4, j], weights[5, j], weights[6, j], weights[7, j] = _cubic(columns[j] - column)
-    flat = table.ravel()
-    zeros = (np.float32(0), np.float32(0), np.float32(0), np.float32(0))
     for j in range(len(levels)):
-        total = zeros
-        for a in range(4):
-            across = zeros
-            for b in range(4):
-                across = _add_scaled(across, weights[4 + b, j], _four_at(flat, corners[j] + 4 * (a * _COLUMNS + b)))
-            total = _add_scaled(total, weights[a, j], across)
-        found[0, j], found[1, j], found[2, j], found[3, j] = total
+        down = weights[0, j], weights[1, j], weights[2, j], weights[3, j]
+        across = weights[4, j], weights[5, j], weights[6, j], weights[7, j]
+        found[4 * j], found[4 * j + 1], found[4 * j + 2], found[4 * j + 3] = _patch(table, corners[j], down, across)
 
 
 @kernel
@@ -187,7 +187,8 @@ def _look_up(
     count = spot.shape[1]
     out = np.empty((4, len(dates), count))
     table = np.empty((_LEVELS, _COLUMNS * 4), np.float32)
-    weights, found = np.empty((8, count), np.float32), np.empty((4, count), np.float32)
+    corners, weights = np.empty(count, np.int32), np.empty((8, count), np.float32)
+    found = np.empty(4 * count, np.float32)
     spreads, levels, columns = np.empty(count), np.empty(count), np.empty(count)
     for i in range(len(dates)):
         at, floor, weight, shift, carry, cash, discount = dates[i]
@@ -206,28 +207,27 @@ def _look_up(
             columns[j] = _SIDE + 1 - u if x < 0 else _SIDE + 4 + u
         if weight > 0:
             _blend(anchors, at, levels, columns, table)
-            _interpolate(table, levels, columns, weights, found)
+            _interpolate(table, levels, columns, corners, weights, found)
         else:
             found[:] = 0
         values, deltas, gammas, vegas = out[0, i], out[1, i], out[2, i], out[3, i]
         if digital:
             for j in range(count):
                 x, per_move = log_price[j] + shift, 1 / (spreads[j] * price[j])
-                chance = found[0, j] + (x >= (0.0 if weight > 0 else -AT_STRIKE))
+                chance = found[4 * j] + (x >= (0.0 if weight > 0 else -AT_STRIKE))
                 values[j] = discount * min(max(chance if sign > 0 else 1 - chance, 0.0), 1.0)
-                deltas[j] = sign * discount * max(found[1, j], 0) * per_move
-                gammas[j] = sign * discount * found[2, j] * per_move * per_move
-                vegas[j] = sign * discount * found[3, j] * weight / (spreads[j] * spreads[j])
+                deltas[j] = sign * discount * max(found[4 * j + 1], 0) * per_move
+                gammas[j] = sign * discount * found[4 * j + 2] * per_move * per_move
+                vegas[j] = sign * discount * found[4 * j + 3] * weight / (spreads[j] * spreads[j])
             continue
         for j in range(count):
             # Put-call parity turns the out-of-the-money option into the one asked for.
             forwards = sign if (log_price[j] + shift < 0) != (sign > 0) else 0.0
-            values[j] = cash * spreads[j] * found[0, j] + forwards * (price[j] * carry - cash)
-            deltas[j] = carry * (found[1, j] + forwards)
-        for j in range(count):
+            values[j] = cash * spreads[j] * found[4 * j] + forwards * (price[j] * carry - cash)
+            deltas[j] = carry * (found[4 * j + 1] + forwards)
             scale = cash / spreads[j]
-            gammas[j] = scale * max(found[2, j], 0) / (price[j] * price[j])
-            vegas[j] = scale * max(found[3, j], 0) * weight
+            gammas[j] = scale * max(found[4 * j + 2], 0) / (price[j] * price[j])
+            vegas[j] = scale * max(found[4 * j + 3], 0) * weight
     return out
 
 
@@ -248,7 +248,7 @@ def greeks_from_tables(
 
     Moving `rates` only add their variance here. Discounting is at `rate`.
     """
-    first, last, dates = _dates(model, rates, terms.astype(float).tobytes(), strike, rate, dividend)
+    first, last, dates = _dates(model, rates, np.asarray(terms, float).tobytes(), strike, rate, dividend)
     with _anchors_lock:
         anchors = _anchors(model.kappa, model.theta, model.xi, model.rho, rates, digital)
     return Greeks(*_look_up(anchors.covering(first, last), spot, log_spot, variance, dates, sign, digital))

@@ -98,19 +98,18 @@ class OptionHedge(Hedge):
         strike, embedded = desk.contract.embedded_option(desk.market)
         limit = np.inf if self.instrument == "variance-swap" else self.option_limit * embedded
         strike, life = self.option_strike or strike, self._timetable(desk.contract)[0]
-        edges = np.union1d(nearest_rows(desk.times, self.extra_dates(desk.contract)), [len(desk.rows) - 1])
-        shares, options = np.empty(desk.spot[1:].shape), []
+        edges = sorted({*nearest_rows(desk.times, self.extra_dates(desk.contract)).tolist(), len(desk.rows) - 1})
+        owed, shares, options = desk.greeks(), np.empty(desk.spot[1:].shape), []
         for first, last in pairwise(edges):
             rows = desk.rows[first : last + 1]
             # On a market's fixed calendar a roll can fall a little after its date; the option lasts until then.
             expiry = max(desk.times[first] + life, desk.times[last])
-            wanted = desk.contract.greeks(desk.believed, rows[:-1])
             growth = None if self.option_strike else desk.contract.strike_growth(desk.believed, rows[0])
             bought = (rows, expiry, strike, growth)
             own = self._instrument(desk.believed, *bought)
             quoted = own if desk.traded is desk.believed else self._instrument(desk.traded, *bought)
-            greeks = (getattr(wanted, self.cancels), getattr(own, self.cancels), wanted.delta, own.delta)
-            units = _cancel(*greeks, limit, shares[first:last])
+            wanted, delta = getattr(owed, self.cancels)[first:last], owed.delta[first:last]
+            units = _cancel(wanted, getattr(own, self.cancels), delta, own.delta, limit, shares[first:last])
             expires = bool(expiry < desk.times[last] + SAME_DATE)
             mark = partial(self._mark, desk.traded, *bought)
             rho = desk.believed.rho(rows, expiry, own) if desk.market.rates else None

@@ -1,18 +1,29 @@
 import numpy as np
 from scipy import stats
 
-from hedgelab.engine.markets.draws import BLOCK_PATHS, Block
+from hedgelab.engine.markets.draws import BLOCK_PATHS, Block, _lanes
 
 BLOCK = Block(seed=7, number=3, paths=np.arange(BLOCK_PATHS))
 
 
+def numpy_lanes(seed, number, stream):
+    return np.random.PCG64(np.random.SeedSequence(seed, spawn_key=(number, stream))).random_raw((4, BLOCK_PATHS))
+
+
 def numpy_bits(rows):
     columns = []
-    for lane in BLOCK._lanes(0).T:
+    for lane in numpy_lanes(BLOCK.seed, BLOCK.number, 0).T:
         generator = np.random.SFC64()
         generator.state = {**generator.state, "state": {"state": lane.copy()}}
         columns.append(generator.random_raw(rows))
     return np.column_stack(columns)
+
+
+def test_lanes_start_where_numpys_seeding_puts_them():
+    rng = np.random.default_rng(1)
+    for seed in (0, 2**32 - 1, 2**32, 2**64 - 1, *(int(2**power) for power in rng.uniform(0, 64, 200))):
+        number, stream = rng.integers([40_000, 100]).tolist()
+        assert (_lanes(Block(seed, number, BLOCK.paths)._key(stream)) == numpy_lanes(seed, number, stream)).all()
 
 
 def test_each_lane_is_numpys_sfc64():
