@@ -38,10 +38,7 @@ class Leg(NamedTuple):
         return self.units * np.maximum(self.sign * (spot - self.strike), 0)
 
     def greeks(self, pricer: Pricer, state: State, terms: Floats, delta_only: bool = False) -> Greeks:
-        one = pricer.option(state, self.strike, terms, self.sign, delta_only, self.digital)
-        if self.units == 1:
-            return one
-        return Greeks(*(np.multiply(each, self.units, out=each if each.ndim else None) for each in one))
+        return pricer.option(state, self.strike, terms, self.sign, delta_only, self.digital, self.units)
 
 
 class Legs(NamedTuple):

@@ -39,21 +39,29 @@ def tail(errors: Floats, level: float) -> Tail:
     >>> found.var, found.cte
     (0.0, 4.0)
     """
-    return _tail(errors, np.sort(errors), level)
+    return _tail(errors, _sorted_from(errors, level), level)
+
+
+def _sorted_from(errors: Floats, level: float) -> Floats:
+    """A copy that is in order from just below that quantile on, which is far quicker than all of it."""
+    first = max(int(level * (len(errors) - 1)) - 1, 0)
+    ordered = np.partition(errors, first)
+    ordered[first:].sort()
+    return ordered
 
 
 def _tail(errors: Floats, ordered: Floats, level: float) -> Tail:
     size = len(errors) * (1 - level)
-    edge = ordered[-max(math.ceil(size - 1e-9), 1)]
+    worst = ordered[-max(math.ceil(size - 1e-9), 1) :]
+    edge = worst[0]
     worse, tied = errors > edge, errors == edge
     weights = worse / size
     weights[tied] = (size - np.count_nonzero(worse)) / np.count_nonzero(tied) / size
-    beyond = ordered[ordered.searchsorted(edge) :] - edge
-    return Tail(_quantile(ordered, level), float(edge + beyond.sum() / size), weights)
+    return Tail(_quantile(ordered, level), float(edge + (worst - edge).sum() / size), weights)
 
 
 def _quantile(ordered: Floats, level: float) -> float:
-    """`np.quantile` of a sample that is sorted already. One sort is quicker than its search for three of them."""
+    """`np.quantile`, without its own search."""
     place, share = divmod(min(max(level, 0), 1) * (len(ordered) - 1), 1)
     below, above = ordered[int(place)], ordered[min(int(place) + 1, len(ordered) - 1)]
     return float(below + share * (above - below))
@@ -85,9 +93,9 @@ def measure(errors: Floats, level: float) -> tuple[Figures, dict[str, Floats]]:
     z = centred / spread
     square = z * z
     skewness, sd = float((square * z).mean()), spread * math.sqrt(count / (count - 1))
-    ordered = np.sort(errors)
-    var, cte, weights = _tail(errors, ordered, level)
     step = math.sqrt(level * (1 - level) / count)
+    ordered = _sorted_from(errors, level - step)
+    var, cte, weights = _tail(errors, ordered, level)
     lower, upper = _quantile(ordered, level - step), _quantile(ordered, level + step)
     return Figures(mean, sd, var, cte, skewness), {
         "mean": sd * z,

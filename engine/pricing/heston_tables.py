@@ -138,11 +138,10 @@ _patch: Any = intrinsic(_vector_patch)
 
 
 @kernel
-def _cubic(place: float) -> Four:
-    """Lagrange weights at `place` of nodes 0, 1, 2 and 3."""
-    t, half, sixth = np.float32(place), np.float32(1 / 2), np.float32(1 / 6)
-    a, b, c = t - np.float32(1), t - np.float32(2), t - np.float32(3)
-    return -a * (b * c) * sixth, t * (b * c) * half, -(t * a) * c * half, (t * a) * b * sixth
+def _cubic(t: float) -> Four:
+    """Lagrange weights at t of nodes 0, 1, 2 and 3."""
+    a, b, c = t - 1, t - 2, t - 3
+    return np.float32(-a * b * c / 6), np.float32(t * b * c / 2), np.float32(-t * a * c / 2), np.float32(t * a * b / 6)
 
 
 @kernel
@@ -243,12 +242,13 @@ def greeks_from_tables(
     sign: float,
     digital: bool = False,
     rates: Rates | None = None,
+    units: float = 1.0,
 ) -> Greeks:
     """`terms` has one entry per date. `variance` is (dates x paths), or one row for all dates.
 
     Moving `rates` only add their variance here. Discounting is at `rate`.
     """
-    first, last, dates = _dates(model, rates, np.asarray(terms, float).tobytes(), strike, rate, dividend)
+    first, last, dates = _dates(model, rates, np.asarray(terms, float).tobytes(), strike, rate, dividend, units)
     with _anchors_lock:
         anchors = _anchors(model.kappa, model.theta, model.xi, model.rho, rates, digital)
     return Greeks(*_look_up(anchors.covering(first, last), spot, log_spot, variance, dates, sign, digital))
@@ -256,13 +256,14 @@ def greeks_from_tables(
 
 @lru_cache(maxsize=128)
 def _dates(
-    model: Heston, rates: Rates | None, packed_terms: bytes, strike: float, rate: float, dividend: float
+    model: Heston, rates: Rates | None, packed_terms: bytes, strike: float, rate: float, dividend: float, units: float
 ) -> tuple[int, int, Floats]:
     """The range of anchors that the dates need, and each date's constants. Every block of a run asks for the same."""
     terms = np.frombuffer(packed_terms)
     at = np.clip(2 * (np.log2(np.maximum(terms, 1e-30)) - _SHORTEST), 0, _ANCHORS - 1)
     first = np.clip(at[terms > 0].astype(int) - 1, 0, _ANCHORS - 4)
     shifts = (rate - dividend) * terms - math.log(strike)
-    discount = np.exp(-rate * terms)
-    columns = (at, *_spread_terms(model, rates, terms), shifts, np.exp(-dividend * terms), strike * discount, discount)
+    # Every Greek is a multiple of one of these two, so the units cost no pass over the paths.
+    carry, discount = units * np.exp(-dividend * terms), units * np.exp(-rate * terms)
+    columns = (at, *_spread_terms(model, rates, terms), shifts, carry, strike * discount, discount)
     return int(first.min(initial=_ANCHORS)), int(first.max(initial=-4)) + 4, np.column_stack(columns)

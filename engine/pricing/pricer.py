@@ -27,6 +27,10 @@ class State(NamedTuple):
     """Set where rates move, with the `times` of the dates. Without it the curve is today's."""
     times: Floats | None = None
 
+    @property
+    def is_today(self) -> bool:
+        return self.spot.size == 1 and self.variance is None
+
     def of(self, spot: Floats, log_spot: Floats) -> "State":
         """That of another price in the same market."""
         return self._replace(spot=spot, log_spot=log_spot)
@@ -68,28 +72,47 @@ class Pricer:
         return np.full((1, state.spot.shape[1]), own)
 
     def option(
-        self, state: State, strike: float, terms: Floats, sign: float, delta_only: bool = False, digital: bool = False
+        self,
+        state: State,
+        strike: float,
+        terms: Floats,
+        sign: float,
+        delta_only: bool = False,
+        digital: bool = False,
+        units: float = 1.0,
     ) -> Greeks:
         """Calls (`sign` 1) or puts (-1) with `terms` years to run, one term per date. A `digital` one pays 1.
 
         With `delta_only` the other Greeks may be left as a scalar zero.
         """
         if self.rates is None:
-            return self._on_todays_curve(state, strike, terms, sign, delta_only, digital)
+            return self._on_todays_curve(state, strike, terms, sign, delta_only, digital, units)
         # An option is worth the bond times a function of the forward, so a higher yield acts as a higher price does.
         lift = self.extra_yield(state, terms) * terms[:, None]
         growth = exponentials(lift)
         lifted = state.of(state.spot * growth, state.log_spot + lift)
-        found = self._on_todays_curve(lifted, strike, terms, sign, delta_only, digital)
+        found = self._on_todays_curve(lifted, strike, terms, sign, delta_only, digital, units)
         if delta_only:
             return found._replace(price=np.zeros(()), gamma=np.zeros(()), variance_vega=np.zeros(()))
         return Greeks(found.price / growth, found.delta, found.gamma * growth, found.variance_vega / growth)
 
     def _on_todays_curve(
+        self, state: State, strike: float, terms: Floats, sign: float, delta_only: bool, digital: bool, units: float
+    ) -> Greeks:
+        if isinstance(self.model, Heston) and not state.is_today:
+            spot, log_spot, variance = state.spot, state.log_spot, self.variance(state)
+            option = (strike, terms, self.rate, self.dividend, float(sign), digital)
+            return greeks_from_tables(self.model, spot, log_spot, variance, *option, self.rates, units)
+        one = self._by_formula(state, strike, terms, sign, delta_only, digital)
+        if units == 1:
+            return one
+        return Greeks(*(np.multiply(each, units, out=each if each.ndim else None) for each in one))
+
+    def _by_formula(
         self, state: State, strike: float, terms: Floats, sign: float, delta_only: bool, digital: bool
     ) -> Greeks:
         spot, log_spot, variance = state.spot, state.log_spot, self.variance(state)
-        if spot.size == 1 and state.variance is None:
+        if state.is_today:
             # Today's premium is worth an integral of its own.
             kind = "call" if sign > 0 else "put"
             exact = self.model.digital if digital else self.model.greeks
@@ -104,8 +127,6 @@ class Pricer:
 
             return self.model.mixed(spot, terms[:, None], lognormal, self.rates)
         terms_of_option = (strike, terms, self.rate, self.dividend, float(sign))
-        if isinstance(self.model, Heston):
-            return greeks_from_tables(self.model, spot, log_spot, variance, *terms_of_option, digital, self.rates)
         volatility, ahead = np.sqrt(variance), terms[:, None]
         if self.rates is None:
             return greeks_on_paths(spot, log_spot, volatility, *terms_of_option, delta_only, digital)

@@ -7,8 +7,8 @@ look-up a date, however many policies there are. A digital is minus a call's slo
 """
 
 import math
-import threading
 from collections.abc import Hashable
+from functools import partial
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from ... import allowance
 from ...arrays import Floats, Rows, kernel
 from ...pricing.option import Greeks
 from ...pricing.pricer import State
+from ..grid_cache import GridCache
 from ..view import View
 from .payments import Payments, call_greeks
 
@@ -30,7 +31,6 @@ _FARTHEST = 8.0
 # A blur narrower than this many steps would ring.
 _LEAST_BLUR = 1.5
 _BYTES_A_GRID = 200 << 20
-_BYTES_IN_ALL = 300 << 20
 
 
 class Grid:
@@ -132,20 +132,7 @@ def _look_up(table: Floats, places: Floats, found: Floats) -> None:
             found[part, j] = table[node, part] * (1 - above) + table[node + 1, part] * above
 
 
-_grids: dict[Hashable, Grid] = {}
-_lock = threading.Lock()
-
-
-def _shared_grid(book: Hashable, payments: Payments, variance: float, rate: float, dividend: float) -> Grid:
-    """One grid for all the blocks of a run. The least recently used make way once memory is short."""
-    key = (book, variance, rate, dividend)
-    with _lock:
-        if (grid := _grids.pop(key, None)) is None:
-            while sum(each.size for each in _grids.values()) > _BYTES_IN_ALL:
-                del _grids[next(iter(_grids))]
-            grid = Grid(payments, variance, rate, dividend)
-        _grids[key] = grid
-        return grid
+_grids = GridCache[Grid]()
 
 
 def unpaid_calls(
@@ -168,7 +155,7 @@ def unpaid_calls(
         exact = call_greeks(pricer, index.spot.item(), payments.strikes, payments.dates[payments.due], payments.digital)
         return Greeks(*(np.full((1, 1), payments.units @ each) for each in exact))
     # The same on every path and date, though Leland's hedge sets one of its own.
-    variance = float(pricer.variance(index).flat[0])
-    grid = _shared_grid(key, payments, variance, pricer.rate, pricer.dividend)
+    world = (float(pricer.variance(index).flat[0]), pricer.rate, pricer.dividend)
+    grid = _grids.get((key, world), partial(Grid, payments, *world))
     # Grids that are used side by side must fit together, or each would be dropped just before its next turn.
     return grid.greeks(times, firsts, index.spot, index.log_spot, delta_only, _BYTES_A_GRID // pricer.among)

@@ -6,6 +6,7 @@ earlier date of the period, the value and Greeks are integrals of that curve ove
 
 import math
 import threading
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ import numpy as np
 from ... import allowance
 from ...arrays import Floats, Rows
 from ...lazy import lazy
+from ..grid_cache import GridCache
 from .integrals import REACH, Curve, Tables, expect, fit, lay_out, look_up
 from .rule import Rule
 
@@ -34,7 +36,6 @@ _SAME_PLACE = 1e-7
 _NODES_A_TABLE = 8_000
 NODES_IN_TABLES = 3_000_000
 _BYTES_IN_TABLES = 100 << 20
-_BYTES_IN_ALL = 300 << 20
 
 
 class World(NamedTuple):
@@ -178,16 +179,8 @@ class Grid:
         return found
 
 
-_grids: dict[tuple[Rule, World], Grid] = {}
-_lock = threading.Lock()
+_grids = GridCache[Grid]()
 
 
 def shared_grid(rule: Rule, world: World) -> Grid:
-    """One grid for all the blocks of a run. The least recently used make way once memory is short."""
-    with _lock:
-        grid = _grids.pop((rule, world), None) or Grid(rule, world)
-        held = grid.size + sum(each.size for each in _grids.values())
-        while held > _BYTES_IN_ALL and _grids:
-            held -= _grids.pop(next(iter(_grids))).size
-        _grids[rule, world] = grid
-        return grid
+    return _grids.get((rule, world), partial(Grid, rule, world))

@@ -133,7 +133,8 @@ def expect(
     `sums` + min(exp(move) - 1, `cap`). The derivatives are those of the bell, so a corner needs no special care.
     """
     found = np.zeros((4, len(means)))
-    top, pieces = REACH + sd, len(edges) - 1
+    top, pieces, log_cap = REACH + sd, len(edges) - 1, math.log1p(cap)
+    returns, mean_of_returns = np.empty(len(_EVEN)), math.nan
     for j in range(len(means)):
         mean = means[j]
         if math.isnan(mean + sums[j]):
@@ -148,19 +149,26 @@ def expect(
         # Moments are taken about the middle, or a small `sd` would magnify the integral's own error.
         middle = _at(edges, firsts, nodes, adds, sums[j] + min(math.expm1(mean), cap) if adds else mean)[0]
         value = slope = bend = vega = 0.0
-        piece = 0
+        smooth, piece = sd < _WIDE and not (adds and highest > log_cap), 0
+        if smooth and adds:
+            # The nodes of a curve share one mean, and so its exponentials.
+            if mean != mean_of_returns:
+                for i in range(len(_EVEN)):
+                    returns[i], mean_of_returns = math.expm1(mean + sd * _EVEN[i]), mean
+            lowest, highest = sums[j] + returns[0], sums[j] + returns[-1]
         while piece < pieces - 1 and lowest > edges[piece + 1]:
             piece += 1
-        if not adds and sd < _WIDE and edges[piece] <= lowest and highest <= edges[piece + 1]:
+        if smooth and edges[piece] <= lowest and highest <= edges[piece + 1]:
             first, last = firsts[piece], firsts[piece + 1] - 1
             density = (last - first) / (edges[piece + 1] - edges[piece])
             for i in range(len(_EVEN)):
                 z, weight = _EVEN[i], _EVEN_WEIGHTS[i]
-                here, its_vega = _spline(nodes, first, last, (mean + sd * z - edges[piece]) * density)
+                place = sums[j] + returns[i] if adds else mean + sd * z
+                here, its_vega = _spline(nodes, first, last, (place - edges[piece]) * density)
                 gain = weight * (here - middle)
                 value, slope, bend, vega = value + gain, slope + gain * z, bend + gain * z * z, vega + weight * its_vega
         else:
-            start, capped = -REACH, min((math.log1p(cap) - mean) / sd, top) if adds else top
+            start, capped = -REACH, min((log_cap - mean) / sd, top) if adds else top
             # A stretch runs up to each corner in turn, and the last to the cap.
             for corner in range(1, pieces + 1):
                 move = math.log1p(max(edges[corner] - sums[j], -1.0)) if adds else edges[corner]

@@ -6,7 +6,7 @@ from scipy.stats import norm
 
 from hedgelab.engine import simulate
 from hedgelab.engine.analysis.attribution import attribute
-from hedgelab.engine.hedging.risk import figures, paired_errors, tail
+from hedgelab.engine.hedging.risk import figures, measure, paired_errors, tail
 
 
 def test_the_cte_of_an_unhedged_put_whose_paths_tie_at_var_is_the_closed_form(make_scenario):
@@ -86,3 +86,12 @@ def test_other_causes_of_added_risk(make_scenario, hedge, cause):
     market = {"proxy": {"drift": 0.05, "volatility": 0.2, "correlation": 0.1}}
     (note,) = simulate(make_scenario(hedge, market=market, paths=1000)).notes
     assert cause in note
+
+
+@pytest.mark.parametrize("count", [2, 3, 10, 1001])
+@pytest.mark.parametrize("level", [1e-6, 0.3, 0.5, 0.9, 0.995])
+def test_var_is_numpys_quantile_and_cte_the_weighted_mean_of_the_tail(count, level):
+    errors = np.random.default_rng(count).normal(size=count).round(1)
+    (found, _), alone = measure(errors, level), tail(errors, level)
+    assert (found.var, alone.var) == pytest.approx([np.quantile(errors, level)] * 2, abs=1e-14)
+    assert (found.cte, alone.cte) == pytest.approx([alone.weights @ errors] * 2, abs=1e-12)

@@ -56,6 +56,15 @@ def test_two_months_from_the_end_it_is_a_double_integral(keys, wait):
     assert 0.4 * vega == pytest.approx((summed(spot, 0.202) - summed(spot, 0.198)) / 0.004, abs=1e-4)
 
 
+@pytest.mark.parametrize("cap", [None, 0.001, 0.02])
+def test_without_volatility_a_monthly_sum_is_twelve_known_returns(make_scenario, cap):
+    market = make_scenario(market={"rate": RATE, "dividend": DIVIDEND}).market
+    value = IndexLinked(term=1, method="monthly-sum", cap=cap).value(BlackScholes(volatility=0), market)
+    month = min(np.expm1((RATE - DIVIDEND) / 12), cap or 1)
+    # Each month's curve is drawn on from its last step of 7.5e-7, whose end node lies 1e-13 inside.
+    assert value.price == pytest.approx(np.exp(-RATE) * (1 + 12 * month), abs=12 * 1e-13 / 7.5e-7 * 12 * month)
+
+
 def test_yearly_prices_are_refused_naming_both_fields(make_scenario):
     market = {"model": "scenarios", "file": DataFile("a.csv", b"100,110,90\n100,95,99\n"), "steps_per_year": 1}
     with pytest.raises(InputError, match=r"market\.steps_per_year.*contract\.method"):

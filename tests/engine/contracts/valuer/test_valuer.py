@@ -107,8 +107,8 @@ def test_results_depend_on_neither_the_threads_nor_what_is_kept(make_scenario, m
     grid._grids.clear()
     with ThreadPoolExecutor(4) as pool, running(executor=pool, in_flight=4):
         shared = simulate(scenario).hedges[0].errors
-    monkeypatch.setattr(grid, "_BYTES_IN_ALL", 0)
+    monkeypatch.setattr(grid._grids, "_most_bytes", 0)
     simulate(scenario.replace(market=scenario.market.replace(rate=0.01), paths=2))
     with ThreadPoolExecutor(1) as pool, running(executor=pool):
         assert (simulate(scenario).hedges[0].errors == shared).all()
-    assert len(grid._grids) == 1
+    assert len(grid._grids._grids) == 1
