@@ -122,6 +122,12 @@ def separate(samples: Sequence[Sample], x_title: str = ERROR_AXIS, height: int =
     return Drawn(figure, f"Each panel has its own scale. {caption}")
 
 
+def differ_widely(samples: Sequence[Sample]) -> bool:
+    """Whether one spread is so small that on shared bins it would be a spike."""
+    spreads = [float(np.std(sample.values)) for sample in samples if not sample.background]
+    return max(spreads) > 20 * min(spreads)
+
+
 def _panels(groups: Sequence[Sequence[Sample]], x_title: str, height: int) -> Drawn:
     """Two abreast. The samples of a group share their bins."""
     alone, columns = len(groups) == 1, min(len(groups), 2)

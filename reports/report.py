@@ -50,6 +50,8 @@ class Report:
     inputs: dict[str, Any] = field(default_factory=dict)
     labels: dict[str, Input] = field(default_factory=dict)
     """The inputs as people say them."""
+    settings: dict[str, Input] = field(default_factory=dict)
+    """A page's controls, some of which are in no scenario."""
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     """As they are shown."""
     data: dict[str, pd.DataFrame] = field(default_factory=dict)
@@ -61,6 +63,8 @@ class Report:
     unit: Unit = field(default_factory=Unit)
     """Of the tables and charts of hedging error."""
     colours: dict[str, str] = field(default_factory=dict)
+    focus: int | None = None
+    """The hedge that it is about, if one was chosen."""
 
     @property
     def conventions(self) -> str:
@@ -75,7 +79,8 @@ class Report:
 
     def add_result(self, result: Result, traces: tuple[Trace, ...] = ()) -> None:
         """Add what the report lacks of a simulation: its story, inputs, figures, errors and main charts."""
-        hedge, scenario = usual_focus(result.scenario), result.scenario
+        scenario = result.scenario
+        hedge = usual_focus(scenario) if self.focus is None else self.focus
         self.story = self.story or story(result, hedge)
         self.assumed = self.assumed or assumed(result)
         self.finding = self.finding or distributions.finding(result, hedge)
@@ -87,11 +92,12 @@ class Report:
         self.errors = self.errors or errors_of(result)
         colours = self.colours or hedge_colours(scenario.hedges)
         samples = distributions.samples_of(result, self.unit.scale, colours)
-        self.charts.setdefault(
-            "Distribution of hedging error", distributions.overlaid(samples, self.unit.axis("Hedging error"))
-        )
+        draw = distributions.separate if distributions.differ_widely(samples) else distributions.overlaid
+        self.charts.setdefault("Distribution of hedging error", draw(samples, self.unit.axis("Hedging error")))
         if traces:
-            self.charts.setdefault("P&L over time", distributions.profit_fan(traces, colours, self.unit))
+            self.charts.setdefault(
+                "P&L over time", distributions.profit_fan(traces[hedge : hedge + 1], colours, self.unit)
+            )
 
     def add_comparison(self, found: Comparison, hedge: int) -> None:
         """Call it before `add_result`, whose finding it replaces."""

@@ -27,6 +27,13 @@ def fixed(value: float, decimals: int) -> str:
     return f"{round(value, decimals) + 0.0:,.{max(decimals, 0)}f}".replace("-", "−")
 
 
+def cell(value: object) -> str:
+    """Whatever a table holds."""
+    if isinstance(value, float):
+        return "" if math.isnan(value) else number(value)
+    return "" if value is None else str(value)
+
+
 def decimals_for(largest: float) -> int:
     """For a column of figures: four significant digits of its largest."""
     return min(max(3 - math.floor(math.log10(largest)), 0), 8) if largest > 1e-9 else 0

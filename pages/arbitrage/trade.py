@@ -78,7 +78,9 @@ def marked_paths(page: Page, setting: Setting, before: Setting | None) -> None:
     found, earlier = _traces(page, setting), _traces(page, before) if before else ()
     locked = float(trade.outlook(hedge=trade.market.volatility).mean)
     grid = {"rows": 1, "columns": len(found), "pattern": "coupled", "xgap": 0.16}
-    figure = charts.chart("", "Marked P&L so far (negative is a loss)", grid=grid)
+    # The paths start in the corner that marks the losing side, so there is room below them.
+    room = {"include": [-0.15 * max(float(trace.bands.max()) for trace in found)]}
+    figure = charts.chart("", charts.axis("Marked P&L so far (negative is a loss)", autorangeoptions=room), grid=grid)
     for number, (trace, colour) in enumerate(zip(found, setting.colours.values(), strict=True), 1):
         suffix = str(number) if number > 1 else ""
         figure.layout[f"xaxis{suffix}"] = charts.axis("Years since the trade" if number == 2 else "", tickangle=0)

@@ -87,10 +87,11 @@ def pinned_scenario(page: Page) -> Scenario | None:
         return None
 
 
-def pinned_setting(page: Page, form: Callable[[Page], _T]) -> _T | None:
+def pinned_setting(page: Page, form: Callable[[Page], _T], *unread: str) -> _T | None:
     """For a page that is not about one scenario: what `form`, which has drawn its sidebar, gave when it was pinned.
 
-    The address of that time is kept, and `form` reads it once more without drawing anything.
+    The address of that time is kept, and `form` reads it once more without drawing anything. The keys that start
+    with `unread` are those that it then passes over.
     """
     controls = page.controls
     pin_button(page, lambda: f"?{urlencode(controls.parameters)}", holds=False)
@@ -107,7 +108,10 @@ def pinned_setting(page: Page, form: Callable[[Page], _T]) -> _T | None:
         _refuse(page, str(error))
         return None
     # A preset shows in the inputs that it sets.
-    before, after = ({k: v for k, v in each.labels.items() if k != "preset"} for each in (earlier.controls, controls))
+    before, after = (
+        {key: said for key, said in each.labels.items() if key != "preset" and not key.startswith(unread)}
+        for each in (earlier.controls, controls)
+    )
     page.report.tables[CHANGED] = changed = differences(before, after)
     page.report.assumed = in_words(changed)
     return setting

@@ -30,8 +30,15 @@ function onReconnection(rerun) {
   window.hedgelabConnection.observe(app, { attributeFilter: ["data-test-connection-state"] });
 }
 
+// Until a run ends, Streamlit keeps showing a replaced box that has the cursor in it. Back replaces every box.
+function hideReplacedBoxes() {
+  document.body.classList.add("went-back");
+  document.addEventListener("focusin", () => document.body.classList.remove("went-back"), { once: true });
+}
+
 export default function ({ data, parentElement, setTriggerValue }) {
   onReconnection(() => setTriggerValue("reconnected", true));
+  window.onpopstate = hideReplacedBoxes;
   if (data.address && !location.search) history.replaceState(history.state, "", `?${data.address}`);
   document.querySelector("[data-testid=stMain]")?.setAttribute("role", "main");
   for (const zone of document.querySelectorAll("[data-testid=stFileUploaderDropzone]")) zone.setAttribute("role", "group");

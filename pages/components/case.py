@@ -72,7 +72,7 @@ class Case:
             focus = _focus(page, result) if focus is None else focus
             unit = unit or _unit(page, result, focus, usual)
         found = compare(page.compute(simulate, before), result) if before else None
-        page.report.unit, page.report.colours = unit, _colours(page, scenario)
+        page.report.unit, page.report.colours, page.report.focus = unit, _colours(page, scenario), focus
         return cls(page, result, focus, unit, page.report.colours, found)
 
     @property

@@ -206,7 +206,8 @@ class Page:
         report = Report(*(copy(getattr(self.report, each.name)) for each in dataclass_fields(Report)))
         report.inputs = inputs | report.inputs
         # A scenario lists its own inputs, which leaves those that only choose what is shown.
-        report.labels = {} if result else dict(self.controls.labels)
+        report.settings = dict(self.controls.labels)
+        report.labels = {} if result else report.settings
         downloads.offer(self.name, report, result, self.controls.parameters)
         with st.expander("Method and source"):
             st.markdown(method)

@@ -56,7 +56,7 @@ class SmileChart:
 
     def level(self, volatility: float, name: str, across: tuple[float, ...]) -> None:
         label = f"{name} {text.percent(volatility, 2)}"
-        charts.line(self.figure, [across[0], across[-1]], [volatility] * 2, label, GREY, dash="dash", width=1.5)
+        charts.line(self.figure, [across[0], across[-1]], [volatility] * 2, label, GREY, dash="dot", width=1.5)
         self._heights.append(volatility)
 
     def market(self, setting: Setting, term: float, colour: str) -> None:

@@ -49,7 +49,7 @@ EXERCISES = (
 
 def show(page: Page) -> None:
     setting = smile_setting(page)
-    pinned = pinned_setting(page, smile_setting)
+    pinned = pinned_setting(page, smile_setting, "chain.")
     costs = page.compute(hedging_costs, setting.strip)
     prices = price(costs, setting.loading, setting.rule)
     before = price(page.compute(hedging_costs, pinned.strip), pinned.loading, pinned.rule) if pinned else None

@@ -83,7 +83,7 @@ def _frontier_chart(found: Search, scenario: Scenario, objective: str, risk: str
         counts = sorted(set(xs))
         apart = [count for count, above in zip(counts, [*counts[1:], math.inf], strict=True) if above > 1.4 * count]
         x_axis |= {"type": "log", "tickvals": apart, "tickformat": ",d"}
-    figure = charts.chart(x_axis, scale(f"{risk} {unit.words} (lower is better)", ys), 340)
+    figure = charts.chart(x_axis, scale(f"{risk} {unit.words}", ys), 300)
 
     def mark(chosen: Sequence[int], name: str, colour: str, **options: Any) -> None:
         tips = [charts.plain(_describe(candidates[each].hedge, scenario)) for each in chosen]
@@ -135,7 +135,7 @@ def _add_button(case: Case, label: str, winner: Hedge, price: Mapping[str, float
 
 def _notes(found: Search, scenario: Scenario, hedge: int) -> str:
     current = scenario.hedges[hedge]
-    notes = [f"Each point is a hedge on the same {found.paths:,} paths, for the premium of “{current.name}”."]
+    notes = [f"Lower is better. All hedges are on the same {found.paths:,} paths, for the premium of “{current.name}”."]
     if found.price:
         key = next(iter(found.price)).replace("_", " ")
         notes.append(f"Applying sets the contract's {key}, so that every hedge then has that premium.")
@@ -150,13 +150,18 @@ def _notes(found: Search, scenario: Scenario, hedge: int) -> str:
 def best(case: Case) -> None:
     page, scenario, hedge, unit = case.page, case.scenario, case.focus, case.unit
     controls, names = page.controls, text.figure_names(scenario.level)
-    options, help = {name: names[name] for name in ("cte", "sd")}, "The risk to minimise. CTE counts costs too."
-    objective = cast(Objective, controls.choice("objective", "Lowest", options, help=help, buttons=True))
+    options, help = (
+        {name: f"Lowest {names[name]}" for name in ("cte", "sd")},
+        "The risk to minimise. CTE counts costs too.",
+    )
+    with (actions := st.container(horizontal=True)):
+        chosen = controls.choice("objective", "Aim", options, help=help, buttons=True, label_visibility="collapsed")
+    objective = cast(Objective, chosen)
     found, risk = page.compute(search, scenario, hedge, objective), names[objective]
 
     finding = _finding(found, scenario, risk, unit)
     page.remark(finding)
-    with st.container(horizontal=True):
+    with actions:
         if found.frontier[-1]:
             held_up = found.verdict.advantage > 0
             label = "Apply the best hedge" if held_up else "Apply it anyway"

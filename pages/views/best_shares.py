@@ -52,6 +52,8 @@ def _split_chart(case: Case, found: Split) -> Figure:
     ):
         written = text.rounded(size * scale, found.least_error * scale)
         look = {"orientation": "h", "text": [written], "insidetextanchor": "middle", "hoverinfo": "name+text"}
+        if size < 0.08 * found.sd:
+            look["textposition"] = "none"
         charts.bars(figure, [size * scale], [0], name, colour, **look)
     return figure.restyle(legend={"traceorder": "normal"})
 

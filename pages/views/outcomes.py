@@ -13,13 +13,11 @@ def distribution(case: Case) -> None:
     """Overlaid, unless one hedge's spread is so small that it would be a spike."""
     page, result, scale = case.page, case.result, case.unit.scale
     samples, place = distributions.samples_of(result, scale, case.colours), st.container()
-    spreads = [hedge.error.sd for hedge, sample in zip(result.hedges, samples, strict=True) if not sample.background]
     if before := case.baseline():
         old = distributions.samples_of(before, scale)[case.focus]._replace(name="Baseline", colour=BASELINE)
         samples = [each._replace(background=False) for each in (old, samples[case.focus])]
-        spreads = [each.hedges[case.focus].error.sd for each in (before, result)]
     apart = len(samples) > 1 and page.controls.switch(
-        "separate", "A panel for each hedge", max(spreads) > 20 * min(spreads), help="Each then has its own scale."
+        "separate", "A panel for each hedge", distributions.differ_widely(samples), help="Each then has its own scale."
     )
     with place:
         draw = distributions.separate if apart else distributions.overlaid

@@ -1,6 +1,5 @@
 """A paragraph and a table for the clipboard. Word and mail keep only styles that are written on each element."""
 
-import math
 from html import escape
 from importlib.metadata import version
 
@@ -27,13 +26,7 @@ def _tables(report: Report) -> list[list[list[str]]]:
     if "Before" in report.tables[HEADLINES] and BEFORE_AND_AFTER not in report.tables:
         titles.insert(0, HEADLINES)
     tables = (report.tables[title] for title in titles or ["Figures" if "Figures" in report.tables else HEADLINES])
-    return [[list(map(_written, row)) for row in (table.columns, *table.to_numpy())] for table in tables]
-
-
-def _written(cell: object) -> str:
-    if isinstance(cell, float):
-        return "" if math.isnan(cell) else text.number(cell)
-    return "" if cell is None else str(cell)
+    return [[list(map(text.cell, row)) for row in (table.columns, *table.to_numpy())] for table in tables]
 
 
 def _html(rows: list[list[str]]) -> str:

@@ -66,8 +66,7 @@ def test_inputs_outlast_other_pages_back_an_upload_and_a_reload(visitor, page, t
     visitor.go_to("Wacek: cases A, B, C").go_to("Annuity book").type("Lapse rate", "8")
     expect(visitor.story).to_have_text(story)
     page.go_back()
-    # The old box stays beside the new one until the page has been redrawn.
-    expect(page.get_by_role("textbox", name="Lapse rate").first).to_have_value("7%")
+    expect(page.get_by_role("textbox", name="Lapse rate")).to_have_value("7%")
     page.go_back()
     expect(page.get_by_role("heading", level=1)).to_contain_text("Wacek")
     page.go_forward()

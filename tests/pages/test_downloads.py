@@ -22,6 +22,8 @@ LINKS = [
     ("lab", {"preset": "hull", "view": "rebalancing"}),
     ("learn", {"view": "game", "game.weeks": 3, "trades": "50_60_70"}),
 ]
+OWN_ASSUMPTIONS = {"wacek": "Risk charge per SD", "insurance": "Measure of the paths", "lab": "Hedge 3"}
+"""Some that are a page's own, or a hedge's."""
 
 
 @pytest.fixture
@@ -80,4 +82,7 @@ def test_the_report_and_the_memo_tell_the_story_and_name_the_assumptions(exporte
     assert story in page
     assert story in memo(report)["text/plain"]
     assert re.search(r"Hedge Lab \d+\.\d+", page)
-    assert "Interest rate" in page.rpartition("Assumptions")[2]
+    assumptions = page.rpartition("Assumptions")[2]
+    assert "Interest rate" in assumptions
+    assert OWN_ASSUMPTIONS.get(name, "") in assumptions
+    assert [each for each in report.labels.values() if f">{each.shown}<" not in assumptions] == []

@@ -60,6 +60,7 @@ def test_a_study_shows_both_sides_their_change_and_an_overlay(open_page, name, l
         assert bool(error) == (name == "smile")
         said = plain(" ".join(caption.value for caption in each.caption))
         assert f"Changed: {label.lower()} from" in said
+        assert "not set" not in said
         assert ("figures are exact" in said) != bool(error)
         traces = json.loads(each.get("plotly_chart")[0].proto.spec)["data"]
         assert any(trace["name"].startswith("Baseline") for trace in traces)
