@@ -88,17 +88,17 @@ def _assumptions(report: Report) -> list[str]:
             hedges[owner][label] = each.shown
         else:
             shared.append(each)
+    shared += [
+        each
+        for key, each in report.settings.items()
+        if key not in report.labels and not _NO_ASSUMPTION.fullmatch(key) and not each.shown.startswith("not ")
+    ]
     parts = [_section("Assumptions", _list(shared))]
     owners = list(hedges)
     for start in range(0, len(owners), _HEDGES_ABREAST):
         table = pd.DataFrame({owner: hedges[owner] for owner in owners[start : start + _HEDGES_ABREAST]})
         parts.append(_section("More hedges" if start else "The hedges", _table(table.reset_index(names="Input"))))
-    others = [
-        each
-        for key, each in report.settings.items()
-        if key not in report.labels and not _NO_ASSUMPTION.fullmatch(key) and not each.shown.startswith("not ")
-    ]
-    return [*parts, _section("Other settings of the page", _list(others))] if others else parts
+    return parts
 
 
 def to_html(report: Report) -> bytes:
