@@ -6,7 +6,7 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -104,11 +104,11 @@ def run(plan: Plan, measure: Measure = Ledger.outcome, most_blocks: int | None =
 
     results: list[Floats] = []
     queued: deque[Future[list[Floats]]] = deque()
-    filled = 0
+    batch, filled = partial(_run_batch, plan, measure), 0
     try:
         while waiting or queued:
             while waiting and len(queued) < in_flight:
-                queued.append(executor.submit(_run_batch, plan, measure, waiting.popleft(), allowance.current()))
+                queued.append(executor.submit(batch, waiting.popleft(), allowance.current()))
             parts = queued.popleft().result()
             results = results or [np.empty((len(part), len(order))) for part in parts]
             for result, part in zip(results, parts, strict=True):
