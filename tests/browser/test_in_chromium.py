@@ -81,3 +81,17 @@ def test_long_work_shows_progress_and_is_dropped_when_a_control_moves(page, url)
     page.get_by_role("slider", name="Rebalances").press("Home")
     expect(page.locator(".st-key-finding")).to_contain_text("once")
     expect(page.get_by_text("Simulating…")).to_be_hidden()
+
+
+def test_a_reports_charts_have_no_button_that_sends_them_to_plotlys_cloud(page, tmp_path):
+    def buttons(html):
+        (file := tmp_path / f"{len(html)}.html").write_text(html, "utf-8")
+        page.goto(file.as_uri())
+        page.wait_for_selector(".modebar-btn", state="attached")
+        return set(page.locator(".modebar-btn").evaluate_all("all => all.map(each => each.dataset.title)"))
+
+    main(["run", str(EXAMPLES / "call.toml"), "--out", str(report := tmp_path / "report.html")])
+    html = report.read_text("utf-8")
+    assert html.count('"showSendToCloud": false') == html.count('class="plotly-graph-div"')
+    # Plotly's default shows it, so this finds the button whatever it is called.
+    assert buttons(html) < buttons(html.replace('"showSendToCloud": false', '"showSendToCloud": true'))
