@@ -1,22 +1,23 @@
 FROM python:3.11-slim
 
-# Both caches live on the volume. Numba needs a folder that it can write, or the engine cannot be imported.
 ENV HEDGELAB_CACHE_DIR=/cache \
-    NUMBA_CACHE_DIR=/cache/numba \
     STREAMLIT_SERVER_HEADLESS=true \
+    STREAMLIT_SERVER_PORT=8501 \
     PYTHONUNBUFFERED=1
 
 WORKDIR /app
 COPY . .
+# The compiled engine is code, so it stays beside the source, where the server can read it and cannot write it.
+# On a processor other than the builder's, the server compiles it again into its own home folder.
 RUN pip install --no-cache-dir -r requirements.txt \
+    && python -m compileall -q app.py cli.py cache engine pages reports \
+    && python deploy/compile.py \
     && useradd --create-home --uid 1000 hedgelab \
     && install -d -o hedgelab /cache
 
 USER 1000
 VOLUME /cache
 EXPOSE 8501
-HEALTHCHECK --interval=30s --timeout=5s --start-period=30s \
-    CMD ["python", "-c", "import urllib.request; urllib.request.urlopen('http://127.0.0.1:8501/_stcore/health')"]
+HEALTHCHECK --interval=10s --timeout=5s --start-period=30s CMD ["python", "deploy/health.py"]
 
-# Setting the browser's address stops Streamlit from asking a web service for the machine's public one.
-CMD ["streamlit", "run", "app.py", "--server.address=0.0.0.0", "--server.port=8501", "--browser.serverAddress=localhost"]
+CMD ["hedgelab", "--address", "0.0.0.0"]

@@ -22,6 +22,7 @@ pictures: .venv/installed-dev
 	$(BIN)/python benchmarks/pictures.py
 
 $(BIN)/python:
+	@$(PYTHON) deploy/supported.py
 	$(PYTHON) -m venv .venv
 
 .venv/installed: requirements.txt pyproject.toml | $(BIN)/python
