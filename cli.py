@@ -117,6 +117,10 @@ def _parser() -> argparse.ArgumentParser:
 def _dashboard(options: argparse.Namespace) -> None:
     from streamlit.web import cli
 
+    from .engine.machine import worker_threads
+
+    # A bad setting is refused here, and not on every visitor's page.
+    worker_threads()
     arguments = ["run", str(Path(__file__).with_name("app.py")), "--server.address", options.address]
     arguments += ["--browser.serverAddress", "localhost" if options.address in ("0.0.0.0", "::") else options.address]
     cli.main(arguments + (["--server.port", str(options.port)] if options.port else []), prog_name="hedgelab")
@@ -306,6 +310,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         codecs.register_error("nearest", _nearest)
         for stream in (sys.stdout, sys.stderr):
             stream.reconfigure(errors="nearest")
+    if options.command is _dashboard:
+        # As app.py does, which is too late once the next line has imported NumPy.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
     from .engine.inputs import InputError
 

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+from hedgelab.cli import main
 from hedgelab.pages.components.site import site_root
 
 ROOT = Path(__file__).parents[1]
@@ -58,6 +59,14 @@ def last_line(script, **settings):
 
 def test_neither_a_start_nor_a_proxy_that_rewrites_host_looks_up_the_machines_address():
     assert last_line(WITHOUT_A_NETWORK, STREAMLIT_SERVER_HEADLESS="true") == "[True, True, False] 0 0"
+
+
+def test_a_bad_number_of_threads_stops_the_dashboard_before_it_starts(monkeypatch, capsys):
+    monkeypatch.setattr(os, "environ", {"HEDGELAB_THREADS": "all"})
+    monkeypatch.setattr("streamlit.web.cli.main", lambda *_, **__: pytest.fail("it started"))
+    assert main([]) == 2
+    assert "HEDGELAB_THREADS: must be a whole number" in capsys.readouterr().err
+    assert os.environ["OPENBLAS_NUM_THREADS"] == "1"
 
 
 def test_the_images_build_reaches_every_kernel():
