@@ -12,7 +12,6 @@ from .. import allowance
 from ..arrays import Floats, Rows
 from ..files.mortality import MortalityTable
 from ..files.policies.reader import Policies
-from ..inputs import InputError
 
 Mortality = MortalityTable | Literal["makeham", "none"]
 
@@ -50,7 +49,7 @@ def expected_exits(policies: Policies, mortality: Mortality, lapse_rate: float) 
     length = np.diff(end, axis=1, prepend=elapsed)
 
     if isinstance(mortality, MortalityTable):
-        surviving = (1 - _table_rates(policies, mortality, completed[:, 0], len(ahead))) ** length
+        surviving = (1 - _table_rates(policies, mortality, len(ahead))) ** length
     elif mortality == "makeham":
         surviving = makeham_survival(policies.age[:, None] + end - length - elapsed, length)
     else:
@@ -79,17 +78,8 @@ def makeham_survival(age: Floats, years: Floats) -> Floats:
     return np.exp(-MAKEHAM_A * years - ageing)
 
 
-def _table_rates(policies: Policies, table: MortalityTable, completed: Floats, years: int) -> Floats:
+def _table_rates(policies: Policies, table: MortalityTable, years: int) -> Floats:
     """q of each coming policy year, from the age nearest birthday on the last anniversary."""
-    since = policies.term - policies.remaining_term - completed
-    lives = np.column_stack([np.maximum(np.floor(policies.age - since + 0.5), 0), completed]).astype(int)
-    distinct, first, which = np.unique(lives, axis=0, return_index=True, return_inverse=True)
-    rates = []
-    for (age, duration), row in zip(distinct.tolist(), first, strict=True):
-        try:
-            rates.append(table.rates(age, years, duration))
-        except InputError as error:
-            raise InputError(
-                f"line {policies.lines[row]}, age on the last anniversary: {error.reason}", "file"
-            ) from None
-    return np.array(rates)[which.ravel()]
+    table.must_cover(policies)
+    distinct, which = np.unique(policies.lives, axis=0, return_inverse=True)
+    return np.array([table.rates(age, years, duration) for age, duration in distinct.tolist()])[which.ravel()]
