@@ -32,6 +32,7 @@ Four = tuple[np.float32, np.float32, np.float32, np.float32]
 
 _SIDE = 64
 _COLUMNS = 2 * _SIDE + 7
+_ROW = 4 * _COLUMNS
 _LEVELS = 16
 _BEND = 2.0
 _TOP_VARIANCE = 9.0
@@ -84,7 +85,7 @@ class _Anchors:
 
     def __init__(self, model: Heston, rates: Rates | None, digital: bool) -> None:
         self._model, self._rates, self._digital = model, rates, digital
-        self._tables = np.zeros((_ANCHORS, _LEVELS, _COLUMNS * 4), np.float32)
+        self._tables = np.zeros((_ANCHORS, _LEVELS * _ROW), np.float32)
         self._built = [False] * _ANCHORS
         self._lock = threading.Lock()
 
@@ -94,7 +95,7 @@ class _Anchors:
                 for k in range(first, last):
                     if not self._built[k]:
                         table = _anchor(self._model, self._rates, 2.0 ** (_SHORTEST + k / 2), self._digital)
-                        self._tables[k], self._built[k] = table.reshape(_LEVELS, -1), True
+                        self._tables[k], self._built[k] = table.ravel(), True
         return self._tables
 
 
@@ -126,7 +127,7 @@ def _vector_patch(_: Any, table: Any, corner: Any, down: Any, across: Any) -> An
             return reduce(partial(builder.fadd, flags=("contract",)), terms)
 
         first = builder.gep(context.make_array(table)(context, builder, arguments[0]).data, [arguments[1]])
-        starts = (builder.gep(first, [lane(4 * _COLUMNS * level)]) for level in range(4))
+        starts = (builder.gep(first, [lane(_ROW * level)]) for level in range(4))
         row = weigh([builder.load(at, typ=ir.VectorType(ir.FloatType(), 16), align=4) for at in starts], arguments[2])
         four = weigh([pick(row, range(4 * k, 4 * k + 4)) for k in range(4)], arguments[3])
         return context.make_tuple(builder, down, [builder.extract_element(four, lane(k)) for k in range(4)])
@@ -141,25 +142,22 @@ _patch: Any = intrinsic(_vector_patch)
 def _cubic(t: float) -> Four:
     """Lagrange weights at t of nodes 0, 1, 2 and 3."""
     a, b, c = t - 1, t - 2, t - 3
-    return np.float32(-a * b * c / 6), np.float32(t * b * c / 2), np.float32(-t * a * c / 2), np.float32(t * a * b / 6)
+    low, high = t * a / 2, b * c / 2
+    return np.float32(-a / 3 * high), np.float32(t * high), np.float32(-c * low), np.float32(b / 3 * low)
 
 
 @kernel
-def _blend(anchors: Singles, at: float, levels: Floats, columns: Floats, table: Singles) -> None:
-    """Fill the part of this date's table that its paths will read."""
-    low, high, left, right = _LEVELS, 0, _COLUMNS, 0
+def _blend(anchors: Singles, at: float, levels: Floats, table: Singles) -> None:
+    """Fill the levels of this date's table that its paths will read."""
+    low, high = _LEVELS, 0
     for j in range(len(levels)):
         low, high = min(low, int(levels[j])), max(high, int(levels[j]))
-        left, right = min(left, int(columns[j])), max(right, int(columns[j]))
     k = min(max(int(at) - 1, 0), _ANCHORS - 4)
     w0, w1, w2, w3 = _cubic(at - k)
-    span = slice(4 * (left - 1), 4 * (right + 3))
-    for level in range(min(max(low - 1, 0), _LEVELS - 4), min(max(high + 3, 4), _LEVELS)):
-        a, b = anchors[k, level, span], anchors[k + 1, level, span]
-        c, d = anchors[k + 2, level, span], anchors[k + 3, level, span]
-        row = table[level, span]
-        for m in range(len(row)):
-            row[m] = w0 * a[m] + w1 * b[m] + w2 * c[m] + w3 * d[m]
+    span = slice(_ROW * min(max(low - 1, 0), _LEVELS - 4), _ROW * min(max(high + 3, 4), _LEVELS))
+    a, b, c, d, out = anchors[k, span], anchors[k + 1, span], anchors[k + 2, span], anchors[k + 3, span], table[span]
+    for m in range(len(out)):
+        out[m] = w0 * a[m] + w1 * b[m] + w2 * c[m] + w3 * d[m]
 
 
 @kernel
@@ -169,7 +167,7 @@ def _interpolate(
     """Bicubic look-up into `found`, which holds each path's four Greeks in turn."""
     for j in range(len(levels)):
         level, column = min(max(np.floor(levels[j]) - 1, 0), _LEVELS - 4), np.floor(columns[j]) - 1
-        corners[j] = np.int32(4 * (level * _COLUMNS + column))
+        corners[j] = np.int32(level * _ROW + 4 * column)
         weights[0, j], weights[1, j], weights[2, j], weights[3, j] = _cubic(levels[j] - level)
         weights[4, j], weights[5, j], weights[6, j], weights[7, j] = _cubic(columns[j] - column)
     for j in range(len(levels)):
@@ -185,7 +183,7 @@ def _look_up(
     """(4 x dates x paths). Each row of `dates` holds the constants of one date."""
     count = spot.shape[1]
     out = np.empty((4, len(dates), count))
-    table = np.empty((_LEVELS, _COLUMNS * 4), np.float32)
+    table = np.empty(_LEVELS * _ROW, np.float32)
     corners, weights = np.empty(count, np.int32), np.empty((8, count), np.float32)
     found = np.empty(4 * count, np.float32)
     spreads, levels, columns = np.empty(count), np.empty(count), np.empty(count)
@@ -205,7 +203,7 @@ def _look_up(
             levels[j] = max(level, 0.0) if level < _LEVELS - 1 else _LEVELS - 1
             columns[j] = _SIDE + 1 - u if x < 0 else _SIDE + 4 + u
         if weight > 0:
-            _blend(anchors, at, levels, columns, table)
+            _blend(anchors, at, levels, table)
             _interpolate(table, levels, columns, corners, weights, found)
         else:
             found[:] = 0
