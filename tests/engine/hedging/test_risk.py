@@ -7,6 +7,7 @@ from scipy.stats import norm
 from hedgelab.engine import simulate
 from hedgelab.engine.analysis.attribution import attribute
 from hedgelab.engine.hedging.risk import figures, measure, paired_errors, tail
+from hedgelab.engine.hedging.runner import run
 
 
 def test_the_cte_of_an_unhedged_put_whose_paths_tie_at_var_is_the_closed_form(make_scenario):
@@ -95,3 +96,18 @@ def test_var_is_numpys_quantile_and_cte_the_weighted_mean_of_the_tail(count, lev
     (found, _), alone = measure(errors, level), tail(errors, level)
     assert (found.var, alone.var) == pytest.approx([np.quantile(errors, level)] * 2, abs=1e-14)
     assert (found.cte, alone.cte) == pytest.approx([alone.weights @ errors] * 2, abs=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("hedge", "blocks"),
+    [({"strategy": "none", "static_years": 0.5}, []), ({}, [1]), ({"strategy": "buy-and-hold", "shares": 3}, [1, 8])],
+)
+def test_only_as_many_unhedged_blocks_are_run_as_can_change_the_verdict(make_scenario, monkeypatch, hedge, blocks):
+    asked = []
+    monkeypatch.setattr(
+        "hedgelab.engine.hedging.result.run",
+        lambda plan, most_blocks=None: asked.append(most_blocks) or run(plan, most_blocks=most_blocks),
+    )
+    (found,) = simulate(make_scenario(hedge, paths=3000)).hedges
+    assert asked == [None, *blocks]
+    assert found.adds_risk == (8 in blocks)
