@@ -58,7 +58,9 @@ class Ledger:
     def flows(self, by_date: bool = False) -> tuple[Floats, Floats]:
         """Gains and trading costs: (dates x paths) on the date that they arise, or one row of totals."""
         desk = self.desk
-        gains, costs = np.zeros((2, len(desk.rows) if by_date else 1, desk.spot.shape[1]))
+        # `np.zeros` lets go of the interpreter's lock, and getting it back can take longer than booking does.
+        gains = np.full((len(desk.rows) if by_date else 1, desk.spot.shape[1]), 0.0)
+        costs = gains.copy()
         for held in self.positions:
             dates = slice(held.first, held.first + len(held.prices))
             rows = dates if by_date else slice(None)

@@ -9,9 +9,10 @@ import numpy as np
 from ..arrays import Floats, Rows
 from ..inputs import Inputs, spec
 from ..pricing.black_scholes import Volatility
+from ..pricing.black_scholes_paths import lognormal_in_place
 from ..pricing.hull_white import Rates
 from ..pricing.pricer import Model, Pricer
-from .draws import BLOCK_PATHS, Block, lognormal_in_place
+from .draws import BLOCK_PATHS, Block
 from .paths import Paths
 from .short_rate import draw_rates
 
@@ -169,5 +170,5 @@ class Market(Inputs):
         times, rho, volatility = paths.times, self.proxy.correlation, self.proxy.volatility
         own = block.brownian(times, _PROXY_STREAM)[:, : paths.noise.shape[1]]
         motion = rho * paths.noise + math.sqrt(1 - rho * rho) * own
-        lognormal_in_place(motion, times, self.spot, self.proxy.drift - volatility**2 / 2, volatility)
-        return replace(paths, proxy=np.exp(motion))
+        trend = self.proxy.drift - volatility**2 / 2
+        return replace(paths, proxy=lognormal_in_place(motion, times, self.spot, trend, volatility))

@@ -4,8 +4,9 @@ from typing import Literal
 
 from ..arrays import Floats
 from ..pricing.black_scholes import BlackScholes, Volatility
+from ..pricing.black_scholes_paths import lognormal_in_place
 from .base import Drift, Market
-from .draws import Block, lognormal_in_place
+from .draws import Block
 from .paths import Paths
 
 
@@ -31,5 +32,5 @@ class BlackScholesMarket(Market):
     def simulate(self, times: Floats, block: Block) -> Paths:
         motion = self.motion(times, block)
         noise = motion.copy() if self.needs_noise else None
-        lognormal_in_place(motion, times, self.spot, self.drift - self.volatility**2 / 2, self.volatility)
-        return Paths(times, motion, steady_variance=self.volatility**2, noise=noise)
+        spot = lognormal_in_place(motion, times, self.spot, self.drift - self.volatility**2 / 2, self.volatility)
+        return Paths(times, motion, steady_variance=self.volatility**2, noise=noise).knowing(spot)

@@ -202,13 +202,3 @@ def _bridge(key: Key, times: Floats) -> Floats:
         for j in range(BLOCK_PATHS):
             row[j] = left[j] + weight * (right[j] - left[j]) + spread * shock[j]
     return out
-
-
-@kernel
-def lognormal_in_place(brownian: Floats, times: Floats, spot: float, trend: float, volatility: float) -> None:
-    """Turn Brownian motion into log prices that start at `spot` and gain `trend` a year."""
-    start = math.log(spot)
-    for i in range(brownian.shape[0]):
-        level = start + trend * times[i]
-        for j in range(brownian.shape[1]):
-            brownian[i, j] = level + volatility * brownian[i, j]

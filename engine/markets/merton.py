@@ -9,9 +9,10 @@ from pydantic import model_validator
 from ..arrays import Floats
 from ..inputs import InputError
 from ..pricing.black_scholes import Volatility
+from ..pricing.black_scholes_paths import lognormal_in_place
 from ..pricing.merton import JumpMean, JumpRate, JumpVolatility, Merton, most_jumps
 from .base import Drift, Market
-from .draws import BLOCK_PATHS, Block, lognormal_in_place
+from .draws import BLOCK_PATHS, Block
 from .paths import Paths
 
 _ARRIVAL_STREAM, _SIZE_STREAM = 1, 2

@@ -42,6 +42,11 @@ class Paths:
     def spot(self) -> Floats:
         return exponentials(self.log_spot)
 
+    def knowing(self, spot: Floats) -> "Paths":
+        """The same paths, spared working out their `spot`. A copy with other log prices works out its own."""
+        vars(self)["spot"] = spot
+        return self
+
     @lazy
     def integrated_variance(self) -> Floats:
         """Since time 0: the model's own where there is one, and otherwise the sum of squared log returns."""

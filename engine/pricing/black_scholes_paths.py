@@ -43,6 +43,19 @@ def exponentials(logs: Floats) -> Floats:
 
 
 @kernel
+def lognormal_in_place(brownian: Floats, times: Floats, spot: float, trend: float, volatility: float) -> Floats:
+    """Turn Brownian motion into log prices that start at `spot` and gain `trend` a year, and return the prices."""
+    prices, start = np.empty_like(brownian), math.log(spot)
+    for i in range(brownian.shape[0]):
+        level = start + trend * times[i]
+        for j in range(brownian.shape[1]):
+            brownian[i, j] = level + volatility * brownian[i, j]
+        for j in range(brownian.shape[1]):
+            prices[i, j] = _exp(brownian[i, j])
+    return prices
+
+
+@kernel
 def _tail_ratio(d: float) -> float:
     """N(-|d|) exp(d^2 / 2), by Hart's rational approximation (1968): N to 1e-14."""
     z = min(abs(d), 40.0)

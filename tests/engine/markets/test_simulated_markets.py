@@ -1,8 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.special import ndtr
 
 from hedgelab.engine import InputError, simulate
+from hedgelab.engine.markets import BlackScholesMarket
 from hedgelab.engine.markets.draws import Block
 
 NONE = {"strategy": "none", "rebalances": 1}
@@ -74,3 +77,12 @@ def test_regimes_start_stationary_and_switch_at_month_ends(make_scenario):
     monthly = np.diag(np.exp(np.array([0.15, -0.15]) / 12)) @ [[0.96, 0.04], [0.21, 0.79]]
     expected = 100 * (np.array([0.84, 0.16]) @ np.linalg.matrix_power(monthly, 12)).sum()
     assert np.mean([each.spot[-1] for each in blocks]) == pytest.approx(expected, abs=0.5)
+
+
+def test_black_scholes_prices_are_the_plain_formula_and_follow_their_logarithms():
+    market, times = BlackScholesMarket(spot=80, rate=0.02, drift=0.07, volatility=0.3), np.linspace(0, 3, 40)
+    block = Block(1, 0, np.arange(256))
+    paths, logs = market.paths(times, block), np.log(80) + 0.025 * times[:, None] + 0.3 * block.brownian(times, 0)
+    np.testing.assert_allclose(paths.spot, np.exp(logs), rtol=1e-14)
+    np.testing.assert_allclose(replace(paths, log_spot=logs + 1).spot, np.exp(logs + 1), rtol=1e-14)
+    np.testing.assert_allclose(paths.integrated_variance, 0.09 * times[:, None] + np.zeros(256))
