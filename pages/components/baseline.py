@@ -148,7 +148,10 @@ def compared_headlines(
     for (old, was), (new, now), error in zip_longest(before, after, errors):
         change = ""
         if was is not None and now is not None:
-            change = text.signed(text.with_error(now - was, error)) if error else exact_change(was, now)
+            if error:
+                change = text.signed(text.with_error(now - was, error))
+            else:
+                change = "0" if old.value == new.value else exact_change(was, now)
             change += " points" if new.value.endswith("%") else ""
         shown.append(new._replace(before=old.value, detail=change))
     page.headlines(shown)
