@@ -70,7 +70,7 @@ def test_the_containers_health_check_follows_the_sub_path(site):
     assert (check(**BASE), check(STREAMLIT_SERVER_BASE_URL_PATH="/notebook/"), check()) == (0, 0, 1)
 
 
-def test_a_deep_link_an_upload_a_download_and_the_share_link(visitor, page, site, tmp_path):
+def test_a_deep_link_its_share_link_a_download_and_an_upload_that_is_lost_and_made_again(visitor, page, site, tmp_path):
     # Wide enough to pass the 1 MB that nginx allows by default.
     closes = 100 * np.exp(np.random.default_rng(1).normal(0, 0.01, 700).cumsum())
     history = pd.DataFrame({"Date": pd.bdate_range("2020-01-01", periods=700), "Close": closes, "Remark": "x" * 2000})
@@ -82,11 +82,18 @@ def test_a_deep_link_an_upload_a_download_and_the_share_link(visitor, page, site
     expect(page.get_by_text("700 daily rows")).to_be_attached()
     errors = pd.read_csv(visitor.download("Errors as CSV", tmp_path))
     assert 0 < len(errors) < 700
-    assert shared_link(visitor.go_to("Lab")).partition("?")[0] == f"{site.url}/"
+
+    # A file goes with its process, and the page must not fall back to other data without a word.
+    site.kill(lost := process_of(page))
+    expect(visitor.main).to_contain_text("This page was using the file “prices.csv”")
+    site.start(lost)
+    visitor.settle().upload("Price history", file)
+    expect(page.get_by_text("700 daily rows")).to_be_attached()
 
 
 def test_a_visitor_whose_process_is_killed_carries_on_in_another(visitor, page, site, tmp_path):
     visitor.open("?hedges=1&paths=2000").type("Strike", "110")
+    assert shared_link(visitor).partition("?")[0] == f"{site.url}/"
     before, lost = visitor.figure("CTE 95%").inner_text(), process_of(page)
 
     with page.expect_websocket():
