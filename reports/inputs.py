@@ -69,8 +69,19 @@ def inputs_of(scenario: Scenario) -> dict[str, Input]:
     return found
 
 
+def _with_one_mortality(inputs: Mapping[str, Input]) -> dict[str, Input]:
+    """A table takes the law's place, and how it was read is part of what it is."""
+    found = dict(inputs)
+    if law := found.get("contract.mortality"):
+        told = [found.pop(key).shown for key in inputs if key.startswith("contract.mortality_")]
+        name, *how = told or ["Makeham's law" if law.shown == "makeham" else law.shown]
+        found["contract.mortality"] = law._replace(shown=f"{name} ({', '.join(how)})" if how else name)
+    return found
+
+
 def differences(before: Mapping[str, Input], after: Mapping[str, Input]) -> pd.DataFrame:
     """The inputs that differ. One that changed alike in every hedge that has it is listed once."""
+    before, after = _with_one_mortality(before), _with_one_mortality(after)
     rows: dict[tuple[str, str, str], list[str]] = {}
     for key in {**after, **before}:
         old, new = (side[key].shown if key in side else "not set" for side in (before, after))

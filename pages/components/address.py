@@ -5,9 +5,10 @@ one default for good, and it replaces a bad value without a word.
 """
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
+from urllib.parse import parse_qsl, urlencode
 
 import streamlit as st
 
@@ -88,3 +89,17 @@ class Address:
             self.written, self.touched = dict(shown), False
             if st.query_params.to_dict() != self.written:
                 st.query_params.from_dict(self.written)
+
+
+def addresses_of(pages: Iterable[str]) -> dict[str, str]:
+    """How the visitor left each page that they have been to."""
+    known = (st.session_state.get(f"address/{page}") for page in pages)
+    return {address.page: urlencode(address.written) for address in known if address}
+
+
+def recall(pages: Iterable[str], addresses: Any) -> None:
+    """Take up what `addresses_of` gave in an earlier session, for the pages that this one has not been to."""
+    for page in pages if isinstance(addresses, dict) else ():
+        if isinstance(query := addresses.get(page), str):
+            chosen = dict(parse_qsl(query))
+            st.session_state.setdefault(f"address/{page}", Address(page, chosen, written=dict(chosen)))

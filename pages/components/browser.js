@@ -36,8 +36,16 @@ function hideReplacedBoxes() {
   document.addEventListener("focusin", () => document.body.classList.remove("went-back"), { once: true });
 }
 
+// A reload, or another process, starts a new session. The tab remembers how each page was left, and hands that back.
+function remember(addresses, recall) {
+  const stored = () => JSON.parse(sessionStorage.getItem("hedgelab") ?? "{}");
+  const reloaded = !window.hedgelabConnection && performance.getEntriesByType("navigation")[0]?.type === "reload";
+  onReconnection(() => recall(stored()));
+  if (reloaded && Object.keys(stored()).some((page) => !(page in addresses))) recall(stored());
+  sessionStorage.setItem("hedgelab", JSON.stringify(addresses));
+}
+
 export default function ({ data, parentElement, setTriggerValue }) {
-  onReconnection(() => setTriggerValue("reconnected", true));
   window.onpopstate = hideReplacedBoxes;
   if (data.address && !location.search) history.replaceState(history.state, "", `?${data.address}`);
   document.querySelector("[data-testid=stMain]")?.setAttribute("role", "main");
@@ -50,4 +58,5 @@ export default function ({ data, parentElement, setTriggerValue }) {
   };
   button.hidden = !data.memo;
   button.onclick = () => copy(data.memo).then(() => say("Copied"), () => say("Copying is blocked"));
+  remember(data.addresses, (addresses) => setTriggerValue("recall", addresses));
 }

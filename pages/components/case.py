@@ -155,8 +155,11 @@ class Case:
         )
         return self.amount("Options' cost, whole term", lambda result: units.option_cost(result, self.focus), help)
 
-    def open(self, headlines: Sequence[Headline] = (), finding: str = "") -> None:
-        """The first screen: story, finding, headline figures and warnings."""
+    def open(self, headlines: Sequence[Headline] = (), finding: str = "", verdict: str = "") -> None:
+        """The first screen: story, finding, headline figures and warnings.
+
+        A change from the baseline takes the `finding`'s place. A `verdict` goes before either.
+        """
         page, report = self.page, self.page.report
         page.story(story(self.result, self.focus))
         report.assumed = assumed(self.result)
@@ -164,9 +167,9 @@ class Case:
             report.add_comparison(self.comparison, min(self.focus, len(self.comparison.hedges) - 1))
         changed = self.comparison is not None and self.comparison.before.scenario != self.scenario
         if changed and self.baseline():
-            page.finding(report.finding)
-        else:
-            page.finding(finding or distributions.finding(self.result, self.focus, self.unit))
+            finding = report.finding
+        finding = finding or distributions.finding(self.result, self.focus, self.unit)
+        page.finding(f"{verdict} {finding}".strip())
         page.headlines(headlines or [self.price(), *self.risk()])
         report.tables.setdefault("Figures", distributions.figures_table(self.result, self.unit.scale))
         if self.comparison:

@@ -21,6 +21,7 @@ from ...reports.figure import Figure
 from ...reports.formats.memo import memo
 from ...reports.report import HEADLINES, Report
 from . import downloads, glossary, limits
+from .address import addresses_of, recall
 from .controls import Controls
 from .fold import Fold
 from .markdown import escape
@@ -225,11 +226,12 @@ class Page:
         address.write(controls.parameters)
         data = {
             "address": urlencode(address.written) if address.restoring else "",
+            "addresses": addresses_of(PAGES),
             "memo": memo(self.report) if HEADLINES in self.report.tables else None,
         }
         with self._browser:
             component = st.components.v2.component("browser", html=_COPY_BUTTON, js=_SCRIPT, isolate_styles=False)
-            component(data=data, key="browser", width="content")
+            component(data=data, key="browser", width="content", on_recall_change=_recall)
 
     def explain(self, error: InputError) -> None:
         """Show an error's message line by line, with its fields called what their controls are."""
@@ -241,6 +243,10 @@ class Page:
         (st.info if wanted or isinstance(error, AwaitingError) else st.error)(message)
         if wanted:
             self.controls.ask(error.field)
+
+
+def _recall() -> None:
+    recall(PAGES, st.session_state["browser"].get("recall"))
 
 
 def _cell(value: object, decimals: int | None = None) -> str:

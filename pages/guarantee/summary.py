@@ -86,7 +86,7 @@ def opening(case: Case) -> None:
     verdict = _is_it_enough(case)
     if case.scenario.market.rates:
         verdict = f"At a constant rate, {verdict[0].lower()}{verdict[1:]}"
-    case.open(_headlines(case), f"{verdict} {_what_is_left(case)}")
+    case.open(_headlines(case), _what_is_left(case), verdict)
     contract = valuation(case.result, case.focus)[0]
     alive = float(np.prod(contract.riders(0.0).survival))
     if contract.age is not None and contract.withdrawal and alive > _FEW_ALIVE:

@@ -75,3 +75,10 @@ def test_a_book_is_asked_about_once_stressed_exported_and_kept(visitor, page, po
     expect(visitor.main).to_contain_text("“in force.xlsx”. Upload it again")
     visitor.settle().upload("Policy list", policies)
     expect(figures).to_have_text(shown)
+
+    visitor.go_to("Wacek: cases A, B, C")
+    page.reload()
+    visitor.settle().go_to("Annuity book")
+    expect(visitor.main).to_contain_text("“in force.xlsx”. Upload it again")
+    visitor.settle().upload("Policy list", policies)
+    expect(figures).to_have_text(shown)

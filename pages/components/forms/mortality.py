@@ -22,13 +22,13 @@ _LAWS = {"makeham": "Makeham's law, or your table", "none": "None"}
 _TITLE = "Your mortality table against Makeham's law"
 
 
-def mortality_form(page: Page, prefix: str, policies: Policies | None = None) -> dict[str, Any]:
-    """A table must cover the ages of the `policies`."""
+def mortality_form(page: Page, prefix: str, policies: Policies | None = None, lives: bool = True) -> dict[str, Any]:
+    """A table must cover the ages of the `policies`. Without `lives` none is read."""
     controls, own = page.controls, f"{prefix}mortality_"
     with page.more:
         law = field(controls, LifeContract, "mortality", prefix, options=_LAWS)
     help = "A download from the Society of Actuaries, or a file of age and q. It replaces Makeham's law."
-    file = upload(controls, "mortality", help, own) if law != "none" else None
+    file = upload(controls, "mortality", help, own) if lives and law != "none" else None
     told: dict[str, Any] = {}
     if file:
         table, told = read_upload(controls, "mortality", own, read_mortality, "column", "unit", show=_summary)

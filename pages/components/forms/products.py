@@ -120,4 +120,5 @@ def guarantee_form(page: Page, prefix: str) -> dict[str, Any]:
             ("roll_up", "account", "dates_a_year", "actual_mortality", "actual_lapses"),
             prefix,
         )
-        return values | mortality_form(page, prefix)
+    # Without an age nobody dies, whatever table was uploaded for a book.
+    return values | mortality_form(page, prefix, lives=values["age"] is not None)

@@ -1,5 +1,7 @@
 import pytest
 
+from hedgelab.engine.files.data_file import DataFile
+
 
 def figures(app):
     assert not app.error
@@ -52,3 +54,15 @@ def test_a_delta_hedge_takes_the_slope_out_of_the_shocks():
     (bare,), (hedged,) = (shock_grid(*sold, (-0.01, 0, 0.01), (0,), hedged=each)[1] for each in (False, True))
     assert bare[1] == pytest.approx(0, abs=1e-6)
     assert abs(hedged).max() < 0.03 * abs(bare).max()
+
+
+def test_a_table_is_read_only_where_there_are_lives_and_is_named_as_the_change(open_page):
+    rows = "".join(f"{age},{min(0.002 * 1.12 ** (age - 40), 1):.5f}\n" for age in range(40, 111))
+    table = DataFile("ours.csv", f"age,qx\n{rows}".encode())
+    assert "Fair fee" in figures(open_page("guarantee", {"paths": 256}, {"mortality": table}))
+
+    app = open_page("guarantee", {"contract.age": 65, "paths": 256})
+    next(button for button in app.button if button.label == "Pin baseline").click().run()
+    app.session_state["files"] = {"mortality": table}
+    assert "Changed: mortality from Makeham's law to ours.csv." in words(app.run())
+    assert "1.25% a year is enough" in words(app)
