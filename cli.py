@@ -117,10 +117,13 @@ def _parser() -> argparse.ArgumentParser:
 def _dashboard(options: argparse.Namespace) -> None:
     from streamlit.web import cli
 
-    from .engine.machine import worker_threads
+    # As app.py does, which is too late if the next lines import NumPy.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if os.environ.get("HEDGELAB_THREADS"):
+        from .engine.machine import worker_threads
 
-    # A bad setting is refused here, and not on every visitor's page.
-    worker_threads()
+        # A bad setting is refused here, and not on every visitor's page.
+        worker_threads()
     arguments = ["run", str(Path(__file__).with_name("app.py")), "--server.address", options.address]
     arguments += ["--browser.serverAddress", "localhost" if options.address in ("0.0.0.0", "::") else options.address]
     cli.main(arguments + (["--server.port", str(options.port)] if options.port else []), prog_name="hedgelab")
@@ -310,16 +313,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
         codecs.register_error("nearest", _nearest)
         for stream in (sys.stdout, sys.stderr):
             stream.reconfigure(errors="nearest")
-    if options.command is _dashboard:
-        # As app.py does, which is too late once the next line has imported NumPy.
-        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-
-    from .engine.inputs import InputError
-
     try:
         code = options.command(options) or 0
         print(end="", flush=True)
-    except InputError as error:
+    except ValueError as error:
+        # Imported this late so that the dashboard's port opens before the engine has loaded.
+        from .engine.inputs import InputError
+
+        if not isinstance(error, InputError):
+            raise
         return _refuse(f"{error}{_advice(error, options)}")
     except MemoryError:
         return _refuse("there is not enough memory. Use fewer paths or hedges, or a smaller file.")
