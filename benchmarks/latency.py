@@ -1,16 +1,20 @@
 """Times, in real Chromium, what a visitor waits for: the first charts, and each page's redraw after a slider."""
 
+import asyncio
 import statistics
 import time
 from collections.abc import Iterator
 
 from playwright.sync_api import Page
 from server import chromium, dashboard
+from visitor import Visitor
 
 from hedgelab.pages.components.site import PAGES
 
 IDLE = "[data-testid=stApp][data-test-script-state=notRunning]"
 MOVES = 5
+# As Python does, unless the machine tells it not to.
+KEEP_BYTECODE = {"PYTHONDONTWRITEBYTECODE": ""}
 
 # Resolves with the milliseconds from the next release of the mouse until the script has ended and Plotly has drawn.
 WATCH = """() => { window.redrawn = new Promise(resolve => addEventListener("pointerup", () => {
@@ -51,15 +55,25 @@ def _drag(page: Page, share: float) -> float:
     return waited / 1000
 
 
+async def _served(url: str) -> None:
+    visitor = Visitor(url, "lab")
+    await visitor.arrive()
+    await visitor.leave()
+
+
 def measure() -> Iterator[tuple[str, str, str, bool]]:
+    started = time.perf_counter()
+    with dashboard(**KEEP_BYTECODE) as server:
+        asyncio.run(_served(server.url))
+        served = time.perf_counter() - started
+    yield "Restart until the lab has been sent, with no browser", f"{served:.1f} s", "5 s", served < 5
     with chromium() as browser:
         page = browser.new_page(viewport={"width": 1440, "height": 900})
         for name, entry in PAGES.items():
             if name == "check":
                 continue
             started = time.perf_counter()
-            # Python keeps its bytecode from one start to the next, unless it is told not to.
-            with dashboard(PYTHONDONTWRITEBYTECODE="") as server:
+            with dashboard(**KEEP_BYTECODE) as server:
                 _open(page, f"{server.url}/{'' if name == 'lab' else name}")
                 first = time.perf_counter() - started
                 page.wait_for_selector(IDLE)

@@ -11,6 +11,7 @@ import psutil
 from server import behind_nginx
 from visitor import Visitor
 
+from hedgelab.engine.machine import worker_threads
 from hedgelab.pages.components.site import PAGES
 
 SECONDS, PAUSE, ROUNDS, MEGABYTES = 120, 10, 5, 2500
@@ -76,7 +77,7 @@ CROWDS: tuple[tuple[str, int, int, Sequence[str], Behaviour, float, float], ...]
 
 def measure() -> Iterator[tuple[str, str, str, bool]]:
     for title, processes, count, pages, behave, quantile, target in CROWDS:
-        with behind_nginx(processes) as site:
+        with behind_nginx(processes, HEDGELAB_THREADS=str(max(worker_threads() // processes, 1))) as site:
             visitors = [Visitor(site.url, pages[number * len(pages) // count]) for number in range(count)]
             for number, visitor in enumerate([each for each in visitors if each.page == "backtest"][::2]):
                 visitor.rows = 4000 + number

@@ -9,6 +9,7 @@ import streamlit as st
 
 from ..engine import InputError
 from ..engine.hedging.warm_up import warm_up
+from ..engine.machine import worker_threads
 from .components import limits
 from .components.page import Page
 from .components.site import PAGES, target
@@ -18,8 +19,8 @@ _STYLE = f"<style>{Path(__file__).with_name('style.css').read_text('utf-8')}</st
 # Drawn here, because the browser would fetch one of Streamlit's own icons from Google.
 _ICON = """<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16">
 <path fill="#2f7fd1" d="M0 15v-4h3v4zm4 0V2h4v13zm5 0V7h3v8z"/><path fill="#d55e00" d="M13 15v-3h3v3z"/></svg>"""
-# Two at once, since one may be in the engine's kernels while the other draws.
-_TURNS = Turns(at_once=2, lease=0.6, patience=1)
+# With a second core, one rerun can be in the engine's kernels while another draws.
+_TURNS = Turns(at_once=min(worker_threads(), 2), lease=0.6, patience=1)
 
 
 def navigate() -> None:
