@@ -61,6 +61,8 @@ def teacher(visitor: Visitor, camera: Photographer) -> None:
     camera.take("hull-path")
     visitor.click("Rebalancing", "tab").click("Add stop-loss")
     camera.scroll(-2000)
+    camera.read()
+    camera.scroll(230)
     camera.take("hull-rebalancing")
 
     visitor.open().go_to("Learn").click("Hedge it yourself", "tab").click("Set up a game for a class")
