@@ -35,6 +35,8 @@ _T = TypeVar("_T")
 
 # Quick work shows no bar, which would only flicker.
 _QUIET_SECONDS = 0.25
+# While news keeps coming faster than this, a slow browser never gets round to drawing the controls.
+_REDRAW_SECONDS = 1.0
 _SHORT_TABLE = 25
 _SCRIPT = Path(__file__).with_name("browser.js").read_text("utf-8")
 _COPY_BUTTON = (
@@ -86,17 +88,16 @@ class Page:
         return Fold.in_sidebar(self.controls, "More")
 
     def compute(self, function: Callable[_P, _T], /, *args: _P.args, **kwargs: _P.kwargs) -> _T:
-        """Call an engine function through the cache, within the dashboard's limits, showing progress.
-
-        Drawing the bar is also what lets Streamlit stop the work when a slider has moved again.
-        """
+        """Call an engine function through the cache, within the dashboard's limits, showing progress."""
         due = time.monotonic() + _QUIET_SECONDS
         shown = False
 
         def progress(done: float) -> None:
             nonlocal due, shown
+            # Any look at the session lets Streamlit stop the work, if a control has moved again.
+            st.session_state.get("page")
             if time.monotonic() > due:
-                due, shown = time.monotonic() + 0.1, True
+                due, shown = time.monotonic() + _REDRAW_SECONDS, True
                 self._status.progress(done, "Simulating…")
 
         with running(progress=progress, admit=limits.admit):
