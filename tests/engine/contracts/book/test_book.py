@@ -149,7 +149,7 @@ def test_select_rates_follow_the_policy_year_and_a_part_year_is_prorated():
     keys = {"elapsed": 1.5, "mortality": "makeham", "mortality_file": DataFile("q.csv", table.encode())}
     exits, half = book_of(INDEXED, age=61.5, **keys).exits(), math.sqrt(0.98)
     np.testing.assert_allclose([exits.time, exits.deaths], [[0.5, 1.5], [1 - half, 0.3 * half]])
-    with pytest.raises(InputError, match=r"line 2, age.*below 60"):
+    with pytest.raises(InputError, match=r"starts at age 60.*line 2 "):
         book_of(INDEXED, age=40, **keys)
 
 
