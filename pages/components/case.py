@@ -15,6 +15,7 @@ from ...engine.hedging.result import HedgeResult, Result
 from ...engine.hedging.scenario import Scenario
 from ...engine.hedging.scenario_file import dump_scenario
 from ...engine.inputs import Caution, InputError
+from ...engine.markets.recorded import RecordedMarket
 from ...reports import comparison, distributions, text, units
 from ...reports.palette import hedge_colours
 from ...reports.report import usual_focus
@@ -67,6 +68,7 @@ class Case:
         pin_button(page, partial(dump_scenario, scenario))
         if before := pinned_scenario(page):
             scenario = _held(page, before, scenario, hold)
+            before = _sampled_alike(before, scenario)
         result = page.compute(simulate, scenario)
         with choices:
             focus = _focus(page, result) if focus is None else focus
@@ -254,6 +256,14 @@ def _held(page: Page, before: Scenario, scenario: Scenario, hold: Hold | None) -
     with page.alerts:
         help = "Off, the contract keeps the price that it had in the baseline's market, as one already sold does."
         return scenario if page.controls.switch("baseline.reprice", label, help=help) else held
+
+
+def _sampled_alike(before: Scenario, scenario: Scenario) -> Scenario:
+    """The baseline follows the paths and the seed, so that a change stays paired, unless they are the only change."""
+    if any(isinstance(each.market, RecordedMarket) for each in (before, scenario)):
+        return before
+    alike = before.replace(paths=scenario.paths, seed=scenario.seed)
+    return before if alike == scenario else alike
 
 
 def _focus(page: Page, result: Result) -> int:

@@ -154,7 +154,10 @@ def _hedges(
     form = partial(hedge_form, market=market, contract=contract, offered=offered, priced_at=priced)
     with controls.hidden():
         names, hedges = hedge_names([form(controls, prefix) for prefix in prefixes], contract.term), []
+    focus = f"hedge{controls.address.chosen.get('hedge')}."
     for prefix, name in zip(prefixes, names, strict=True):
-        with st.expander(escape(name), expanded=prefix == prefixes[-1], key=f"fold/{prefix}"):
+        with st.expander(
+            escape(name), expanded=prefix == (focus if focus in prefixes else prefixes[-1]), key=f"fold/{prefix}"
+        ):
             hedges.append(form(controls, prefix) | {"name": name})
     return hedges

@@ -140,3 +140,23 @@ def test_a_caution_is_still_one_when_it_comes_from_the_cache(open_page, results)
         [isinstance(note, Caution) for note in each.notes] for each in (results[-1], simulate(results[-1].scenario))
     ]
     assert kinds[0] == kinds[1]
+
+
+def test_a_baseline_follows_the_seed_and_the_paths_unless_they_are_the_only_change(open_page):
+    def sd(app):
+        return numbers(next(each.value for each in app.metric if each.label == "SD"))
+
+    app = open_page("lab", {"paths": 500})
+    first = sd(app)
+    press(app, "Pin baseline")
+    enter(app, "Seed", "7")
+    enter(app, "Paths", "1000")
+    (other,) = sd(open_page("lab", {"paths": 1000, "seed": 7}))
+    assert sd(app) == pytest.approx([*first, other], abs=0.005)
+    enter(app, "Volatility turns out to be", "25%")
+    assert sd(app)[0] == pytest.approx(other, abs=0.005) != first[0]
+
+
+def test_the_hedge_in_focus_has_its_controls_open(open_page):
+    folds = open_page("lab", {"hedge": 2, "paths": 256}).sidebar.expander
+    assert [each.label for each in folds if each.proto.expanded and each.label != "More"] == ["Delta\\, monthly"]
