@@ -127,6 +127,9 @@ def on_cluster(address: str) -> Iterator[None]:
         raise _refusal(
             f"no Dask scheduler answers at '{address}'. Check that it is running, and give it as tcp://HOST:PORT."
         ) from None
+    # A lost connection also breaks tasks in the client's own event loop, which would report each as it is collected.
+    loop: Any = client.loop
+    loop.asyncio_loop.set_exception_handler(lambda *_: None)
     with _quiet_dask(), client:
         try:
             with suppress(TimeoutError):
